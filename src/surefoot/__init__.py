@@ -1,0 +1,49 @@
+"""Give it a legged robot's URDF and it stands, takes a shove and walks.
+
+The names in `__all__` are the public Python interface; the subpackages are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from surefoot.errors import ConfigError, InputError, MissingDependencyError, ModelError, SurefootError
+
+if TYPE_CHECKING:
+    from surefoot.cloth.cloth import Cloth
+    from surefoot.control.controller import Controller
+    from surefoot.dynamics.rigid_world import RigidWorld
+    from surefoot.model.robot import Robot
+    from surefoot.signals import Command, Sensors
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Cloth",
+    "Command",
+    "ConfigError",
+    "Controller",
+    "InputError",
+    "MissingDependencyError",
+    "ModelError",
+    "RigidWorld",
+    "Robot",
+    "Sensors",
+    "SurefootError",
+]
+
+# Imported on first use, so that a process pays only for the libraries it needs.
+_HOMES = {
+    "Cloth": "cloth.cloth",
+    "Command": "signals",
+    "Controller": "control.controller",
+    "RigidWorld": "dynamics.rigid_world",
+    "Robot": "model.robot",
+    "Sensors": "signals",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'surefoot' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"surefoot.{_HOMES[name]}"), name)
+    return globals()[name]

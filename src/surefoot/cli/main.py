@@ -1,0 +1,49 @@
+"""The `surefoot` command: finds the subcommand and turns our errors into one line."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from surefoot import __version__
+from surefoot.errors import SurefootError
+
+# Each is a module of this package with `add_arguments(parser)` and `run(arguments) -> int`.
+COMMANDS = {
+    "demo": "push and walk a simulated robot over ROS 2 topics, and write a report",
+    "check": "print and draw what was found in a URDF",
+    "up": "start the nodes, with a simulator or for hardware",
+    "hardware": "write the ros2_control YAML for a robot",
+    "trials": "run the stand, step and walk trials on robots",
+    "envelope": "find how hard a robot can be pushed from each side",
+    "choreograph": "turn a score into joint trajectories",
+    "centipede": "run the centipede's gait experiments",
+    "cloth": "simulate, fit and swing cloth",
+    "bench": "measure speed and balance beside a peer",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Our matrices are small: BLAS threads only add jitter. This must precede NumPy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="surefoot", description="Balance and walking for legged robots.")
+    parser.add_argument("--version", action="version", version=f"surefoot {__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    logging.basicConfig(format="%(levelname)s: %(message)s")
+    try:
+        for name, summary in COMMANDS.items():
+            subparser = subparsers.add_parser(name, help=summary, description=summary)
+            if words[:1] == [name]:
+                command = import_module(f"surefoot.cli.{name}")
+                command.add_arguments(subparser)
+                subparser.set_defaults(run=command.run)
+        arguments = parser.parse_args(words)
+        return int(arguments.run(arguments))
+    except (SurefootError, OSError) as error:
+        print(f"surefoot: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

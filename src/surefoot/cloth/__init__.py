@@ -1,0 +1,1 @@
+"""A lattice cloth: simulation, identification and deformation control."""

@@ -1,0 +1,1 @@
+"""From a plan to joint commands, within limits and safely."""

@@ -1,0 +1,1 @@
+"""Kinematics and the constrained equation of motion."""

@@ -1,0 +1,1 @@
+"""Base state, contact forces and external forces, from sensors alone."""

@@ -1,0 +1,1 @@
+"""From a URDF to a Robot: legs, soles, IMU, stance and size-scaled settings."""

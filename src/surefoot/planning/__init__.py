@@ -1,0 +1,1 @@
+"""What to do next: brace, step, walk or reach."""

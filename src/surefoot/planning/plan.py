@@ -1,0 +1,67 @@
+"""What the planner asks of the body at one instant. Everything is in odom."""
+
+from enum import IntEnum
+
+from surefoot.arrays import Array, Packed
+from surefoot.model.robot import Robot
+
+PLANNED_STEPS = 3
+REACH_SLOTS = 8
+
+
+class Activity(IntEnum):
+    STANDING = 0
+    STEPPING = 1
+    """Out of a push, or back to the stance."""
+    WALKING = 2
+
+
+class Plan(Packed):
+    """References for the balance controller, and the footsteps to come."""
+
+    activity: Array
+    """One `Activity` value."""
+    capture_point: Array
+    """Where the divergent component of motion should be, x and y, m."""
+    pressure_centre: Array
+    """Where the centre of pressure belongs if the capture point is there, x and y, m."""
+    height: Array
+    """Of the centre of mass: m, m/s."""
+    heading: Array
+    """Of the body: rad, rad/s."""
+    support: Array
+    """For each foot, how much it may carry: 0 in the air, rising to 1 when planted."""
+    foot_positions: Array
+    """Feet x 3, with the two below, for feet in the air: m, m/s, m/s²."""
+    foot_velocities: Array
+    foot_accelerations: Array
+    foot_headings: Array
+    """Feet x 2: rad, rad/s."""
+    posture: Array
+    """Preferred positions of the active joints."""
+    footsteps: Array
+    """Rows of foot index, x, y, yaw and seconds until touchdown. Unused rows have the index -1."""
+    reach: Array
+    """Rows of frame id in `Robot.model`, weight, position (3) and velocity (3). Unused rows weigh 0."""
+
+    def __init__(self, robot: Robot) -> None:
+        feet = len(robot.feet)
+        super().__init__(
+            activity=(1,),
+            capture_point=(2,),
+            pressure_centre=(2,),
+            height=(2,),
+            heading=(2,),
+            support=(feet,),
+            foot_positions=(feet, 3),
+            foot_velocities=(feet, 3),
+            foot_accelerations=(feet, 3),
+            foot_headings=(feet, 2),
+            posture=(len(robot.active),),
+            footsteps=(PLANNED_STEPS, 5),
+            reach=(REACH_SLOTS, 8),
+        )
+        self.support[:] = 1.0
+        self.height[0] = robot.scale.com_height
+        self.posture[:] = robot.standing_pose[robot.active]
+        self.footsteps[:, 0] = -1

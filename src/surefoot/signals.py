@@ -1,0 +1,36 @@
+"""What goes into the controller and what comes out. Joint arrays follow `Robot.joint_names`."""
+
+from dataclasses import dataclass
+
+from surefoot.arrays import Array
+
+
+@dataclass(slots=True)
+class Sensors:
+    """One reading of all sensors, in SI units."""
+
+    time: float
+    position: Array
+    velocity: Array
+    effort: Array | None
+    gyro: Array
+    """Angular velocity in the frame of `Robot.imu_link`."""
+    accel: Array
+    """Specific force in the frame of `Robot.imu_link`: +9.81 upward at rest."""
+    foot_wrenches: Array | None = None
+    """Feet x 6: the floor's force and torque on each foot, in the frame of the foot's link."""
+
+
+@dataclass(slots=True)
+class Command:
+    """What each drive is to apply until the next command."""
+
+    position: Array
+    velocity: Array
+    effort: Array
+    stiffness: Array
+    damping: Array
+
+    def torque(self, position: Array, velocity: Array) -> Array:
+        """The drive's law, for joints at this position and velocity."""
+        return self.effort + self.stiffness * (self.position - position) + self.damping * (self.velocity - velocity)

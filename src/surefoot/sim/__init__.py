@@ -1,0 +1,1 @@
+"""Simulated plants behind one interface, with sensor noise and scenarios."""
