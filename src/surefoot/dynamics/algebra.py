@@ -1,0 +1,173 @@
+"""Small dense linear algebra for compiled kernels.
+
+At these sizes plain loops beat LAPACK's call overhead, and Numba compiles them far sooner.
+"""
+
+from math import atan2, cos, sin, sqrt
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.compiled import kernel
+
+Vector = tuple[float, float, float]
+
+
+@kernel
+def cholesky(matrix: Array) -> Array:
+    """The lower factor of a positive definite matrix, from its lower triangle. Otherwise it holds NaN or inf."""
+    size = len(matrix)
+    lower = np.zeros((size, size))
+    for i in range(size):
+        for j in range(i + 1):
+            rest = matrix[i, j]
+            for k in range(j):
+                rest -= lower[i, k] * lower[j, k]
+            lower[i, j] = sqrt(rest) if i == j else rest / lower[j, j]
+    return lower
+
+
+@kernel
+def forward_substitute(lower: Array, columns: Array) -> None:
+    """Replace `columns` by `inv(lower) @ columns`."""
+    for i in range(len(lower)):
+        for j in range(i):
+            factor = lower[i, j]
+            for k in range(columns.shape[1]):
+                columns[i, k] -= factor * columns[j, k]
+        factor = 1.0 / lower[i, i]
+        for k in range(columns.shape[1]):
+            columns[i, k] *= factor
+
+
+@kernel
+def back_substitute(lower: Array, columns: Array) -> None:
+    """Replace `columns` by `inv(lower.T) @ columns`."""
+    for i in range(len(lower) - 1, -1, -1):
+        for j in range(i + 1, len(lower)):
+            factor = lower[j, i]
+            for k in range(columns.shape[1]):
+                columns[i, k] -= factor * columns[j, k]
+        factor = 1.0 / lower[i, i]
+        for k in range(columns.shape[1]):
+            columns[i, k] *= factor
+
+
+@kernel
+def solve_in_place(matrix: Array, columns: Array) -> None:
+    """Replace `columns` by `inv(matrix) @ columns`, for a positive definite matrix."""
+    lower = cholesky(matrix)
+    forward_substitute(lower, columns)
+    back_substitute(lower, columns)
+
+
+@kernel
+def product(left: Array, right: Array) -> Array:
+    return np.dot(left, right)
+
+
+@kernel
+def transposed(matrix: Array) -> Array:
+    result = np.empty((matrix.shape[1], matrix.shape[0]))
+    for i in range(matrix.shape[0]):
+        for j in range(matrix.shape[1]):
+            result[j, i] = matrix[i, j]
+    return result
+
+
+@kernel
+def accumulate(target: Array, factor: float, source: Array) -> None:
+    """Add `factor * source` to `target`."""
+    for i in range(target.shape[0]):
+        for j in range(target.shape[1]):
+            target[i, j] += factor * source[i, j]
+
+
+@kernel
+def assign(target: Array, source: Array) -> None:
+    for i in range(target.shape[0]):
+        for j in range(target.shape[1]):
+            target[i, j] = source[i, j]
+
+
+@kernel
+def take(values: Array, start: int) -> Vector:
+    """Three entries as a vector. Vectors are tuples, which need no allocation."""
+    return values[start], values[start + 1], values[start + 2]
+
+
+@kernel
+def put(values: Array, start: int, vector: Vector) -> None:
+    values[start], values[start + 1], values[start + 2] = vector
+
+
+@kernel
+def add(a: Vector, b: Vector) -> Vector:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+@kernel
+def subtract(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@kernel
+def scaled(factor: float, a: Vector) -> Vector:
+    return factor * a[0], factor * a[1], factor * a[2]
+
+
+@kernel
+def dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@kernel
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@kernel
+def rotate(rotation: Array, a: Vector) -> Vector:
+    return dot(take(rotation[0], 0), a), dot(take(rotation[1], 0), a), dot(take(rotation[2], 0), a)
+
+
+@kernel
+def rotate_back(rotation: Array, a: Vector) -> Vector:
+    partial = add(scaled(a[0], take(rotation[0], 0)), scaled(a[1], take(rotation[1], 0)))
+    return add(partial, scaled(a[2], take(rotation[2], 0)))
+
+
+@kernel
+def skew(a: Vector) -> Array:
+    """The matrix that takes the cross product with `a`."""
+    matrix = np.zeros((3, 3))
+    matrix[2, 1], matrix[0, 2], matrix[1, 0] = a
+    matrix[1, 2], matrix[2, 0], matrix[0, 1] = scaled(-1.0, a)
+    return matrix
+
+
+@kernel
+def rotation_exp(turn: Vector) -> Array:
+    """The rotation matrix of a rotation vector."""
+    angle = sqrt(dot(turn, turn)) + 1e-30
+    axis = scaled(1.0 / angle, turn)
+    rotation = skew(scaled(sin(angle), axis))
+    for i in range(3):
+        rotation[i, i] += cos(angle)
+        for j in range(3):
+            rotation[i, j] += (1.0 - cos(angle)) * axis[i] * axis[j]
+    return rotation
+
+
+@kernel
+def rotation_error(goal: Array, rotation: Array) -> Vector:
+    """The rotation vector, in the world's axes, that turns `rotation` into `goal`."""
+    turn = product(goal, transposed(rotation))
+    twice_sine = (turn[2, 1] - turn[1, 2], turn[0, 2] - turn[2, 0], turn[1, 0] - turn[0, 1])
+    length = sqrt(dot(twice_sine, twice_sine)) + 1e-30
+    return scaled(atan2(length, turn[0, 0] + turn[1, 1] + turn[2, 2] - 1.0) / length, twice_sine)
+
+
+@kernel
+def clamp(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
