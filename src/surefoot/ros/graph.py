@@ -1,0 +1,119 @@
+"""The one description of the graph, as plain data. `surefoot up` and the launch files both start what it lists."""
+
+import json
+import os
+import re
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from surefoot.errors import InputError, no_such
+
+Value = bool | int | float | str
+
+SIMULATORS = ("mujoco", "gazebo", "rigid", "none")
+CONTROL_NODES = ("state_estimator", "contact_estimator", "step_planner", "balance_controller")
+
+# Each node's class is in the module of this package that has its name.
+NODE_CLASSES = {
+    "state_estimator": "StateEstimatorNode",
+    "contact_estimator": "ContactEstimatorNode",
+    "step_planner": "StepPlannerNode",
+    "balance_controller": "BalanceControllerNode",
+    "simulator": "SimulatorNode",
+    "link_frames": "LinkFramesNode",
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """What to start."""
+
+    robot: str
+    config: str = ""
+    sim: str = "mujoco"
+    namespace: str = ""
+    use_sim_time: bool = False
+    """Implied by a simulator."""
+    autostart: bool = False
+    """Balance from the first reading instead of waiting to be enabled. Implied by a simulator."""
+    one_process: bool = False
+    """Put the four control nodes in one process."""
+    rviz: bool = False
+    headless: bool = True
+    parameters: Mapping[str, Value] = field(default_factory=dict)
+    """More node parameters. Every node that declares one takes it."""
+
+    def __post_init__(self) -> None:
+        if self.sim not in SIMULATORS:
+            raise InputError(no_such("simulator", self.sim, SIMULATORS))
+        if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", self.namespace, re.ASCII):
+            raise InputError(f"namespace {self.namespace!r} must be names of letters, digits and _, joined by /")
+
+    @property
+    def simulated(self) -> bool:
+        return self.sim != "none"
+
+
+@dataclass(frozen=True)
+class Process:
+    """One operating-system process of the graph. When any of them ends, all must."""
+
+    nodes: tuple[str, ...]
+    parameters: Mapping[str, Value]
+    namespace: str = ""
+    stops_last: bool = False
+    """It carries damping to the drives, so it should outlive the others for a moment."""
+
+    @property
+    def name(self) -> str:
+        return self.nodes[0] if len(self.nodes) == 1 else "+".join(self.nodes)
+
+    def command(self) -> list[str]:
+        """The complete command line, with the namespace, remappings and parameters."""
+        words = [sys.executable, "-m", "surefoot.ros", *self.nodes, "--ros-args", *remappings(self.namespace)]
+        for name, value in self.parameters.items():
+            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]  # JSON is YAML, and text stays text
+        return words
+
+
+def describe(options: Options) -> list[Process]:
+    """The processes to start."""
+    parameters: dict[str, Value] = {
+        "robot": options.robot,
+        "config": options.config,
+        "use_sim_time": options.use_sim_time or options.simulated,
+        "autostart": options.autostart or options.simulated,
+        "sim": options.sim,
+        "headless": options.headless,
+        **options.parameters,
+    }
+
+    def process(*nodes: str, stops_last: bool = False) -> Process:
+        return Process(nodes, parameters, options.namespace, stops_last)
+
+    processes = [process(*CONTROL_NODES)] if options.one_process else [process(node) for node in CONTROL_NODES]
+    if options.simulated:
+        processes.append(process("simulator", stops_last=True))
+    if options.rviz:
+        processes.append(process("link_frames"))
+    return processes
+
+
+def remappings(namespace: str) -> list[str]:
+    """ROS arguments for a namespace. The clock moves into it too, so that two simulators do not share one."""
+    return ["-r", f"__ns:=/{namespace.strip('/')}", "-r", "/clock:=clock"]
+
+
+def frame_prefix(namespace: str) -> str:
+    """All robots share /tf, so a namespace goes before each frame's name."""
+    return namespace.strip("/") + "/" if namespace.strip("/") else ""
+
+
+def environment(options: Options) -> dict[str, str]:
+    """Variables to add for every process, unless the user has set them."""
+    defaults = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    if options.simulated or options.use_sim_time:
+        # A simulation must not reach a real robot on the same network.
+        defaults["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    return {name: value for name, value in defaults.items() if name not in os.environ}

@@ -1,0 +1,82 @@
+"""Every topic: its relative name, its type, and the quality of service at each end."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Twist, TwistStamped, WrenchStamped
+from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu, JointState
+from std_msgs.msg import Float64MultiArray, String
+from visualization_msgs.msg import MarkerArray
+
+QUEUE_DEPTH = 100
+
+
+class Delivery(Enum):
+    """Publishers are always reliable, so that any subscriber connects. This is how we subscribe."""
+
+    STREAM = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
+    """Best-effort, so that any publisher connects."""
+    EVENT = QoSProfile(depth=QUEUE_DEPTH)
+    LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    type: type
+    delivery: Delivery = Delivery.STREAM
+
+    @property
+    def publisher_qos(self) -> QoSProfile:
+        return (Delivery.EVENT if self.delivery is Delivery.STREAM else self.delivery).value
+
+    @property
+    def subscriber_qos(self) -> QoSProfile:
+        return self.delivery.value
+
+
+CLOCK = Topic("clock", Clock)
+JOINT_STATES = Topic("joint_states", JointState)
+IMU = Topic("imu/data", Imu)
+ODOM = Topic("odom", Odometry)
+CONTACTS = Topic("contacts", Float64MultiArray)
+EXTERNAL_WRENCH = Topic("external_wrench", WrenchStamped)
+CMD_VEL = Topic("cmd_vel", Twist)
+CMD_VEL_STAMPED = Topic("cmd_vel", TwistStamped)
+PLAN = Topic("plan", Float64MultiArray)
+FOOTSTEPS = Topic("footsteps", MarkerArray)
+JOINT_COMMANDS = Topic("joint_commands", JointState)
+JOINT_GAINS = Topic("joint_gains", Float64MultiArray, Delivery.LATCHED)
+MODE = Topic("mode", String, Delivery.LATCHED)
+DIAGNOSTICS = Topic("diagnostics", DiagnosticArray)
+MARKERS = Topic("markers", MarkerArray)
+ROBOT_DESCRIPTION = Topic("robot_description", String, Delivery.LATCHED)
+PUSH = Topic("push", Float64MultiArray, Delivery.EVENT)
+TRUE_ODOM = Topic("ground_truth/odom", Odometry)
+TRUE_JOINT_STATES = Topic("ground_truth/joint_states", JointState)
+TRUE_PUSH = Topic("ground_truth/external_wrench", WrenchStamped)
+
+
+def foot_sensor(link: str) -> Topic:
+    """A measured wrench of the floor on a foot, in the frame of the foot's link."""
+    return Topic(f"foot_sensors/{token(link)}", WrenchStamped)
+
+
+def foot_wrench(link: str) -> Topic:
+    """The estimated wrench of the floor on a foot."""
+    return Topic(f"foot_wrenches/{token(link)}", WrenchStamped)
+
+
+def true_foot_wrench(link: str) -> Topic:
+    return Topic(f"ground_truth/foot_wrenches/{token(link)}", WrenchStamped)
+
+
+def token(link: str) -> str:
+    """A link's name as part of a topic's, which allows fewer characters and no digit first."""
+    name = re.sub(r"[^A-Za-z0-9]+", "_", link)
+    return name if name[0].isalpha() else f"link_{name.lstrip('_')}"
