@@ -57,6 +57,8 @@ class Settings:
     step_strategy: str = choice("How steps out of a push are chosen.", "capture", "pendulum")
 
     # Safety
+    sensor_timeout: float = number("How long a faulty sensor is bridged before damping, s.", lambda s: 0.1, 0.02, 1.0)
+    stance_speed: float = number("Mean joint speed on the way to the stance, rad/s.", lambda s: 0.5, 0.01, 5.0)
 
     # Reaching
 
