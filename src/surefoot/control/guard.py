@@ -15,6 +15,8 @@ from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.signals import Sensors
 
+logger = logging.getLogger(__name__)
+
 FORCE_SIGN_READINGS = 200
 """The foot sensors' sign is checked in this many readings with weight on them."""
 REVERSED_READINGS = 5
@@ -27,7 +29,7 @@ class SensorGuard:
     fault: str | None
     """Why the robot cannot be balanced on these sensors; None while it can."""
 
-    def __init__(self, robot: Robot, warn: Callable[[str], object] = logging.getLogger("surefoot").warning) -> None:
+    def __init__(self, robot: Robot, warn: Callable[[str], object] = logger.warning) -> None:
         """`warn` is called once for each kind of trouble."""
         self._robot = robot
         self._warn = warn

@@ -17,6 +17,8 @@ from surefoot.model.robot import Robot
 from surefoot.planning.plan import Plan
 from surefoot.signals import Command, Sensors
 
+logger = logging.getLogger(__name__)
+
 MOST_FAILURES = 25
 """Ticks in a row without a usable command from the balancer."""
 LOOK_PERIOD = 0.01  # s between looks at the body's pose and load
@@ -31,9 +33,7 @@ class Supervisor:
     mode: Mode
     reason: str
 
-    def __init__(
-        self, robot: Robot, autostart: bool, warn: Callable[[str], object] = logging.getLogger("surefoot").warning
-    ) -> None:
+    def __init__(self, robot: Robot, autostart: bool, warn: Callable[[str], object] = logger.warning) -> None:
         """With `autostart` the first usable reading makes it active; without, it is passive until enabled."""
         self._robot = robot
         self._warn = warn
