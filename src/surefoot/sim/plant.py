@@ -1,10 +1,32 @@
 """The one interface of all simulated plants."""
 
 from dataclasses import dataclass
+from importlib import import_module
+from numbers import Integral, Real
 from typing import Protocol
 
 from surefoot.arrays import Array
+from surefoot.errors import InputError, no_such
+from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
+
+# Module and class of each plant, imported on first use.
+PLANTS = {
+    "mujoco": ("mujoco_plant", "MujocoPlant"),
+    "gazebo": ("gazebo_plant", "GazeboPlant"),
+    "rigid": ("rigid_plant", "RigidPlant"),
+}
+
+_RANGES = {
+    "physics_step": (1e-5, 0.01),
+    "control_period": (1e-4, 0.1),
+    "delay": (0.0, 1.0),
+    "friction": (0.01, 10.0),
+    "mass_scale": (0.1, 10.0),
+    "rotor_inertia": (0.0, 1.0),
+    "noise_scale": (0.0, 1000.0),
+    "bump_height": (0.0, 1.0),
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +49,22 @@ class Conditions:
     """Of seeded random bumps on the floor, m."""
     seed: int = 0
 
+    def __post_init__(self) -> None:
+        for name, (low, high) in _RANGES.items():
+            value = getattr(self, name)
+            if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
+                raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
+        for name in ("control_period", "delay"):
+            seconds = getattr(self, name)
+            if abs(self.steps(seconds) * self.physics_step - seconds) > 1e-9:
+                raise InputError(f"{name} must be a whole number of {self.physics_step:g} s steps, not {seconds:g} s")
+        if not isinstance(self.seed, Integral) or self.seed < 0:
+            raise InputError(f"seed must be a whole number from 0 up, not {self.seed!r}")
+
+    def steps(self, seconds: float) -> int:
+        """The nearest number of physics steps."""
+        return round(seconds / self.physics_step)
+
 
 @dataclass(frozen=True)
 class Truth:
@@ -37,6 +75,7 @@ class Truth:
     base_rotation: Array
     base_velocity: Array
     base_angular_velocity: Array
+    """In the world's axes, like every vector here."""
     joint_positions: Array
     com_position: Array
     com_velocity: Array
@@ -67,3 +106,11 @@ class Plant(Protocol):
 
     def close(self) -> None:
         """Release whatever the plant started."""
+
+
+def make_plant(name: str, robot: Robot, conditions: Conditions | None = None) -> Plant:
+    """Start one of `PLANTS`, under the standard conditions unless others are given."""
+    if name not in PLANTS:
+        raise InputError(no_such("simulator", name, PLANTS))
+    module, kind = PLANTS[name]
+    return getattr(import_module(f"surefoot.sim.{module}"), kind)(robot, conditions or Conditions())

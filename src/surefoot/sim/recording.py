@@ -1,0 +1,51 @@
+"""A run's samples of truth and estimates."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.model.robot import Robot
+from surefoot.sim.plant import Truth
+from surefoot.sim.scenario import Event, Scenario
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What the controller believed, in odom; the fields of `Controller.state`."""
+
+    base_position: Array
+    base_velocity: Array
+    contact_forces: Array
+    external_force: Array
+
+
+@dataclass
+class Recording:
+    """The lists of samples run in parallel. Times count from the robot's release."""
+
+    robot: Robot
+    scenario: Scenario
+    truths: list[Truth] = field(default_factory=list)
+    estimates: list[Estimate] = field(default_factory=list)
+    surfaces: list[list[Array]] = field(default_factory=list)
+    """At each sample, each prop's points."""
+    events: list[Event] = field(default_factory=list)
+    """The scenario's events that took place."""
+
+    def true(self, name: str) -> Array:
+        """A field of `Truth` over time."""
+        return np.array([getattr(truth, name) for truth in self.truths])
+
+    def estimated(self, name: str) -> Array:
+        """A field of `Estimate` over time."""
+        return np.array([getattr(estimate, name) for estimate in self.estimates])
+
+    def between(self, start: float, end: float) -> "Recording":
+        """The samples from `start` to `end` seconds."""
+        times = self.true("time")
+        part = slice(np.searchsorted(times, start - 1e-9), np.searchsorted(times, end + 1e-9))
+        events = [event for event in self.events if start <= event.time < end]
+        return Recording(
+            self.robot, self.scenario, self.truths[part], self.estimates[part], self.surfaces[part], events
+        )

@@ -1,0 +1,83 @@
+"""All of a plant but its physics: the clock, the hold, noise, late drives and pushes."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array
+from surefoot.errors import InputError, no_such
+from surefoot.model.robot import Robot
+from surefoot.signals import Command, Sensors
+from surefoot.sim.drives import Drives
+from surefoot.sim.noise import SensorNoise
+from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.pushes import Pushes, checked_force
+from surefoot.sim.resting import at_rest
+
+
+class SteppedPlant(ABC):
+    """A `Plant` for an engine that takes one physics step at a time. The engine rests until a command acts."""
+
+    def __init__(self, robot: Robot, conditions: Conditions) -> None:
+        self.robot = robot
+        self.conditions = conditions
+        self.drives = Drives(robot, conditions)
+        self.link_loads: dict[str, Array] = {}
+        self._noise = SensorNoise(robot, conditions)
+        self._pushes = Pushes(conditions)
+        self._resting_sensors, self._resting_truth = at_rest(robot, conditions)
+        self._links = [frame.name for frame in robot.full_model.frames if frame.type == pin.FrameType.BODY]
+        self._steps_per_period = conditions.steps(conditions.control_period)
+        self._steps = 0
+
+    @property
+    def time(self) -> float:
+        return self._steps * self.conditions.physics_step
+
+    @property
+    def held(self) -> bool:
+        return self.drives.command is None
+
+    def read(self) -> Sensors:
+        return self._noise.add(replace(self._resting_sensors, time=self.time) if self.held else self._measure())
+
+    def advance(self, command: Command | None) -> None:
+        if command is not None:
+            self.drives.send(command, self._steps)
+        for _ in range(self._steps_per_period):
+            acting = self.drives.update(self._steps)
+            if acting is not None:
+                self._step(acting, self._pushes.force(self._steps))
+            self._steps += 1
+
+    def push(self, force: Array, duration: float) -> None:
+        self._pushes.start(force, duration, self._steps)
+
+    def load_link(self, link: str, force: Array) -> None:
+        if link not in self._links:
+            raise InputError(no_such("link", link, self._links))
+        self.link_loads[link] = checked_force(force)
+
+    def truth(self) -> Truth:
+        if self.held:
+            return replace(self._resting_truth, time=self.time)
+        push = self._pushes.force(self._steps - 1)
+        return self._observe(np.zeros(3) if push is None else push.copy())
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release whatever the plant started."""
+
+    @abstractmethod
+    def _step(self, command: Command, push: Array | None) -> None:
+        """One physics step under this command (see `Drives.torque`), this push and `link_loads`."""
+
+    @abstractmethod
+    def _measure(self) -> Sensors:
+        """The exact readings now. They may be views of the engine's memory."""
+
+    @abstractmethod
+    def _observe(self, push: Array) -> Truth:
+        """The true state now, in new arrays, given the push of the last step."""
