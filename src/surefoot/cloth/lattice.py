@@ -1,0 +1,76 @@
+"""The grid of point masses: where they rest and how much cloth each stands for."""
+
+import numpy as np
+from scipy import sparse
+
+from surefoot.arrays import Array, Indices
+from surefoot.cloth.checks import number_within, whole_number
+from surefoot.errors import InputError
+
+MOST_POINTS = 10_000
+"""The solver's band for 100 x 100 points takes 145 MB."""
+
+Point = tuple[int, int]
+
+
+class Lattice:
+    """Points are numbered row by row. A *place* is (across the width, along the height) on the flat sheet, in m."""
+
+    def __init__(self, rows: int, columns: int, width: float, height: float) -> None:
+        self.rows, self.columns = whole_number("rows", rows), whole_number("columns", columns)
+        self.count = self.rows * self.columns
+        if min(self.rows, self.columns) < 2 or self.count > MOST_POINTS:
+            raise InputError(
+                f"a lattice has at least 2 rows and 2 columns and at most {MOST_POINTS} points; got {rows} x {columns}"
+            )
+        self.width = number_within("width", width, 1e-3, 1e3, "m")
+        self.height = number_within("height", height, 1e-3, 1e3, "m")
+        self.cell_width, self.cell_height = self.width / (self.columns - 1), self.height / (self.rows - 1)
+        self.numbers: Indices = np.arange(self.count).reshape(self.rows, self.columns)
+        rows_of, columns_of = np.divmod(np.arange(self.count), self.columns)
+        self.places: Array = np.column_stack([columns_of * self.cell_width, rows_of * self.cell_height])
+        # A point on an edge stands for half as much cloth as an inner one.
+        self.column_widths = np.convolve(np.full(self.columns - 1, self.cell_width), [0.5, 0.5])
+        self.row_heights = np.convolve(np.full(self.rows - 1, self.cell_height), [0.5, 0.5])
+        self.areas: Array = np.outer(self.row_heights, self.column_widths).ravel()
+
+    def number_of(self, point: Point) -> int:
+        try:
+            row, column = point
+        except (TypeError, ValueError):
+            raise InputError(f"a point is (row, column); got {point!r}") from None
+        row, column = whole_number("a point's row", row), whole_number("a point's column", column)
+        if not (0 <= row < self.rows and 0 <= column < self.columns):
+            raise InputError(
+                f"point ({row}, {column}) is outside the lattice: "
+                f"rows are 0 to {self.rows - 1} and columns 0 to {self.columns - 1}"
+            )
+        return row * self.columns + column
+
+    def point_of(self, number: int) -> Point:
+        return divmod(int(number), self.columns)
+
+    def nearest(self, place: Array) -> Point:
+        return round(place[1] / self.cell_height), round(place[0] / self.cell_width)
+
+    def stencil(self, *terms: tuple[float, Indices]) -> sparse.csr_matrix:
+        """The matrix whose row i sums `weight * value[numbers[i]]` over the terms."""
+        size = terms[0][1].size
+        weights = np.repeat([weight for weight, _ in terms], size)
+        numbers = np.concatenate([numbers.ravel() for _, numbers in terms])
+        return sparse.csr_matrix((weights, (np.tile(np.arange(size), len(terms)), numbers)), (size, self.count))
+
+    def sampler(self, places: Array) -> Array:
+        """The matrix, places x points, that interpolates bilinearly between the points."""
+        cells_away = np.abs(places[:, None] - self.places) / (self.cell_width, self.cell_height)
+        return np.maximum(1 - cells_away, 0).prod(axis=2)
+
+
+def dots(first: Array, second: Array) -> Array:
+    """The dot product of each pair of rows."""
+    return np.einsum("ij,ij->i", first, second)
+
+
+def outers(first: Array, second: Array) -> Array:
+    """The outer product of each pair of rows."""
+    return np.einsum("ij,ik->ijk", first, second)
