@@ -1,0 +1,42 @@
+# Each target does its own set-up, into .venv. Pass options with ARGS, as in: make demo ARGS="--scenario walk"
+
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+# A sourced ROS 2 is used as it is. Without one, rclpy comes from wheels.
+ifdef ROS_DISTRO
+VENV_FLAGS := --system-site-packages
+else
+ROS_EXTRA := [ros]
+endif
+
+.PHONY: demo test lint clean
+
+demo: $(VENV)/compiled
+	$(BIN)/surefoot demo $(ARGS)
+
+test: $(VENV)/developer $(VENV)/compiled
+	$(BIN)/pytest -n 2 $(ARGS)
+
+lint: $(VENV)/developer
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf $(VENV) build src/*.egg-info
+
+$(VENV)/installed: setup.py
+	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
+	$(BIN)/pip install --editable ".$(ROS_EXTRA)"
+	touch $@
+
+$(VENV)/developer: $(VENV)/installed
+	$(BIN)/pip install --editable ".[dask,dev]"
+	touch $@
+
+# Fills Numba's cache once, so that several processes do not each compile the same kernels.
+$(VENV)/compiled: $(VENV)/installed $(shell find src -name '*.py')
+	@echo "Compiling the control loop; the first time takes about a minute."
+	$(BIN)/python -c "import surefoot; surefoot.Controller(surefoot.Robot.load('humanoid'))"
+	touch $@

@@ -1,0 +1,1 @@
+"""Each module with a `run` function is a `surefoot bench NAME`."""
