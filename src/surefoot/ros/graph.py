@@ -12,6 +12,7 @@ from surefoot.errors import InputError, no_such
 Value = bool | int | float | str
 
 SIMULATORS = ("mujoco", "gazebo", "rigid", "none")
+DRIVERS = ("native", "ros2_control", "topic_based")
 CONTROL_NODES = ("state_estimator", "contact_estimator", "step_planner", "balance_controller")
 
 # Each node's class is in the module of this package that has its name.
@@ -22,6 +23,8 @@ NODE_CLASSES = {
     "balance_controller": "BalanceControllerNode",
     "simulator": "SimulatorNode",
     "link_frames": "LinkFramesNode",
+    "hardware_bridge": "HardwareBridgeNode",
+    "watchdog": "WatchdogNode",
 }
 
 
@@ -41,12 +44,18 @@ class Options:
     """Put the four control nodes in one process."""
     rviz: bool = False
     headless: bool = True
+    driver: str = "native"
+    """What the robot's driver speaks. All but our own topics need the bridge."""
     parameters: Mapping[str, Value] = field(default_factory=dict)
     """More node parameters. Every node that declares one takes it."""
 
     def __post_init__(self) -> None:
         if self.sim not in SIMULATORS:
             raise InputError(no_such("simulator", self.sim, SIMULATORS))
+        if self.driver not in DRIVERS:
+            raise InputError(no_such("driver", self.driver, DRIVERS))
+        if self.simulated and self.driver != "native":
+            raise InputError(f"driver {self.driver!r} is for hardware: choose the simulator 'none'")
         if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", self.namespace, re.ASCII):
             raise InputError(f"namespace {self.namespace!r} must be names of letters, digits and _, joined by /")
 
@@ -86,6 +95,7 @@ def describe(options: Options) -> list[Process]:
         "autostart": options.autostart or options.simulated,
         "sim": options.sim,
         "headless": options.headless,
+        "driver": options.driver,
         **options.parameters,
     }
 
@@ -95,6 +105,9 @@ def describe(options: Options) -> list[Process]:
     processes = [process(*CONTROL_NODES)] if options.one_process else [process(node) for node in CONTROL_NODES]
     if options.simulated:
         processes.append(process("simulator", stops_last=True))
+    processes.append(process("watchdog", stops_last=True))
+    if options.driver != "native":
+        processes.append(process("hardware_bridge"))
     if options.rviz:
         processes.append(process("link_frames"))
     return processes

@@ -1,0 +1,50 @@
+"""`surefoot hardware`: the ros2_control YAML that matches the bridge."""
+
+import argparse
+from pathlib import Path
+
+import yaml
+
+from surefoot.errors import InputError
+from surefoot.model.robot import Robot
+from surefoot.ros.ros2_control import INTERFACES, controller_parameters
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("robot", help="a shipped robot's name, or a .urdf or .xacro file")
+    parser.add_argument("--config", help="the robot's YAML config")
+    parser.add_argument("--interface", choices=INTERFACES, default=INTERFACES[0], help="what the drives take")
+    parser.add_argument("--rate", type=int, default=500, help="of controller_manager, 200 to 1000 Hz (default 500)")
+    parser.add_argument("--imu", metavar="NAME", help="the IMU's ros2_control name (default: from the URDF)")
+    parser.add_argument(
+        "--foot-sensors", nargs="+", default=(), metavar="NAME", help="force sensors' ros2_control names, left first"
+    )
+    parser.add_argument("--output", "-o", type=Path, help="a new file to write (default: print)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not 200 <= arguments.rate <= 1000:
+        raise InputError(f"--rate must be from 200 to 1000 Hz, not {arguments.rate}")
+    robot = Robot.load(arguments.robot, arguments.config)
+    parameters = controller_parameters(
+        robot, arguments.interface, arguments.rate, arguments.imu, arguments.foot_sensors
+    )
+    text = "# For controller_manager. The bridge relies on these names and on the order of the joints.\n"
+    # ROS reads a bare 1e3 or y as a number or a flag, so every string is quoted.
+    text += yaml.dump(parameters, Dumper=_QuotingDumper, sort_keys=False, allow_unicode=True)
+    if arguments.output is None:
+        print(text, end="")
+        return 0
+    try:
+        with arguments.output.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{arguments.output} exists; remove it or choose another name") from None
+    print(f"wrote {arguments.output}")
+    return 0
+
+
+class _QuotingDumper(yaml.SafeDumper):
+    def choose_scalar_style(self) -> str:
+        is_value = self.event.tag == "tag:yaml.org,2002:str" and not self.simple_key_context
+        return '"' if is_value else str(super().choose_scalar_style())

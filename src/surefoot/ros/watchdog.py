@@ -1,0 +1,109 @@
+"""The `watchdog` node: sends damping to the driver when commands stop reaching it."""
+
+import logging
+import struct
+import time
+
+import numpy as np
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import JointState
+from std_srvs.srv import Trigger
+
+from surefoot.control.clock import ControlClock
+from surefoot.control.gains import resting_damping
+from surefoot.ros.conversions import NANOSECONDS
+from surefoot.ros.drive_links import DRIVE_PARAMETERS, open_link
+from surefoot.ros.joints import JointMatcher
+from surefoot.ros.node import RobotNode
+from surefoot.ros.parameters import Parameter
+from surefoot.signals import Command
+
+logger = logging.getLogger(__name__)
+
+SENDER = "watchdog"
+LEAST_READINGS = 2
+"""Unanswered readings before a trip, so that one gap in the stamps is not taken for a dead controller."""
+LONG_OUTAGE = 0.25
+"""A controller that comes back after this long is stopped, because the robot is falling by then, s."""
+WALL_TIMEOUT = 0.5
+"""For real robots, in case the readings stop as well, s."""
+
+
+def serialised_stamp(message: bytes) -> int:
+    """The stamp (ns) of a message that starts with a header. Reading no more keeps the watchdog light."""
+    seconds, nanoseconds = struct.unpack_from("<iI" if message[1] & 1 else ">iI", message, 4)
+    return int(seconds * NANOSECONDS + nanoseconds)
+
+
+class WatchdogNode(RobotNode):
+    """Counts in the robot's time, which stands still while a simulator waits for a slow controller."""
+
+    PARAMETERS = (
+        Parameter("watchdog_timeout", 0.01, "Robot's time without a command before damping, s.", 0.002, 1.0),
+        *DRIVE_PARAMETERS,
+    )
+
+    def __init__(self) -> None:
+        super().__init__("watchdog")
+        self._link = open_link(self, SENDER)
+        self._matcher = JointMatcher(self.robot.joint_names, self._link.states.name)
+        self._damping = resting_damping(self.robot)
+        self._robot_clock = ControlClock()
+        self._reading: bytes | None = None
+        self._armed = self._tripped = False
+        self._silent_for = 0.0
+        self._unanswered = 0
+        self._last_message = time.monotonic()
+        self._stop = self.create_client(Trigger, "emergency_stop")
+        self.subscribe(self._link.commands, self._on_command, raw=True)
+        self.subscribe(self._link.states, self._on_reading, raw=True)
+        if not self.simulated_time:
+            self.every(WALL_TIMEOUT / 5, self._check_wall_time)
+
+    def close(self) -> None:
+        if self._armed:
+            self._damp()
+            self._link.leave()
+
+    def _on_command(self, message: bytes) -> None:
+        if SENDER.encode() + b"\0" in message[:32]:
+            return
+        if self._tripped:
+            self._link.hand_back()
+            logger.warning("commands are back after %.0f ms", 1e3 * self._silent_for)
+            if self._silent_for > LONG_OUTAGE:
+                self._stop.call_async(Trigger.Request())
+        self._armed, self._tripped = True, False
+        self._silent_for, self._unanswered = 0.0, 0
+        self._last_message = time.monotonic()
+
+    def _on_reading(self, message: bytes) -> None:
+        repeated = message == self._reading  # a waiting simulator sends its reading again
+        self._reading = message
+        self._last_message = time.monotonic()
+        if not (repeated and self.simulated_time):
+            self._silent_for += self._robot_clock.advance(serialised_stamp(message) / NANOSECONDS)
+            self._unanswered += 1
+        late = self._silent_for >= self.values["watchdog_timeout"] - 1e-6 and self._unanswered >= LEAST_READINGS
+        if self._armed and (late or self._tripped):
+            self._trip(f"no command for {1e3 * self._silent_for:.0f} ms")
+
+    def _check_wall_time(self) -> None:
+        if self._armed and time.monotonic() - self._last_message > WALL_TIMEOUT:
+            self._trip("no commands and no readings", blind=True)
+
+    def _trip(self, reason: str, blind: bool = False) -> None:
+        self._damp(blind)
+        if not self._tripped:
+            logger.error("%s on %s: sending damping", reason, self._link.commands.name)
+        self._tripped = True
+
+    def _damp(self, blind: bool = False) -> None:
+        if self._reading is None:
+            return
+        reading = deserialize_message(self._reading, JointState)
+        position, velocity = self._matcher.match(reading.name, reading.position, reading.velocity)
+        zeros = np.zeros(len(position))
+        here = np.where(np.isfinite(position), position, self.robot.standing_pose)
+        command = Command(here, zeros, zeros, zeros, self._damping)
+        self._link.send(serialised_stamp(self._reading), command, position, zeros if blind else velocity)
