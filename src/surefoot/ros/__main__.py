@@ -1,8 +1,19 @@
 """`python -m surefoot.ros NODE... [--ros-args ...]` runs nodes in one process."""
 
+import os
 import sys
 
-from surefoot.ros.process import main
+from surefoot.ros.stopping import StopRequest
+
+
+def main() -> int:
+    # Both must precede the slow imports: Ctrl-C may come during them, and NumPy reads its thread count once.
+    stop = StopRequest(interrupts=True)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from surefoot.ros.process import run
+
+    return run(stop)
+
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -31,6 +31,12 @@ def set_rotation(quaternion: Quaternion, rotation: Array) -> None:
     quaternion.x, quaternion.y, quaternion.z, quaternion.w = pin.Quaternion(rotation).coeffs().tolist()
 
 
+def wrench_message(frame: str) -> WrenchStamped:
+    message = WrenchStamped()
+    message.header.frame_id = frame
+    return message
+
+
 def set_wrench(message: WrenchStamped, stamp: int, force: Array, torque: Array) -> WrenchStamped:
     set_stamp(message.header.stamp, stamp)
     set_vector(message.wrench.force, force)

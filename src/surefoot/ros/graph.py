@@ -6,6 +6,8 @@ import re
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
 
 from surefoot.errors import InputError, no_such
 
@@ -80,7 +82,10 @@ class Process:
 
     def command(self) -> list[str]:
         """The complete command line, with the namespace, remappings and parameters."""
-        words = [sys.executable, "-m", "surefoot.ros", *self.nodes, "--ros-args", *remappings(self.namespace)]
+        return [sys.executable, "-m", "surefoot.ros", *self.nodes, *self.ros_arguments()]
+
+    def ros_arguments(self) -> list[str]:
+        words = ["--ros-args", *remappings(self.namespace)]
         for name, value in self.parameters.items():
             words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]  # JSON is YAML, and text stays text
         return words
@@ -93,6 +98,7 @@ def describe(options: Options) -> list[Process]:
         "config": options.config,
         "use_sim_time": options.use_sim_time or options.simulated,
         "autostart": options.autostart or options.simulated,
+        "start_together": True,
         "sim": options.sim,
         "headless": options.headless,
         "driver": options.driver,
@@ -111,6 +117,11 @@ def describe(options: Options) -> list[Process]:
     if options.rviz:
         processes.append(process("link_frames"))
     return processes
+
+
+def node_class(name: str) -> Any:
+    """This imports rclpy and the node's stage."""
+    return getattr(import_module(f"surefoot.ros.{name}"), NODE_CLASSES[name])
 
 
 def remappings(namespace: str) -> list[str]:

@@ -21,7 +21,8 @@ MOST_NAMES_REPORTED = 200
 class JointMatcher:
     """Puts a message's columns into our order. What the message lacks becomes NaN."""
 
-    def __init__(self, joint_names: Sequence[str], topic: str) -> None:
+    def __init__(self, joint_names: Sequence[str], topic: str | None) -> None:
+        """Each unknown joint is logged once under the topic's name, if that is given."""
         self._index = {name: index for index, name in enumerate(joint_names)}
         self._topic = topic
         self._names: Sequence[str] = ()
@@ -40,7 +41,8 @@ class JointMatcher:
         return rows[:, :-1]
 
     def _target(self, name: str) -> int:
-        if name not in self._index and name not in self._reported and len(self._reported) < MOST_NAMES_REPORTED:
+        unknown = name not in self._index and name not in self._reported
+        if unknown and self._topic and len(self._reported) < MOST_NAMES_REPORTED:
             self._reported.add(name)
             logger.warning(
                 "%s: ignoring a joint that the robot lacks: %s", self._topic, no_such("joint", name, self._index)

@@ -24,8 +24,8 @@ class RobotNode(Node):
     READS_CLOCK: ClassVar[bool] = False
     """Most nodes take their time from stamps, and save a simulated clock's message in every tick."""
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
+    def __init__(self, name: str, **node_options: Any) -> None:
+        super().__init__(name, **node_options)
         self.values: dict[str, Any] = {entry.name: self._declare(entry) for entry in (ROBOT, CONFIG, *self.PARAMETERS)}
         self.robot: Robot = _load_once(self.values["robot"], self.values["config"] or None)
         self.simulated_time: bool = self.get_parameter("use_sim_time").value

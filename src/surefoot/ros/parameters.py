@@ -18,6 +18,16 @@ class Parameter:
     high: float = inf
     options: tuple[str, ...] = ()
 
+    def parsed(self, text: str) -> Value:
+        """The value that this text on a command line stands for."""
+        if isinstance(self.default, bool):
+            return self.checked({"true": True, "false": False}.get(text.lower(), text))
+        try:
+            value = type(self.default)(text)
+        except ValueError:
+            value = text
+        return self.checked(value)
+
     def checked(self, value: object) -> Value:
         """The value in the declared type, where a whole number may stand for a float."""
         kind = type(self.default)
@@ -35,3 +45,4 @@ class Parameter:
 
 ROBOT = Parameter("robot", "humanoid", "A shipped robot's name, or the path of a URDF or xacro file.")
 CONFIG = Parameter("config", "", "The path of the robot's YAML config, if it has one.")
+AUTOSTART = Parameter("autostart", False, "Balance from the first reading instead of waiting for the enable service.")

@@ -3,25 +3,24 @@
 import argparse
 import gc
 import logging
-import signal
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
-from importlib import import_module
+from typing import Any
 
 import rclpy
-from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.logging import get_logger
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 
 from surefoot.errors import SurefootError
-from surefoot.ros.graph import NODE_CLASSES
+from surefoot.ros.executor import make_executor
+from surefoot.ros.graph import CONTROL_NODES, NODE_CLASSES, node_class
 from surefoot.ros.node import RobotNode
+from surefoot.ros.stopping import StopRequest
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-STOP_CHECK_PERIOD = 0.05
+STOP_CHECK_PERIOD = 0.1
 DELIVERY_TIME = 0.05
 """How long a process lives on after its nodes' last messages, s."""
 
@@ -43,34 +42,32 @@ class RosLogHandler(logging.Handler):
             self._logger.info(record.getMessage())
 
 
-def make_executor() -> Executor:
-    """The events executor takes a fifth of the time for each message, but older releases lack it."""
-    try:
-        from rclpy.experimental import EventsExecutor
-    except ImportError:
-        return SingleThreadedExecutor()
-    return EventsExecutor()
-
-
-def run_nodes(names: Sequence[str], ros_arguments: Sequence[str]) -> None:
+def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequest) -> None:
     """Build the nodes and spin them. A node ends the process by raising."""
-    stop_requests: list[int] = []
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda number, frame: stop_requests.append(number))
     rclpy.init(args=list(ros_arguments), signal_handler_options=SignalHandlerOptions.NO)
     with ExitStack() as cleanup:
         cleanup.callback(rclpy.try_shutdown)
         executor = make_executor()
         cleanup.callback(executor.shutdown)
         cleanup.callback(time.sleep, DELIVERY_TIME)
-        nodes: list[RobotNode] = []
+        nodes: list[Any] = []
         for name in names:
-            nodes.append(getattr(import_module(f"surefoot.ros.{name}"), NODE_CLASSES[name])())
+            nodes.append(node_class(name)())
             cleanup.callback(nodes[-1].close)
         _forward_logging(nodes[-1])
+        if stages := [node for name, node in zip(names, nodes, strict=True) if name in CONTROL_NODES]:
+            from surefoot.ros.control_loop import ControlLoop  # the other nodes are spared its imports
+
+            ControlLoop(stages)
         for node in nodes:
             executor.add_node(node)
-        _spin(executor, lambda: bool(stop_requests))
+        nodes[-1].every(STOP_CHECK_PERIOD, stop.check_parent)
+        # What start-up built is never garbage, so no collection in the loop needs to walk through it.
+        gc.collect()
+        gc.freeze()
+        stop.interrupts = False
+        while not stop.requested:
+            executor.spin_once(STOP_CHECK_PERIOD)
 
 
 def _forward_logging(node: RobotNode) -> None:
@@ -80,20 +77,13 @@ def _forward_logging(node: RobotNode) -> None:
     logger.propagate = False
 
 
-def _spin(executor: Executor, stopping: Callable[[], bool]) -> None:
-    # What start-up built is never garbage, so no collection in the loop needs to walk through it.
-    gc.collect()
-    gc.freeze()
-    while not stopping():
-        executor.spin_once(STOP_CHECK_PERIOD)
-
-
-def main() -> int:
+def run(stop: StopRequest) -> int:
+    """Run what the command line names, and return the exit status."""
     parser = argparse.ArgumentParser(prog="surefoot.ros", description="Run Surefoot nodes in one process.")
     parser.add_argument("nodes", nargs="+", choices=NODE_CLASSES)
     names = parser.parse_args(remove_ros_args(sys.argv)[1:]).nodes
     try:
-        run_nodes(names, sys.argv)
+        run_nodes(names, sys.argv, stop)
     except (SurefootError, OSError) as error:
         get_logger(names[-1]).fatal(str(error))
         return 2

@@ -1,0 +1,76 @@
+"""`surefoot up`: the graph of the launch files, for installs without `ros2 launch`."""
+
+import argparse
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from dataclasses import replace
+
+from surefoot.errors import InputError, no_such
+from surefoot.model.robot import Robot
+from surefoot.ros.graph import DRIVERS, SIMULATORS, Options, Value, describe, node_class
+from surefoot.ros.layout import rviz_command
+from surefoot.ros.ros2_control import INTERFACES
+from surefoot.ros.running import RunningGraph, require_ros
+from surefoot.ros.stopping import StopRequest
+
+WATCH_PERIOD = 0.05
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("robot", help="a shipped robot's name, or a .urdf or .xacro file")
+    parser.add_argument("--config", default="", help="the robot's YAML config")
+    parser.add_argument("--sim", choices=SIMULATORS, default=SIMULATORS[0], help="none is for hardware")
+    parser.add_argument("--use-sim-time", action="store_true", help="time comes from the clock topic")
+    parser.add_argument("--autostart", action="store_true", help="balance at once, without the enable service")
+    parser.add_argument("--namespace", default="", help="for every node, topic and frame")
+    parser.add_argument("--one-process", action="store_true", help="run the four control nodes in one process")
+    parser.add_argument("--headless", action="store_true", help="show no simulator window")
+    parser.add_argument("--rviz", action="store_true", help="open rviz2 with the shipped layout")
+    parser.add_argument("--driver", choices=DRIVERS, default=DRIVERS[0], help="what the robot's driver speaks")
+    parser.add_argument("--interface", choices=INTERFACES, default=INTERFACES[0], help="what a bridged drive takes")
+    parser.add_argument(
+        "--param", "-p", action="append", default=[], metavar="NAME:=VALUE", help="set a parameter of the nodes"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    require_ros()
+    options = _options(arguments)
+    # A bad model is then one message, not one from each node.
+    for warning in Robot.load(options.robot, options.config or None).warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    rviz = rviz_command(options) if options.rviz else None
+    stop = StopRequest(interrupts=False)
+    with ExitStack() as cleanup:
+        graph = cleanup.enter_context(RunningGraph(options))
+        if rviz:
+            window = cleanup.enter_context(subprocess.Popen(rviz, env=graph.environment))
+            cleanup.callback(window.terminate)
+        while not (stop.requested or graph.ended()):
+            time.sleep(WATCH_PERIOD)
+        if stop.requested:
+            return 0
+        print(f"surefoot: {graph.ended()}; ending the other nodes", file=sys.stderr)
+        return 1
+
+
+def _options(arguments: argparse.Namespace) -> Options:
+    flags = ("config", "sim", "namespace", "use_sim_time", "autostart", "one_process", "rviz", "headless", "driver")
+    options = Options(arguments.robot, **{name: getattr(arguments, name) for name in flags})
+    parameters: dict[str, Value] = {"interface": arguments.interface}
+    if arguments.param:
+        nodes = [node for process in describe(options) for node in process.nodes]
+        set_by_flags = describe(options)[0].parameters
+        declared = {entry.name: entry for node in nodes for entry in node_class(node).PARAMETERS}
+        for assignment in arguments.param:
+            name, separator, text = assignment.partition(":=")
+            if not separator:
+                raise InputError(f"--param takes NAME:=VALUE, not {assignment!r}")
+            if name in set_by_flags:
+                raise InputError(f"parameter {name!r} follows from the other arguments; see surefoot up --help")
+            if name not in declared:
+                raise InputError(no_such("parameter", name, sorted(declared.keys() - set_by_flags.keys())))
+            parameters[name] = declared[name].parsed(text)
+    return replace(options, parameters=parameters)

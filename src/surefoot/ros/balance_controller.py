@@ -1,0 +1,116 @@
+"""The `balance_controller` node: answers each reading with a command, and keeps the mode."""
+
+from collections.abc import Callable
+
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from surefoot.control.balancer import make_balancer
+from surefoot.control.modes import Mode
+from surefoot.control.supervisor import Supervisor
+from surefoot.ros import topics
+from surefoot.ros.commands import CommandSender
+from surefoot.ros.diagnostics import Diagnostics
+from surefoot.ros.markers import BalanceMarkers
+from surefoot.ros.parameters import AUTOSTART
+from surefoot.ros.reading_timeout import ReadingTimeout
+from surefoot.ros.stage import START_TOGETHER, Need, StageNode, Tick
+
+
+class BalanceControllerNode(StageNode):
+    PARAMETERS = (START_TOGETHER, AUTOSTART)
+    NEEDS = (Need("base"), Need("contacts", previous=True), Need("plan", previous=True))
+    READS_FORCES = True
+
+    def __init__(self) -> None:
+        super().__init__("balance_controller")
+        self._balancer = make_balancer(self.robot)
+        supervisor = self._supervisor = Supervisor(self.robot, self.values["autostart"])
+        self._command = supervisor.finish(None)
+        self._stamp = 0
+        self._balancing = self._has_driven = False
+        self._announced: tuple[Mode, str] | None = None
+        self._mode = self.advertise(topics.MODE)
+        self._markers = self.advertise(topics.MARKERS)
+        self._drawing = BalanceMarkers(self.robot, self.frame("odom"))
+        self._diagnostics = Diagnostics(self, supervisor)
+        self._timeout = ReadingTimeout(self, self.robot.settings.sensor_timeout, self._on_no_readings)
+        self._sender = CommandSender(self)
+        self._offer("enable", supervisor.enable)
+        self._offer("disable", supervisor.disable)
+        self._offer("emergency_stop", supervisor.emergency_stop)
+        self._offer("release_stop", supervisor.release_stop)
+        self._announce_mode()
+
+    def compute(self, tick: Tick) -> None:
+        supervisor, sensors = self._supervisor, tick.sensors
+        supervisor.assess(sensors, tick.base, tick.contacts, tick.fault)
+        if supervisor.mode is Mode.ACTIVE:
+            if not self._balancing:
+                self._balancer.reset()
+            plan = supervisor.ease(tick.plan, sensors)
+            wanted = self._balancer.update(sensors, tick.kinematics, tick.base, tick.contacts, plan)
+            self._command = supervisor.finish(sensors, wanted, self._balancer.failures)
+        else:
+            self._command = supervisor.finish(sensors)
+        self._balancing = supervisor.mode is Mode.ACTIVE
+        tick.last_command = supervisor.sent
+
+    def skip(self, tick: Tick) -> None:
+        if tick.fault:
+            self._supervisor.halt(tick.fault)
+        self._command = self._supervisor.finish(None)
+
+    def publish(self, tick: Tick) -> None:
+        self._stamp = tick.stamp
+        self._send()
+        self._timeout.restart()
+        self._diagnostics.count_tick(tick, solver_failed=self._balancing and self._balancer.failures > 0)
+
+    def display(self, tick: Tick) -> None:
+        if self._markers.get_subscription_count():
+            tick.kinematics.place(tick.base)
+            self._markers.publish(self._drawing.draw(tick.stamp, tick.kinematics, tick.contacts))
+
+    def close(self) -> None:
+        if self._supervisor.mode in (Mode.ACTIVE, Mode.MOVING_TO_STANCE):
+            self._supervisor.disable()
+            self._send_at_once()
+
+    def _send(self) -> None:
+        # Until it is first enabled, the controller leaves the drives alone, and a simulator keeps holding the robot.
+        self._has_driven = self._has_driven or self._supervisor.mode is not Mode.PASSIVE
+        if self._announced != (self._supervisor.mode, self._supervisor.reason):
+            self._sender.resend_gains()
+            self._announce_mode()
+        if self._has_driven:
+            self._sender.send(self._stamp, self._command)
+
+    def _send_at_once(self) -> None:
+        """Damping must not wait for the next reading, which may never come."""
+        self._balancing = False
+        self._command = self._supervisor.finish(None)
+        self._send()
+
+    def _on_no_readings(self, elapsed: int) -> None:
+        self._supervisor.halt(f"stale sensors: no readings from {topics.JOINT_STATES.name} and {topics.IMU.name}")
+        self._stamp += elapsed
+        self._send_at_once()
+
+    def _announce_mode(self) -> None:
+        mode, reason = self._announced = self._supervisor.mode, self._supervisor.reason
+        self._mode.publish(String(data=mode.value))
+        self.get_logger().info(f"{mode.value}: {reason}")
+
+    def _offer(self, name: str, action: Callable[[], str | None]) -> None:
+        """A service for an action that returns why it is refused, or None."""
+
+        def serve(request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+            refusal = action()
+            if self._supervisor.mode in (Mode.DAMPING, Mode.PASSIVE):
+                self._send_at_once()
+            response.success = refusal is None
+            response.message = refusal or f"{self._supervisor.mode.value}: {self._supervisor.reason}"
+            return response
+
+        self.create_service(Trigger, name, serve)

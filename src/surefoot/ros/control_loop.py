@@ -1,0 +1,147 @@
+"""Drives the control nodes of one process: one tick for each reading, as soon as its inputs are there."""
+
+import time
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from surefoot.control.guard import SensorGuard
+from surefoot.ros import topics
+from surefoot.ros.commands import CommandReceiver
+from surefoot.ros.records import ArrayCodec, OdometryDecoder
+from surefoot.ros.sensor_feed import Reading, SensorFeed
+from surefoot.ros.silence import SilenceLog
+from surefoot.ros.stage import Need, StageNode, Tick
+from surefoot.ros.upstream import Upstream
+
+RECORD_TOPICS = {"base": topics.ODOM, "contacts": topics.CONTACTS, "plan": topics.PLAN}
+CHECK_PERIOD = 0.05
+DISPLAY_PERIOD = 1 / 30
+PATIENCE = 1.0
+"""How long a reading waits for another node when no further reading comes, in wall-clock seconds."""
+COMMAND_BACKLOG, OTHER_BACKLOG = 4, 50
+"""How many readings may queue behind a late node. The drives cannot wait as long as the planner can."""
+OLDEST_RECORD = 0.25
+"""A record that is older ends the balancing, in the robot's seconds."""
+
+
+class ControlLoop:
+    """Nodes in one process share a tick directly. In lockstep, every run gives each stage the same inputs."""
+
+    def __init__(self, nodes: Sequence[StageNode]) -> None:
+        self._nodes = sorted(nodes, key=lambda node: (*RECORD_TOPICS, None).index(node.MAKES))
+        host = self._host = self._nodes[-1]
+        self._commands = host.MAKES is None
+        self._tick = Tick(host.robot)
+        self._guard = SensorGuard(host.robot) if self._commands else SensorGuard(host.robot, warn=lambda message: None)
+        self._pending: deque[Reading] = deque()
+        self._last_stamp: int | None = None
+        self._started = not host.values["start_together"]
+        self._stamps_move = False
+        self._next_display, self._display_turn = 0.0, 0
+
+        reads_forces = any(node.READS_FORCES for node in nodes)
+        self._lacks_last_command = reads_forces and not self._commands
+        self._feed = SensorFeed(host, self._on_reading, reads_forces, quiet=not self._commands)
+        needs = {need.record: need for node in self._nodes for need in node.NEEDS}
+        made = {node.MAKES for node in nodes}
+        self._upstreams = [self._connect(need) for need in needs.values() if need.record not in made]
+        self._silence = SilenceLog()
+        host.every(CHECK_PERIOD, self._check)
+
+    def _connect(self, need: Need) -> Upstream:
+        topic, record = RECORD_TOPICS[need.record], getattr(self._tick, need.record)
+        codec = OdometryDecoder() if need.record == "base" else ArrayCodec(record)
+        upstream = Upstream(topic.name, record, codec.decode, need.previous)
+
+        def on_message(raw: bytes) -> None:
+            upstream.receive(raw)
+            self._run_ready()
+
+        self._host.subscribe(topic, on_message, raw=True)
+        return upstream
+
+    def _on_reading(self, reading: Reading) -> None:
+        if not self._inputs_live():
+            self._pending.clear()
+        self._pending.append(reading)
+        self._run_ready()
+
+    def _inputs_live(self) -> bool:
+        if self._last_stamp is not None:
+            return True
+        # The state estimator comes first, so it must start without the contacts that follow from its own output.
+        return self._started and (self._host.MAKES == "base" or all(entry.heard for entry in self._upstreams))
+
+    def _run_ready(self, impatient: bool = False) -> None:
+        pending = self._pending
+        impatient = impatient or len(pending) > (COMMAND_BACKLOG if self._commands else OTHER_BACKLOG)
+        while pending and self._inputs_live():
+            stamps = [reading.stamp for reading in pending]
+            wanted = [self._wanted(upstream, stamps) for upstream in self._upstreams]
+            if not impatient and not all(
+                stamp is None or upstream.settled(stamp, later)
+                for upstream, (stamp, later) in zip(self._upstreams, wanted, strict=True)
+            ):
+                return
+            for upstream, (stamp, later) in zip(self._upstreams, wanted, strict=True):
+                upstream.take(stamp, later)
+            self._run(pending.popleft())
+
+    def _wanted(self, upstream: Upstream, stamps: list[int]) -> tuple[int | None, Sequence[int]]:
+        """The stamp of the record for the oldest reading, or None for the newest to hand; and the stamps after it."""
+        if not upstream.heard or upstream.age > OLDEST_RECORD:
+            return None, ()
+        if not upstream.previous:
+            return stamps[0], stamps[1:]
+        # Only a simulator that waits for us gains from our waiting: its runs then repeat exactly.
+        in_lockstep = self._host.simulated_time and len(stamps) == 1
+        return (self._last_stamp, stamps) if in_lockstep and self._last_stamp is not None else (None, ())
+
+    def _run(self, reading: Reading) -> None:
+        tick = self._tick
+        tick.stamp, tick.arrival = reading.stamp, reading.arrival
+        # A simulator may repeat its first stamp for as long as it waits for an answer.
+        repeated = reading.stamp == self._last_stamp and not self._stamps_move
+        self._stamps_move = self._last_stamp is not None and not repeated
+        self._last_stamp = reading.stamp
+        if self._lacks_last_command:
+            self._follow_commands(reading)
+        clean = None if repeated else self._guard.clean(reading.sensors, tick.last_command)
+        tick.fault = self._guard.fault
+        if clean is None:
+            for node in self._nodes:
+                node.skip(tick)
+        else:
+            for upstream in self._upstreams:
+                upstream.set_time(clean.time)
+                if upstream.age > OLDEST_RECORD:
+                    tick.fault = tick.fault or f"the topic {upstream.topic} is silent"
+            tick.sensors = clean
+            tick.kinematics.update(clean)
+            for node in self._nodes:
+                node.compute(tick)
+        for node in reversed(self._nodes):  # the command goes out first
+            node.publish(tick)
+        if clean is not None and reading.arrival >= self._next_display:
+            self._next_display = reading.arrival + DISPLAY_PERIOD / len(self._nodes)
+            self._display_turn = (self._display_turn + 1) % len(self._nodes)
+            self._nodes[self._display_turn].display(tick)
+
+    def _follow_commands(self, reading: Reading) -> None:
+        """The commands stand in for torques that are not measured; with torque sensors we save their messages."""
+        effort = reading.sensors.effort
+        if effort is None or np.isnan(effort.sum()):
+            self._lacks_last_command = False
+            self._tick.last_command = CommandReceiver(self._host).rows
+
+    def _check(self) -> None:
+        now = time.monotonic()
+        outputs = (*RECORD_TOPICS.values(), topics.JOINT_COMMANDS)
+        self._started = self._started or all(self._host.count_publishers(topic.name) for topic in outputs)
+        self._feed.check_patience()
+        self._run_ready(impatient=bool(self._pending) and now - self._pending[0].arrival > PATIENCE)
+        if self._commands:
+            others = {upstream.topic: upstream.last_heard for upstream in self._upstreams}
+            self._silence.check(self._feed.last_heard, others, starting=not self._started)

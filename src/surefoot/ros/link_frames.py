@@ -1,0 +1,52 @@
+"""The `link_frames` node: a TF frame for every link, so that rviz2 can draw the robot."""
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.ros import topics
+from surefoot.ros.frames import FrameBroadcaster
+from surefoot.ros.joints import JointMatcher
+from surefoot.ros.node import RobotNode
+from surefoot.ros.wire import JointStateReader
+
+PERIOD = 1 / 30
+
+
+class LinkFramesNode(RobotNode):
+    """Does the job of `robot_state_publisher` for the repaired model, whose root has no `world` above it."""
+
+    def __init__(self) -> None:
+        super().__init__("link_frames")
+        self._model, self._data = self.robot.full_model, self.robot.full_model.createData()
+        frames = self._model.frames
+        links = [index for index, frame in enumerate(frames) if frame.type == pin.FrameType.BODY]
+        # A link's frame hangs from its joint's frame, and that from the parent link's.
+        self._pairs = [
+            (frames[frames[link].parentFrame].parentFrame, link)
+            for link in links
+            if frames[link].name != self.robot.root_link
+        ]
+        self._frames = FrameBroadcaster(
+            self, [(frames[parent].name, frames[link].name) for parent, link in self._pairs]
+        )
+        self._configuration = pin.neutral(self._model)
+        self._configuration[7:] = self.robot.standing_pose
+        self._reader = JointStateReader()
+        self._matcher = JointMatcher(self.robot.joint_names, None)
+        self._newest: bytes | None = None
+        self.subscribe(topics.JOINT_STATES, self._keep, raw=True)
+        self.every(PERIOD, self._send)
+
+    def _keep(self, raw: bytes) -> None:
+        self._newest = raw
+
+    def _send(self) -> None:
+        if self._newest is None or not self._frames.wanted:
+            return
+        stamp, names, columns = self._reader.read(self._newest)
+        self._newest = None
+        (position,) = self._matcher.match(names, columns[0])
+        np.copyto(self._configuration[7:], position, where=np.isfinite(position))
+        pin.framesForwardKinematics(self._model, self._data, self._configuration)
+        poses = self._data.oMf
+        self._frames.send(stamp, [poses[parent].actInv(poses[link]) for parent, link in self._pairs])

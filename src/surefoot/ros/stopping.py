@@ -1,0 +1,29 @@
+"""How a process learns that it should end: by a signal, or because whatever started it is gone."""
+
+import os
+import signal
+from types import FrameType
+
+PARENT_VARIABLE = "SUREFOOT_PARENT"
+
+
+class StopRequest:
+    """Takes over the signals that ask a process to end."""
+
+    def __init__(self, interrupts: bool) -> None:
+        self.requested = False
+        self.interrupts = interrupts
+        """Whether the first signal exits on the spot. That suits a long start-up, but not a control tick."""
+        self._parent = os.environ.pop(PARENT_VARIABLE, None)
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # respect nohup
+                signal.signal(number, self._on_signal)
+
+    def check_parent(self) -> None:
+        if self._parent is not None and self._parent != str(os.getppid()):
+            self.requested = True
+
+    def _on_signal(self, number: int, frame: FrameType | None) -> None:
+        first, self.requested = not self.requested, True
+        if first and self.interrupts:
+            raise SystemExit(0)
