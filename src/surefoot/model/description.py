@@ -1,0 +1,77 @@
+"""A URDF's links, joints and shapes as plain records."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pinocchio as pin
+
+from surefoot.arrays import Array
+
+
+@dataclass(eq=False)
+class Shape:
+    kind: str
+    """box, sphere, cylinder or mesh."""
+    origin: pin.SE3
+    size: Array
+    """The extents along the shape's x, y and z, m. For a mesh, its scale."""
+    mesh: Path | None = None
+    colour: Array | None = None
+
+
+@dataclass(eq=False)
+class Link:
+    name: str
+    mass: float
+    centre: Array
+    inertia: Array
+    """3 x 3, about the centre of mass, in the link's axes."""
+    collisions: list[Shape]
+    visuals: list[Shape]
+
+
+@dataclass(frozen=True)
+class Mimic:
+    leader: str
+    multiplier: float
+    offset: float
+
+
+@dataclass(eq=False)
+class Joint:
+    name: str
+    kind: str
+    parent: str
+    child: str
+    origin: pin.SE3
+    axis: Array
+    lower: float = 0.0
+    upper: float = 0.0
+    effort: float = 0.0
+    speed: float = 0.0
+    damping: float = 0.0
+    friction: float = 0.0
+    mimic: Mimic | None = None
+    locked_at: float | None = None
+    """The one value in the URDF's range, if that was empty."""
+
+
+@dataclass(eq=False)
+class Description:
+    name: str
+    root: str
+    links: dict[str, Link]
+    joints: list[Joint]
+    """Depth first, and siblings in the order of the file."""
+    simulated_imus: list[str]
+    """The links to which a <gazebo> block gives an IMU."""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def movable(self) -> list[Joint]:
+        return [joint for joint in self.joints if joint.kind != "fixed"]
+
+    def warn(self, what: str, names: list[str]) -> None:
+        """Record one warning for all the joints or links that it concerns, if there are any."""
+        if names:
+            self.warnings.append(f"{what}: {', '.join(names)}")

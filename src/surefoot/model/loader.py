@@ -1,0 +1,146 @@
+"""From a file to a Robot."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array
+from surefoot.errors import ModelError
+from surefoot.model.biped import biped_stance
+from surefoot.model.centipede import centipede_stance
+from surefoot.model.config import Config, read_config
+from surefoot.model.contact_shapes import make_portable
+from surefoot.model.description import Description
+from surefoot.model.drives import choose_active, fill_limits
+from surefoot.model.imu import choose_imu
+from surefoot.model.limbs import find_limbs
+from surefoot.model.multibody import build_model
+from surefoot.model.packages import Packages
+from surefoot.model.polygons import inner_rectangle
+from surefoot.model.repairs import repair
+from surefoot.model.robot import Foot, Robot
+from surefoot.model.settings import Scale
+from surefoot.model.skeleton import Skeleton
+from surefoot.model.stance import Stance
+from surefoot.model.urdf_reader import read_urdf
+from surefoot.model.urdf_writer import write_urdf
+from surefoot.model.xacro_files import expand_xacro
+from surefoot.model.xml_files import parse_xml, without_declaration
+from surefoot.resources import shipped
+from surefoot.text_files import read_text
+
+SHIPPED_ROBOTS = ("humanoid", "centipede")
+
+logger = logging.getLogger("surefoot.model")
+
+
+def load_robot(source: str | Path, config_path: str | Path | None = None) -> Robot:
+    """Read, repair and analyse a robot, and log its warnings."""
+    config = Config() if config_path is None else read_config(config_path)
+    text, description = read_description(source, config)
+    repair(description)
+    config.apply_to(description)
+    skeleton = Skeleton(description)
+    limbs = find_limbs(skeleton, [foot.link for foot in config.feet])
+    stance = (biped_stance if len(limbs.legs) == 1 else centipede_stance)(skeleton, limbs, config)
+    robot = _assemble(text, skeleton, stance, config)
+    for warning in robot.warnings:
+        logger.warning("%s: %s", robot.name, warning)
+    return robot
+
+
+def read_description(source: str | Path, config: Config) -> tuple[str, Description]:
+    """The expanded text of a shipped robot or a file, and what it describes, not yet repaired."""
+    path = shipped("urdf", f"{source}.urdf.xacro") if source in SHIPPED_ROBOTS else Path(source)
+    if not path.suffix and not path.is_file():
+        raise ModelError(f"no robot {str(source)!r}; give {', '.join(SHIPPED_ROBOTS)}, or a .urdf or .xacro file")
+    packages = Packages(path, config.package_paths)
+    text = read_text(path, ModelError)
+    root = parse_xml(text, path)
+    if path.suffix == ".xacro" or any(node.tag.startswith("xacro:") for node in root.iter()):
+        text = expand_xacro(path.absolute(), packages, config.xacro_arguments)
+        root = parse_xml(text, f"{path} as expanded by xacro")
+    return without_declaration(text).lstrip(), read_urdf(root, packages)
+
+
+def _assemble(text: str, skeleton: Skeleton, stance: Stance, config: Config) -> Robot:
+    """The skeleton is posed in the stance."""
+    description, joints = skeleton.description, skeleton.joints
+    soles = np.array([stance.axes @ sole.frame(skeleton).translation for sole in stance.soles])
+    root_to_odom = pin.SE3(stance.axes, -np.r_[soles.mean(axis=0)[:2], soles[:, 2].min()])
+    scale = _measure(skeleton, stance, soles + root_to_odom.translation, root_to_odom)
+    imu_link = config.imu_link or choose_imu(skeleton, stance)
+    active = choose_active(skeleton, stance, imu_link, scale, config)
+    fill_limits(skeleton, stance, scale, config)
+    make_portable(skeleton, stance.soles)
+    held = {joint.name: stance.pose[index] for index, joint in enumerate(joints) if index not in active}
+    model, full_model = build_model(description, held), build_model(description, {})
+    return Robot(
+        name=description.name,
+        kind="biped" if len(stance.legs) == 2 else "centipede",
+        urdf=text,
+        clean_urdf=write_urdf(description),
+        root_link=description.root,
+        imu_link=imu_link,
+        joint_names=[joint.name for joint in joints],
+        mimic_joints=tuple(joint.name for joint in joints if joint.mimic),
+        lower_limits=skeleton.lower,
+        upper_limits=skeleton.upper,
+        speed_limits=np.array([joint.speed for joint in joints]),
+        effort_limits=np.array([joint.effort for joint in joints]),
+        standing_pose=stance.pose,
+        active=np.array(active, dtype=np.int64),
+        model=model,
+        full_model=full_model,
+        feet=_feet(skeleton, stance, active, root_to_odom, (model, full_model)),
+        stance_position=root_to_odom.translation.copy(),
+        stance_rotation=stance.axes,
+        scale=scale,
+        settings=config.scaled_settings(scale),
+        warnings=tuple(description.warnings),
+    )
+
+
+def _measure(skeleton: Skeleton, stance: Stance, soles_in_odom: Array, root_to_odom: pin.SE3) -> Scale:
+    sizes = np.mean([np.ptp(sole.polygon, axis=0) + 2 * sole.radius for sole in stance.soles], axis=0)
+    com_height = float(root_to_odom.act(skeleton.carried_centre())[2])
+    if com_height <= 0:
+        raise ModelError("no stance found: the feet are above the centre of mass; set 'up' or 'joints' in a config")
+    return Scale(
+        mass=skeleton.carried_mass(),
+        com_height=com_height,
+        leg_length=float(np.mean([leg.reach for leg in stance.legs])),
+        sole_length=float(sizes[0]),
+        sole_width=float(sizes[1]),
+        stance_width=float(np.mean(soles_in_odom[::2, 1] - soles_in_odom[1::2, 1])),
+    )
+
+
+def _feet(
+    skeleton: Skeleton, stance: Stance, active: list[int], root_to_odom: pin.SE3, models: tuple[pin.Model, ...]
+) -> tuple[Foot, ...]:
+    """The feet, whose sole frames this adds to the models. A frame has the same id in each."""
+    feet = []
+    for leg, sole in zip(stance.legs, stance.soles, strict=True):
+        sole_to_link = skeleton.link_placement(sole.link).actInv(sole.frame(skeleton))
+        for model in models:
+            link = model.getFrameId(sole.link, pin.FrameType.BODY)
+            joint, placement = model.frames[link].parentJoint, model.frames[link].placement * sole_to_link
+            frame = model.addFrame(pin.Frame(f"{sole.link}/sole", joint, link, placement, pin.FrameType.OP_FRAME))
+        feet.append(
+            Foot(
+                link=sole.link,
+                frame=frame,
+                joints=np.array([active.index(joint) for joint in leg.joints if joint in active], dtype=np.int64),
+                polygon=sole.polygon,
+                half_size=inner_rectangle(sole.polygon),
+                radius=sole.radius,
+                stance_position=root_to_odom.act(sole.frame(skeleton).translation),
+                hip_position=root_to_odom.act(leg.hip.position(skeleton)),
+                ankle_position=root_to_odom.act(leg.ankle.position(skeleton)),
+                reach=leg.reach,
+            )
+        )
+    return tuple(feet)

@@ -1,0 +1,165 @@
+"""Reads users' text files as they are really saved, within limits, and writes ours whole or not at all."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import yaml
+
+from surefoot.errors import InputError, SurefootError
+
+MAX_BYTES = 16 * 2**20
+MAX_YAML_BYTES = 2**20
+MAX_YAML_DEPTH = 32
+MAX_YAML_VALUES = 200_000
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_ZERO_BYTES = {
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+}
+
+
+def read_text(path: str | Path, error: type[SurefootError] = InputError, max_bytes: int = MAX_BYTES) -> str:
+    """A file's text with "\\n" line ends, from UTF-8, -16, -32, a declared XML encoding or Windows-1252."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(max_bytes + 1)
+    except (OSError, ValueError) as problem:
+        raise error(f"cannot read {path}: {getattr(problem, 'strerror', problem)}") from None
+    if len(data) > max_bytes:
+        raise error(f"{path} is larger than the limit of {max_bytes / 2**20:g} MiB")
+    # DOS tools end a file with Ctrl-Z.
+    text = _decode(data).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise error(f"{path} is not a text file")
+    return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def _decode(data: bytes) -> str:
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    if certain := marked or _ZERO_BYTES.get(tuple(byte == 0 for byte in data[:4])):  # type: ignore[arg-type]
+        return data.decode(certain, errors="replace")
+    # Editors save as UTF-8 without mending the declaration, and other encodings are rarely valid UTF-8 by chance.
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!(?i:utf))([\w.-]+)""", data[:200])
+    for encoding in ("utf-8", declared[1].decode() if declared else "cp1252"):
+        try:
+            return data.decode(encoding)
+        except (UnicodeError, LookupError):
+            continue
+    return data.decode("latin-1")
+
+
+class YamlMapping(dict[Any, Any]):
+    """A YAML mapping that knows the line of each key."""
+
+    lines: dict[Any, int]
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses deep nesting, aliases that multiply or loop, and repeated keys."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._depth = 0
+        self._values = 0
+        self._extents: dict[int, tuple[int, int]] = {}  # values and levels of each finished node, aliases expanded
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        mark, is_alias, before = self.peek_event().start_mark, self.check_event(yaml.AliasEvent), self._values
+        self._depth += 1
+        if self._depth > MAX_YAML_DEPTH:
+            raise _refusal(f"nested deeper than the limit of {MAX_YAML_DEPTH} levels", mark)
+        node: Any = super().compose_node(parent, index)
+        self._depth -= 1
+        if is_alias and id(node) not in self._extents:
+            raise _refusal("an alias refers to a value that contains it", mark)
+        self._values += self._extents[id(node)][0] if is_alias else 1
+        if not is_alias:
+            levels = 1 + max((self._extents[id(child)][1] for child in _children(node)), default=0)
+            self._extents[id(node)] = self._values - before, levels
+            _refuse_repeated_keys(node)
+        if self._extents[id(node)][1] > MAX_YAML_DEPTH:
+            raise _refusal(f"nested deeper than the limit of {MAX_YAML_DEPTH} levels", mark)
+        if self._values > MAX_YAML_VALUES:
+            raise _refusal(f"more than the limit of {MAX_YAML_VALUES} values, counting aliases", mark)
+        return node
+
+    def construct_object(self, node: Any, deep: bool = False) -> Any:
+        try:
+            return super().construct_object(node, deep)
+        except (ValueError, LookupError, AttributeError) as problem:  # PyYAML lets these out for impossible scalars
+            raise _refusal(f"not a valid value ({problem})", node.start_mark) from None
+
+    def construct_located_mapping(self, node: yaml.MappingNode) -> YamlMapping:
+        mapping = YamlMapping(self.construct_mapping(node, deep=True))
+        mapping.lines = {self.construct_object(key): key.start_mark.line + 1 for key, _ in node.value}
+        return mapping
+
+
+_Loader.add_constructor("tag:yaml.org,2002:map", _Loader.construct_located_mapping)
+# YAML 1.1 takes 1e-3 for a string. Nobody means that.
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), list("-+.0123456789")
+)
+
+
+def _children(node: yaml.Node) -> list[yaml.Node]:
+    if isinstance(node, yaml.MappingNode):
+        return [child for pair in node.value for child in pair]
+    return node.value if isinstance(node, yaml.SequenceNode) else []
+
+
+def _refuse_repeated_keys(node: yaml.Node) -> None:
+    seen = set()
+    for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
+        if isinstance(key, yaml.ScalarNode):
+            if key.value in seen:
+                raise _refusal(f"the key {key.value!r} appears twice", key.start_mark)
+            seen.add(key.value)
+
+
+def _refusal(problem: str, mark: Any) -> yaml.MarkedYAMLError:
+    return yaml.MarkedYAMLError(problem=problem, problem_mark=mark)
+
+
+def load_yaml(path: str | Path, error: type[SurefootError] = InputError) -> Any:
+    """The plain data in a YAML file, or None if it is empty. Every mapping is a `YamlMapping`."""
+    text = read_text(path, error, MAX_YAML_BYTES)
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as problem:
+        line = problem.problem_mark.line + 1 if problem.problem_mark else 1
+        start = f" ({problem.context}, from line {problem.context_mark.line + 1})" if problem.context_mark else ""
+        raise error(f"{path}, line {line}: {problem.problem}{start}") from None
+    except yaml.reader.ReaderError as problem:
+        line = text.count("\n", 0, problem.position) + 1
+        raise error(f"{path}, line {line}: character {problem.character:#x} is not allowed") from None
+
+
+def write_text(path: str | Path, text: str, overwrite: bool = False) -> None:
+    """Write UTF-8 so that nobody ever sees part of it. An existing file is an error unless `overwrite` is set."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not (overwrite and target.is_file()):
+        raise InputError(f"{path} already exists; choose another name or remove it")
+    draft = target.with_name(f".{uuid4().hex}.part")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(target)
+    except OSError as problem:
+        raise InputError(f"cannot write {path}: {problem.strerror}") from None
+    finally:
+        if draft.exists():
+            draft.unlink()
