@@ -46,9 +46,7 @@ def find_arms(skeleton: Skeleton, pairs: list[Pair], axes: Array, leg_length: fl
     return arms
 
 
-def hang_arm(
-    skeleton: Skeleton, pose: Array, arm: Arm, axes: Array, leg_length: float, held: Collection[int]
-) -> Array:
+def hang_arm(skeleton: Skeleton, pose: Array, arm: Arm, axes: Array, leg_length: float, held: Collection[int]) -> Array:
     """The pose with this arm as near the body as its clearance allows."""
     joints = [joint for joint in arm.joints if joint not in held]
     forearm = _solids(skeleton, skeleton.subtree(arm.joints[-1]))

@@ -68,7 +68,9 @@ def _legs_and_soles(skeleton: Skeleton, limbs: Limbs, config: Config) -> tuple[A
     if abs(leftward) < 0.9:
         raise ModelError("with the config's 'forward' and 'up', the legs are not side by side")
     soles = [
-        given_sole(skeleton, link, points[index], axes) if index in given else find_sole(skeleton, link, shapes[index], axes)
+        given_sole(skeleton, link, points[index], axes)
+        if index in given
+        else find_sole(skeleton, link, shapes[index], axes)
         for index, link in enumerate(links)
     ]
     order = 1 if leftward > 0 else -1

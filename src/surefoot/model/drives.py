@@ -55,7 +55,11 @@ def fill_limits(skeleton: Skeleton, stance: Stance, scale: Scale, config: Config
         if joint.name not in efforts and (joint.effort <= 0 or _is_placeholder(joint.effort, scale.weight * arm)):
             (weak if joint.effort <= 0 else strong).append(joint.name)
             carried = skeleton.carried_mass(index) * GRAVITY
-            joint.effort = arm * (0.5 * scale.weight if index in bearing else min(0.5 * scale.weight, 0.005 * scale.weight + 1.5 * carried))
+            joint.effort = arm * (
+                0.5 * scale.weight
+                if index in bearing
+                else min(0.5 * scale.weight, 0.005 * scale.weight + 1.5 * carried)
+            )
         if joint.name not in speeds and not 0 < joint.speed <= MAX_SPEED:
             unpaced.append(joint.name)
             joint.speed = 5 * scale.omega * scale.leg_length / arm

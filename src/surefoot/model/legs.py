@@ -60,7 +60,13 @@ def analyse_leg(skeleton: Skeleton, chain: Chain, side: Array, up: Array, may_ha
         ankle_pitch = joint
     hip = _centre(skeleton, hip_pitch, [joint for joint in chain if joint < knee])
     ankle = _centre(skeleton, ankle_pitch, [joint for joint in chain if joint > knee])
-    return Leg(chain, knee, hip, ankle, longest_distance(skeleton, hip, ankle, [j for j in pitching if hip_pitch < j < ankle_pitch]))
+    return Leg(
+        chain,
+        knee,
+        hip,
+        ankle,
+        longest_distance(skeleton, hip, ankle, [j for j in pitching if hip_pitch < j < ankle_pitch]),
+    )
 
 
 def _centre(skeleton: Skeleton, pitch: int, neighbours: list[int]) -> Point:

@@ -121,7 +121,9 @@ def _likely_legs(skeleton: Skeleton, pairs: list[Pair]) -> list[Pair]:
             f"if the robot has legs, {_NAME_THE_FEET}"
         )
     best = ranked[0][1]
-    if any(score > 0.5 * ranked[0][0] and _difference(skeleton, (best[0], pair[0])) < 0.15 for score, pair in ranked[1:]):
+    if any(
+        score > 0.5 * ranked[0][0] and _difference(skeleton, (best[0], pair[0])) < 0.15 for score, pair in ranked[1:]
+    ):
         raise ModelError(
             f"found four or more like legs; a robot needs two legs, or {MIN_CENTIPEDE_PAIRS} or more pairs that each "
             f"end in a collision sphere. If two of them are arms, {_NAME_THE_FEET}"

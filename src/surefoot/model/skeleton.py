@@ -76,7 +76,7 @@ class Skeleton:
         return float(self._data.mass[body + _FIRST_JOINT])
 
     def carried_centre(self, body: int = ROOT) -> Array:
-        return self._data.com[body + _FIRST_JOINT].copy()
+        return self.placement(body).act(self._data.com[body + _FIRST_JOINT])
 
     def joint_inertias(self) -> Array:
         """The inertia that each joint feels when it alone moves."""
