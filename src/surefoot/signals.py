@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from surefoot.arrays import Array
 
 
@@ -19,6 +21,12 @@ class Sensors:
     """Specific force in the frame of `Robot.imu_link`: +9.81 upward at rest."""
     foot_wrenches: Array | None = None
     """Feet x 6: the floor's force and torque on each foot, in the frame of the foot's link."""
+
+    @staticmethod
+    def at_rest(position: Array) -> "Sensors":
+        """A reading of still, unloaded joints and an upright IMU, at time 0."""
+        still = np.zeros(len(position))
+        return Sensors(0.0, np.array(position), still, still.copy(), np.zeros(3), np.array([0.0, 0.0, 9.81]))
 
 
 @dataclass(slots=True)

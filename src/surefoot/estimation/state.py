@@ -1,23 +1,9 @@
-"""What the estimators believe. Odom starts on the floor midway between the feet, x forward, z up."""
+"""What the estimators believe."""
 
 from surefoot.arrays import Array, Packed
+from surefoot.dynamics.base_state import BaseState
 
-
-class BaseState(Packed):
-    """The root link's motion."""
-
-    position: Array
-    """In odom, m."""
-    rotation: Array
-    """From the root link to odom."""
-    velocity: Array
-    """Of the root link's origin, in odom, m/s."""
-    angular_velocity: Array
-    """In the root link's frame, rad/s."""
-
-    def __init__(self) -> None:
-        super().__init__(position=(3,), rotation=(3, 3), velocity=(3,), angular_velocity=(3,))
-        self.rotation[[0, 1, 2], [0, 1, 2]] = 1.0
+__all__ = ["BaseState", "Contacts"]
 
 
 class Contacts(Packed):

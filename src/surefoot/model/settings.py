@@ -49,12 +49,87 @@ def choice(doc: str, *options: str) -> Any:
 class Settings:
     """The `settings` section of a robot config."""
 
+    # Estimation
+    gyro_noise: float = number("Gyro noise density, rad/s/√Hz.", lambda s: 3e-4, 1e-6)
+    accel_noise: float = number("Accelerometer noise density, m/s²/√Hz.", lambda s: 0.01, 1e-5)
+    leg_noise: float = number("Error of a foot's position from the encoders, m.", lambda s: 4e-4 * s.leg_length, 1e-7)
+    foot_slip: float = number("Random walk of a loaded foot, m/√s.", lambda s: 1.5e-3 * s.leg_length, 1e-7)
+    force_filter_time: float = number("Low-pass time of estimated forces, s.", lambda s: 0.02 / s.omega, 1e-4, 1.0)
+    touch_load: float = number("Share of a foot's standing load that means contact.", lambda s: 0.2, 0.01, 0.9)
+
     # Balance
     solver: str = choice("Solver of the whole-body QP.", "daqp", "osqp")
-    friction: float = number("Friction coefficient that the controller relies on.", lambda s: 0.6, 0.05, 2.0)
+    friction: float = number("Friction coefficient that the controller relies on.", lambda s: 0.55, 0.05, 2.0)
+    sole_margin: float = number("Rim of the sole kept free of pressure, m.", lambda s: 0.02 * s.sole_length)
+    least_load: float = number("Share of the weight that a planted foot keeps.", lambda s: 0.03, 0.0, 0.3)
+    planted_damping: float = number("Rate at which a planted foot is stilled, 1/s.", lambda s: 5 * s.omega)
+    load_filter_time: float = number("Time in which a payload is learnt, s.", lambda s: 0.5 / s.omega, 1e-3)
+    capture_gain: float = number("Move of the pressure for a move of the capture point.", lambda s: 2.0, 1.0, 20.0)
+    height_rate: float = number("Bandwidth of the height, 1/s.", lambda s: 3 * s.omega)
+    height_weight: float = number("Weight of the height; balance weighs 1.", lambda s: 0.5)
+    spin_damping: float = number("Decay rate of angular momentum, 1/s.", lambda s: 1.5 * s.omega)
+    tilt_spin_weight: float = number("Weight of angular momentum in roll and pitch.", lambda s: 0.1)
+    yaw_spin_weight: float = number("Weight of angular momentum in yaw.", lambda s: 0.5)
+    posture_rate: float = number("Bandwidth of the posture, 1/s.", lambda s: 1.5 * s.omega)
+    posture_weight: float = number("Weight of the posture.", lambda s: 0.1, 1e-4)
+    leg_posture_weight: float = number("The legs' share of the posture's weight.", lambda s: 0.03, 1e-4)
+    root_rate: float = number("Bandwidth of the root link's attitude, 1/s.", lambda s: 1.5 * s.omega)
+    root_weight: float = number("Weight of the root link's attitude.", lambda s: 0.03)
+    load_weight: float = number("Weight of an even load on the soles.", lambda s: 0.01, 1e-4)
+    braking_rate: float = number("How sharply a joint stops at its range's end, 1/s.", lambda s: 6 * s.omega, 0.1)
+    tracking_rate: float = number("Drive damping over a joint's least inertia, 1/s.", lambda s: 150.0, 0.0, 1000.0)
+    tracking_spring: float = number("Drive stiffness over drive damping, 1/s.", lambda s: 10.0, 0.0, 100.0)
+    tracking_time: float = number("Memory of the drives' targets, s.", lambda s: 0.04, 1e-3, 1.0)
+    most_drive_damping: float = number(
+        "Cap on drive damping, N m s/rad.", lambda s: 0.02 * s.weight * s.com_height / s.omega
+    )
+    loss_rate: float = number("x", lambda s: 50.0)
 
     # Stepping
     step_strategy: str = choice("How steps out of a push are chosen.", "capture", "pendulum")
+    brace_reach: float = number("How far past the soles bracing recovers from, m.", lambda s: 0.18 * s.sole_length)
+    brace_duration: float = number("How long bracing may last past the soles, toppling times.", lambda s: 1.8, 0.01)
+    shove_time: float = number("A push that lasts longer is expected to go on, s.", lambda s: 0.125)
+    push_horizon: float = number("For how long it is expected to go on, s.", lambda s: 0.5 / s.omega)
+    step_time: float = number("Period of a step in steady walking, s.", lambda s: 1.4 / s.omega, 0.05, 3.0)
+    quickest_step_time: float = number("Period of the most hurried step, s.", lambda s: 0.8 / s.omega, 0.02, 3.0)
+    unloading_time: float = number("Time on both feet in a steady step, s.", lambda s: 0.2 / s.omega, 1e-3)
+    commit_time: float = number("Time before touchdown when the timing is fixed, s.", lambda s: 0.2 / s.omega)
+    replan_period: float = number("Time between plans of the steps, s.", lambda s: 0.01, 1e-3, 0.1)
+    longest_step: float = number("Longest step forward, m.", lambda s: 0.85 * s.leg_length)
+    longest_back_step: float = number("Longest step backward, m.", lambda s: 0.7 * s.leg_length)
+    widest_step: float = number("Widest stance after a step, m.", lambda s: s.stance_width + 0.55 * s.leg_length)
+    foot_gap: float = number("Least gap between the soles, m.", lambda s: 0.04 * s.leg_length)
+    swing_height: float = number("Lift of a swinging sole, m.", lambda s: 0.06 * s.leg_length)
+    swing_acceleration: float = number("Most acceleration of a swinging foot, m/s².", lambda s: 65.0, 0.1)
+    retarget_acceleration: float = number("Most that one new target adds to it, m/s².", lambda s: 15.0)
+    swing_speed: float = number("Most mean speed of a swinging foot, m/s.", lambda s: 2 * s.omega * s.leg_length, 0.01)
+    probing_speed: float = number("Descent of a foot that is late, m/s.", lambda s: 0.1 * s.omega * s.leg_length)
+    swing_rate: float = number("Bandwidth of a swinging foot, 1/s.", lambda s: 22.0)
+    swing_weight: float = number("Weight of a swinging foot's path.", lambda s: 0.6)
+    swing_lift_weight: float = number("x", lambda s: 2.0)
+    stepping_balance_weight: float = number("Weight of balance while stepping.", lambda s: 1.0)
+    stepping_height_weight: float = number("Weight of the height while stepping.", lambda s: 1.0)
+    stepping_posture_weight: float = number("Weight of the posture while stepping.", lambda s: 0.2, 1e-4)
+    stepping_posture_rate: float = number("Bandwidth of the posture while stepping, 1/s.", lambda s: 2.5 * s.omega)
+    stepping_root_weight: float = number("Weight of the root link's attitude while stepping.", lambda s: 0.15)
+    stepping_root_rate: float = number("Bandwidth of that attitude while stepping, 1/s.", lambda s: 3 * s.omega)
+    stepping_sole_share: float = number("Share of the sole that step plans count on.", lambda s: 0.7, 0.0, 1.0)
+    step_pressure_weight: float = number(
+        "Cost of leaving the sole's centre; a step's place costs 1.", lambda s: 4.0, 0.01
+    )
+    step_timing_weight: float = number("Cost of changing a step's time.", lambda s: 0.15, 1e-3)
+    step_drift_weight: float = number("Cost of the capture point leaving the steady gait.", lambda s: 3.0, 0.01)
+    leg_extension: float = number("Share of its reach to which a leg extends.", lambda s: 0.97, 0.5, 1.0)
+    crouch_rate: float = number("Bandwidth of lowering the body for a long step, 1/s.", lambda s: 3.5 * s.omega, 0.1)
+    rise_rate: float = number("Bandwidth of rising again, 1/s.", lambda s: 2 * s.omega, 0.1)
+
+    # Walking
+    top_speed: float = number("Forward, m/s.", lambda s: 0.4 * s.omega * s.leg_length)
+    top_back_speed: float = number("Backward, m/s.", lambda s: 0.2 * s.omega * s.leg_length)
+    top_side_speed: float = number("Sideways, m/s.", lambda s: 0.1 * s.omega * s.leg_length)
+    top_turn_rate: float = number("Turning, rad/s.", lambda s: 0.3 * s.omega)
+    speed_up_time: float = number("Time from rest to the top speed, s.", lambda s: 4 / s.omega, 0.01)
 
     # Safety
     sensor_timeout: float = number("How long a faulty sensor is bridged before damping, s.", lambda s: 0.1, 0.02, 1.0)

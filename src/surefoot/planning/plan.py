@@ -24,9 +24,9 @@ class Plan(Packed):
     capture_point: Array
     """Where the divergent component of motion should be, x and y, m."""
     pressure_centre: Array
-    """Where the centre of pressure belongs if the capture point is there, x and y, m."""
+    """Where the floor should push if the capture point is there, x and y, m. Beyond the soles it asks for a swing."""
     height: Array
-    """Of the centre of mass: m, m/s."""
+    """Of the centre of mass: m, m/s, m/s²."""
     heading: Array
     """Of the body: rad, rad/s."""
     support: Array
@@ -50,7 +50,7 @@ class Plan(Packed):
             activity=(1,),
             capture_point=(2,),
             pressure_centre=(2,),
-            height=(2,),
+            height=(3,),
             heading=(2,),
             support=(feet,),
             foot_positions=(feet, 3),

@@ -1,0 +1,1 @@
+"""What the whole-body QP may not exceed. Each limit writes rows with a lower and an upper bound."""

@@ -1,0 +1,42 @@
+"""Joints brake in time to stay within their ranges and speed limits, and come back if they start outside."""
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.compiled import kernel
+from surefoot.control.body import Body
+from surefoot.dynamics.algebra import clamp
+from surefoot.model.robot import Robot
+from surefoot.planning.plan import Plan
+
+_RANGE_MARGIN = 0.02  # rad
+_RETURN_SPEED = 1.0  # rad/s, from beyond a limit
+_SPEED_RATE = 40.0  # 1/s at which a joint closes on its speed limit
+
+
+class JointLimit:
+    soft = True
+
+    def __init__(self, robot: Robot) -> None:
+        active = robot.active
+        self.size = len(active)
+        lower, upper = robot.lower_limits[active], robot.upper_limits[active]
+        margin = np.minimum(_RANGE_MARGIN, (upper - lower) / 4)
+        self._limits = np.array([lower + margin, upper - margin, robot.speed_limits[active]]).clip(-1e6, 1e6)
+        self._rate = robot.settings.braking_rate
+
+    def write(self, body: Body, plan: Plan, rows: Array, lower: Array, upper: Array) -> None:
+        _write(body.kinematics.q, body.kinematics.v, self._limits, self._rate, rows, lower, upper)
+
+
+@kernel
+def _write(q: Array, v: Array, limits: Array, rate: float, rows: Array, lower: Array, upper: Array) -> None:
+    for joint in range(len(rows)):
+        position, speed, top_speed = q[7 + joint], v[6 + joint], limits[2, joint]
+        # The speed allowed toward each end falls in step with the distance left.
+        slowest = min(rate / 2 * (limits[0, joint] - position), _RETURN_SPEED)
+        fastest = max(rate / 2 * (limits[1, joint] - position), -_RETURN_SPEED)
+        least, most = _SPEED_RATE * (-top_speed - speed), _SPEED_RATE * (top_speed - speed)
+        rows[joint, 6 + joint] = 1.0
+        lower[joint] = clamp(2 * rate * (slowest - speed), least, most)
+        upper[joint] = clamp(2 * rate * (fastest - speed), least, most)

@@ -1,0 +1,1 @@
+"""What the whole-body QP strives for. Each task writes weighted rows whose squares are summed."""

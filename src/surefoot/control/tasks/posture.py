@@ -1,0 +1,68 @@
+"""Returns the joints to the plan's posture and the root link to its heading, as gently as balance allows."""
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array
+from surefoot.compiled import kernel
+from surefoot.control.body import Body, heading_rotation
+from surefoot.dynamics.algebra import product, rotate_back, rotation_error
+from surefoot.model.robot import Robot
+from surefoot.model.settings import GRAVITY
+from surefoot.planning.plan import Plan
+
+
+class PostureTask:
+    """Joints are weighted by the inertia that they carry, so a radian costs about as much as the energy it takes."""
+
+    def __init__(self, robot: Robot) -> None:
+        model, scale, self._settings = robot.model, robot.scale, robot.settings
+        self.size = model.nv - 3
+        stance = np.concatenate([pin.neutral(model)[:7], robot.standing_pose[robot.active]])
+        gyration = np.sqrt(np.diag(pin.crba(model, model.createData(), stance))[6:] / scale.mass)
+        self._joint_weights = np.maximum(gyration, 0.04 * scale.com_height) / GRAVITY
+        for foot in robot.feet:  # the soles and the root already decide where a leg is
+            self._joint_weights[foot.joints] = self._settings.leg_posture_weight * scale.com_height / GRAVITY
+        self._root_weight = scale.com_height / GRAVITY
+        self._stance_rotation = np.ascontiguousarray(robot.stance_rotation)
+
+    def write(self, body: Body, plan: Plan, rows: Array) -> int:
+        k, s = body.kinematics, self._settings
+        if plan.activity[0]:
+            weight, root_weight, rate, root_rate = (
+                s.stepping_posture_weight,
+                s.stepping_root_weight,
+                s.stepping_posture_rate,
+                s.stepping_root_rate,
+            )
+        else:
+            weight, root_weight, rate, root_rate = s.posture_weight, s.root_weight, s.posture_rate, s.root_rate
+        _write_root(
+            k.motion_axes, k.v, self._stance_rotation, plan.heading, root_weight * self._root_weight, root_rate, rows
+        )
+        _write_joints(k.q, k.v, plan.posture, self._joint_weights, weight, rate, rows)
+        return self.size
+
+
+@kernel
+def _write_root(
+    motion_axes: Array, v: Array, stance_rotation: Array, heading: Array, weight: float, rate: float, rows: Array
+) -> None:
+    rotation, turn = np.empty((3, 3)), np.zeros((3, 3))
+    for i in range(3):
+        for j in range(3):
+            rotation[i, j] = motion_axes[j, i]
+    heading_rotation(heading[0], turn)
+    error = rotate_back(rotation, rotation_error(product(turn, stance_rotation), rotation))
+    spin = rotate_back(rotation, (0.0, 0.0, heading[1]))
+    for axis in range(3):
+        rows[axis, 3 + axis] = weight
+        rows[axis, -1] = -weight * (rate**2 * error[axis] + 2 * rate * (spin[axis] - v[3 + axis]))
+
+
+@kernel
+def _write_joints(q: Array, v: Array, posture: Array, weights: Array, weight: float, rate: float, rows: Array) -> None:
+    for joint in range(len(posture)):
+        wanted = rate**2 * (posture[joint] - q[7 + joint]) - 2 * rate * v[6 + joint]
+        rows[3 + joint, 6 + joint] = weight * weights[joint]
+        rows[3 + joint, -1] = -weight * weights[joint] * wanted

@@ -1,0 +1,179 @@
+"""The root link's pose and velocity, from the IMU, the encoders and the feet that rest on the floor."""
+
+from math import atan2
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array, Indices
+from surefoot.compiled import kernel
+from surefoot.dynamics.algebra import Vector, add, cross, put, rotate, rotate_back, scaled, subtract, take
+from surefoot.dynamics.kinematics import Kinematics, origin
+from surefoot.estimation import invariant_ekf as ekf
+from surefoot.estimation.invariant_ekf import FIRST_ANCHOR, GYRO_BIAS, POSITION, VELOCITY
+from surefoot.estimation.state import BaseState, Contacts
+from surefoot.model.robot import Robot
+from surefoot.model.settings import GRAVITY
+from surefoot.signals import Sensors
+
+_MOST_ANCHORS = 4  # the filter's cost is cubic in its anchors, so many-legged robots take turns
+_INITIAL_SIGMAS = 0.01, 5e-3, 0.05, 0.02, 1e-6  # tilt, gyro bias, accelerometer bias, velocity, position
+_BIAS_WALKS = 2e-5, 1e-3  # gyro and accelerometer, per root second
+_JOLT_DOUBT = 0.3  # of a jump between two accelerometer samples: an impact may hide between them
+_LEVEL_DOUBT = 0.15  # rad between the soles' and the accelerometer's vertical before the soles are distrusted
+
+
+class BaseEstimator:
+    def __init__(self, robot: Robot) -> None:
+        self._robot = robot
+        anchors = min(len(robot.feet), _MOST_ANCHORS)
+        self._rotation = np.eye(3)
+        self._vectors = np.zeros((FIRST_ANCHOR + anchors, 3))
+        self._covariance = np.zeros((self._vectors.size, self._vectors.size))
+        self._anchored_feet = np.full(anchors, -1)
+        self._anchor_points = np.zeros((anchors, 3))
+        self._last_imu = np.zeros(6)
+        self._radii = np.array([foot.radius for foot in robot.feet])
+        settings = robot.settings
+        self._densities = np.array([settings.gyro_noise, *_BIAS_WALKS, settings.accel_noise, 0.0, settings.foot_slip])
+        self._leg_variance = settings.leg_noise**2
+        self._firm_load = robot.scale.weight / len(robot.feet)
+        self._base = BaseState()
+        self.reset()
+        self.update(Sensors.at_rest(robot.standing_pose), Kinematics(robot), Contacts(len(robot.feet)))
+        self.reset()
+
+    def reset(self) -> None:
+        self._started = False
+
+    def update(self, sensors: Sensors, kinematics: Kinematics, contacts: Contacts) -> BaseState:
+        """`contacts` are those of the tick before."""
+        if not self._started:
+            self._start(sensors, kinematics)
+        base = self._base
+        variances = _step_variances(
+            self._densities, self._anchored_feet, contacts.wrenches, self._firm_load, sensors.time - base.time
+        )
+        _predict(
+            self._rotation, self._vectors, self._covariance, variances, self._last_imu,
+            sensors.gyro, sensors.accel, sensors.time - base.time,
+        )  # fmt: skip
+        _observe_feet(
+            self._rotation, self._vectors, self._covariance, self._anchored_feet, self._anchor_points,
+            kinematics.imu_to_root, kinematics.soles_to_root, self._radii,
+            contacts.touching, contacts.pressure_centres, self._leg_variance,
+        )  # fmt: skip
+        _root_from_imu(
+            self._rotation, self._vectors, sensors.gyro, kinematics.imu_to_root, kinematics.imu_twist,
+            base.position, base.rotation, base.velocity, base.angular_velocity,
+        )  # fmt: skip
+        base.time = sensors.time
+        return base
+
+    def _start(self, sensors: Sensors, kinematics: Kinematics) -> None:
+        root_to_odom, tilt_sigma = self._initial_rotation(sensors, kinematics)
+        soles = kinematics.soles_to_root[:, :3, 3] @ root_to_odom.T
+        start = np.array([*soles[:, :2].mean(axis=0), soles[:, 2].min()])
+        self._rotation[:] = root_to_odom @ kinematics.imu_to_root[:3, :3]
+        self._vectors[:] = 0.0
+        self._vectors[POSITION] = root_to_odom @ kinematics.imu_to_root[:3, 3] - start
+        sigmas = np.repeat([tilt_sigma, *_INITIAL_SIGMAS[1:], *np.zeros(len(self._anchored_feet))], 3)
+        sigmas[2] = 0.0  # odom's heading is ours to define
+        self._covariance[:] = np.diag(sigmas**2)
+        self._anchored_feet[:] = -1
+        self._last_imu[:] = *sensors.gyro, *sensors.accel
+        self._base.time = sensors.time
+        self._started = True
+
+    def _initial_rotation(self, sensors: Sensors, kinematics: Kinematics) -> tuple[Array, float]:
+        """Level soles give a better vertical than one accelerometer sample, unless the robot hangs or lies."""
+        forward, _, up = kinematics.soles_to_root[:, :3, :3].mean(axis=0).T
+        if self._radii.any():  # a ball's orientation says nothing
+            forward, _, up = self._robot.stance_rotation
+        up = up / max(np.linalg.norm(up), 1e-9)
+        felt_up, sigma = kinematics.imu_to_root[:3, :3] @ sensors.accel / GRAVITY, _INITIAL_SIGMAS[0]
+        if abs(np.linalg.norm(felt_up) - 1) < 0.2 and np.linalg.norm(np.cross(felt_up, up)) > _LEVEL_DOUBT:
+            up, sigma = felt_up, _LEVEL_DOUBT
+        levelled = pin.Quaternion.FromTwoVectors(up, np.array([0.0, 0.0, 1.0])).matrix()
+        x, y, _ = levelled @ forward
+        return pin.utils.rotate("z", -atan2(y, x)) @ levelled, sigma
+
+
+@kernel
+def _step_variances(densities: Array, anchored_feet: Indices, wrenches: Array, firm_load: float, dt: float) -> Array:
+    variances = np.empty(FIRST_ANCHOR + len(anchored_feet))
+    for row in range(len(variances)):
+        variances[row] = densities[min(row, FIRST_ANCHOR)] ** 2 * dt
+    for slot, foot in enumerate(anchored_feet):
+        if foot >= 0:  # a lightly loaded foot slips and lifts more easily
+            variances[FIRST_ANCHOR + slot] *= max(1.0, 0.8 * firm_load / max(wrenches[foot, 2], 0.1 * firm_load)) ** 4
+    return variances
+
+
+@kernel
+def _predict(
+    rotation: Array, vectors: Array, covariance: Array, variances: Array, last_imu: Array,
+    gyro: Array, accel: Array, dt: float,
+) -> None:  # fmt: skip
+    for axis in range(3):
+        variances[VELOCITY] += (_JOLT_DOUBT * (accel[axis] - last_imu[3 + axis]) * dt) ** 2
+    mean_gyro = scaled(0.5, add(take(gyro, 0), take(last_imu, 0)))
+    mean_accel = scaled(0.5, add(take(accel, 0), take(last_imu, 3)))
+    put(last_imu, 0, take(gyro, 0))
+    put(last_imu, 3, take(accel, 0))
+    ekf.propagate_covariance(rotation, vectors, covariance, variances, dt)
+    ekf.propagate(rotation, vectors, mean_gyro, mean_accel, dt)
+
+
+@kernel
+def _offset_in_odom(rotation: Array, imu_to_root: Array, sole_to_root: Array, point_in_sole: Vector) -> Vector:
+    in_root = add(rotate(sole_to_root, point_in_sole), subtract(origin(sole_to_root), origin(imu_to_root)))
+    return rotate(rotation, rotate_back(imu_to_root, in_root))
+
+
+@kernel
+def _observe_feet(
+    rotation: Array, vectors: Array, covariance: Array, anchored_feet: Indices, anchor_points: Array,
+    imu_to_root: Array, soles_to_root: Array, radii: Array, touching: Array, pressure_centres: Array, variance: float,
+) -> None:  # fmt: skip
+    """Anchor each foot at its centre of pressure: that point stays still even when the foot tips or rolls."""
+    error = np.zeros(len(covariance))
+    up_in_root = rotate(imu_to_root, take(rotation[2], 0))
+    for foot in range(len(touching)):
+        slot = -1
+        for candidate in range(len(anchored_feet)):
+            if anchored_feet[candidate] == foot or (slot < 0 and anchored_feet[candidate] < 0):
+                slot = candidate
+        if slot < 0:
+            continue
+        if not touching[foot]:
+            anchored_feet[slot] = -1
+            continue
+        sole, row = soles_to_root[foot], FIRST_ANCHOR + slot
+        ball_centre = pressure_centres[foot, 0], pressure_centres[foot, 1], radii[foot]
+        point = subtract(ball_centre, scaled(radii[foot], rotate_back(sole, up_in_root)))
+        offset = _offset_in_odom(rotation, imu_to_root, sole, point)
+        if anchored_feet[slot] == foot:
+            shift = subtract(offset, _offset_in_odom(rotation, imu_to_root, sole, take(anchor_points[slot], 0)))
+            put(vectors[row], 0, add(take(vectors[row], 0), shift))
+            ekf.observe_anchor(vectors, covariance, row, offset, variance, error)
+        else:
+            anchored_feet[slot] = foot
+            ekf.drop_anchor(vectors, covariance, row, offset, variance)
+            put(error, 3 * row, take(error, 3 * POSITION))
+        put(anchor_points[slot], 0, point)
+    ekf.correct(rotation, vectors, error)
+
+
+@kernel
+def _root_from_imu(
+    rotation: Array, vectors: Array, gyro: Array, imu_to_root: Array, imu_twist: Array,
+    position: Array, root_to_odom: Array, velocity: Array, angular_velocity: Array,
+) -> None:  # fmt: skip
+    for row in range(3):
+        put(root_to_odom[row], 0, rotate(imu_to_root, take(rotation[row], 0)))
+    spin = rotate(imu_to_root, subtract(subtract(take(gyro, 0), take(vectors[GYRO_BIAS], 0)), take(imu_twist, 3)))
+    relative_velocity = add(cross(spin, origin(imu_to_root)), rotate(imu_to_root, take(imu_twist, 0)))
+    put(angular_velocity, 0, spin)
+    put(position, 0, subtract(take(vectors[POSITION], 0), rotate(root_to_odom, origin(imu_to_root))))
+    put(velocity, 0, subtract(take(vectors[VELOCITY], 0), rotate(root_to_odom, relative_velocity)))

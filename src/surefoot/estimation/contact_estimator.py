@@ -1,0 +1,131 @@
+"""Foot wrenches, contact states and the external push, from the equation of motion with the motion known."""
+
+from math import exp
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array, Indices
+from surefoot.compiled import kernel
+from surefoot.dynamics.algebra import clamp, put, rotate_back, take
+from surefoot.dynamics.kinematics import Kinematics, padded
+from surefoot.estimation.state import BaseState, Contacts
+from surefoot.estimation.wrench_fit import fit_wrenches
+from surefoot.model.robot import Robot
+from surefoot.signals import Sensors
+
+_FRICTION_SPEED = 0.05  # rad/s over which a joint's dry friction changes sign
+
+
+class ContactEstimator:
+    def __init__(self, robot: Robot) -> None:
+        model, scale, settings = robot.model, robot.scale, robot.settings
+        self._active, self._data = robot.active, model.createData()
+        self._legs = padded([[6 + int(joint) for joint in foot.joints] for foot in robot.feet])
+        self._half_sizes = np.array([foot.half_size for foot in robot.feet])
+        self._joint_losses = np.array([model.damping, model.friction])
+        self._links_to_soles = np.array([_link_to_sole(model, foot.link, foot.frame) for foot in robot.feet])
+        self._filter_time = settings.force_filter_time
+        load = scale.weight / len(robot.feet)
+        self._touch_load = settings.touch_load * load
+
+        # The fit weighs each source by how far it is trusted, which decides only what the legs cannot tell apart.
+        self._torque_weight = (0.006 * load * scale.leg_length) ** -2
+        levers = np.maximum(self._half_sizes, 1e-4 * scale.leg_length)
+        spreads = np.column_stack([np.ones((len(levers), 3)), levers[:, 1], levers[:, 0], levers[:, 0]])
+        self._foot_weights = (4 * load * spreads) ** -2.0
+        self._sensor_weights = (0.003 * load * np.repeat([1.0, scale.leg_length / 4], 3)) ** -2.0
+        self._external_variances = (0.4 * scale.weight * np.repeat([1.0, scale.leg_length / 3], 3)) ** 2
+
+        self._last_v = np.zeros(model.nv)
+        self._measured = np.zeros((len(robot.feet), 6))
+        self._no_sensors = np.zeros(6)
+        self._fitted = np.zeros((len(robot.feet) + 1, 6))
+        self._smoothed = np.zeros_like(self._fitted)
+        self._contacts = Contacts(len(robot.feet))
+        self.reset()
+        self.update(Sensors.at_rest(robot.standing_pose), Kinematics(robot), BaseState())
+        self.reset()
+
+    def reset(self) -> None:
+        self._started = False
+
+    def update(self, sensors: Sensors, kinematics: Kinematics, base: BaseState) -> Contacts:
+        assert sensors.effort is not None
+        kinematics.place(base)
+        contacts, v = self._contacts, kinematics.v
+        dt = sensors.time - contacts.time if self._started else 0.0
+        acceleration = (v - self._last_v) * (1 / dt if dt > 0 else 0.0)
+        self._last_v[:] = v
+        unexplained = pin.rnea(kinematics.model, self._data, kinematics.q, v, acceleration)
+        _remove_drives(unexplained, sensors.effort, self._active, v, self._joint_losses)
+        sensor_weights = self._no_sensors
+        if sensors.foot_wrenches is not None:
+            sensor_weights = self._sensor_weights
+            _sensed_in_odom(sensors.foot_wrenches, self._links_to_soles, kinematics.soles_to_odom, self._measured)
+        fit_wrenches(
+            unexplained, kinematics.motion_axes, kinematics.soles_to_odom, kinematics.com_position, self._legs,
+            self._torque_weight, self._foot_weights, self._measured, sensor_weights, self._external_variances,
+            self._fitted,
+        )  # fmt: skip
+        if not self._started:
+            self._assume_standing(kinematics)
+        _smooth(self._fitted, self._smoothed, 1 - exp(-dt / self._filter_time), contacts.external_wrench)
+        _read_contacts(
+            self._smoothed, kinematics.soles_to_odom, self._half_sizes, self._touch_load,
+            contacts.touching, contacts.wrenches, contacts.pressure_centres,
+        )  # fmt: skip
+        contacts.time = sensors.time
+        return contacts
+
+    def _assume_standing(self, kinematics: Kinematics) -> None:
+        """Before the first command the torques say nothing: the drives are off or the robot is held."""
+        self._smoothed[:] = 0.0
+        self._smoothed[:-1, 2] = -kinematics.data.mass[0] * kinematics.model.gravity.linear[2] / len(self._legs)
+        self._contacts.external_wrench[:] = 0.0
+        self._started = True
+
+
+def _link_to_sole(model: pin.Model, link: str, sole_frame: int) -> Array:
+    link_to_joint = model.frames[model.getFrameId(link, pin.FrameType.BODY)].placement
+    return np.array(model.frames[sole_frame].placement.actInv(link_to_joint).homogeneous)
+
+
+@kernel
+def _remove_drives(unexplained: Array, effort: Array, active: Indices, v: Array, losses: Array) -> None:
+    for joint in range(len(active)):
+        entry = 6 + joint
+        loss = losses[0, entry] * v[entry] + losses[1, entry] * clamp(v[entry] / _FRICTION_SPEED, -1.0, 1.0)
+        unexplained[entry] -= effort[active[joint]] - loss
+
+
+def _sensed_in_odom(sensed: Array, links_to_soles: Array, soles_to_odom: Array, measured: Array) -> None:
+    rotations = soles_to_odom[:, :3, :3] @ links_to_soles[:, :3, :3]
+    levers = np.einsum("fij,fj->fi", soles_to_odom[:, :3, :3], links_to_soles[:, :3, 3])
+    measured[:] = np.einsum("fij,fkj->fki", rotations, sensed.reshape(-1, 2, 3)).reshape(-1, 6)
+    measured[:, 3:] += np.cross(levers, measured[:, :3])
+
+
+@kernel
+def _smooth(fitted: Array, smoothed: Array, blend: float, external_wrench: Array) -> None:
+    """Feet pass one low-pass filter. The push is a small difference of large forces, so it passes two."""
+    for axis in range(6):
+        for row in range(len(fitted)):
+            smoothed[row, axis] += blend * (fitted[row, axis] - smoothed[row, axis])
+        external_wrench[axis] += blend * (smoothed[-1, axis] - external_wrench[axis])
+
+
+@kernel
+def _read_contacts(
+    smoothed: Array, soles_to_odom: Array, half_sizes: Array, touch_load: float,
+    touching: Array, wrenches: Array, pressure_centres: Array,
+) -> None:  # fmt: skip
+    for foot in range(len(touching)):
+        force, torque = take(smoothed[foot], 0), take(smoothed[foot], 3)
+        put(wrenches[foot], 0, force)
+        put(wrenches[foot], 3, torque)
+        touching[foot] = force[2] > (touch_load / 2 if touching[foot] else touch_load)
+        roll, pitch, _ = rotate_back(soles_to_odom[foot], torque)
+        load = max(force[2], touch_load)
+        pressure_centres[foot, 0] = clamp(-pitch / load, -half_sizes[foot, 0], half_sizes[foot, 0])
+        pressure_centres[foot, 1] = clamp(roll / load, -half_sizes[foot, 1], half_sizes[foot, 1])

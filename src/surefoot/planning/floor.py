@@ -1,0 +1,58 @@
+"""Geometry on the floor. A point is a complex number x + iy, so a turn by yaw is a product with `direction(yaw)`."""
+
+from cmath import phase, rect
+from math import remainder, tau
+from typing import NamedTuple
+
+from surefoot.arrays import Array
+
+
+class Footprint(NamedTuple):
+    position: complex
+    height: float
+    yaw: float
+
+    @staticmethod
+    def of(sole_to_odom: Array) -> "Footprint":
+        (xx, xy, _, x), (yx, yy, _, y), (_, _, _, z), _ = sole_to_odom.tolist()
+        return Footprint(complex(x, y), z, phase(complex(xx + yy, yx - xy)))
+
+
+def direction(yaw: float) -> complex:
+    return rect(1.0, yaw)
+
+
+def wrapped(angle: float) -> float:
+    return remainder(angle, tau)
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
+def along(vector: complex, unit: complex) -> float:
+    return vector.real * unit.real + vector.imag * unit.imag
+
+
+def shortened(vector: complex, length: float) -> complex:
+    """The vector, no longer than `length`."""
+    return vector if abs(vector) <= length else vector * (length / abs(vector))
+
+
+def in_box(point: complex, half_size: complex) -> complex:
+    return complex(
+        clamp(point.real, -half_size.real, half_size.real), clamp(point.imag, -half_size.imag, half_size.imag)
+    )
+
+
+def nearest_support(point: complex, left: Footprint, right: Footprint, half_size: complex) -> complex:
+    """The nearest point of the support polygon, taken as one sole swept from the one foot to the other."""
+    forward = direction(left.yaw + wrapped(right.yaw - left.yaw) / 2)
+    local, span = (point - left.position) / forward, (right.position - left.position) / forward
+    in_sole = 0j
+    for _ in range(4):  # alternating projections
+        on_span = span * clamp(along(local - in_sole, span) / (abs(span) ** 2 + 1e-12), 0.0, 1.0)
+        in_sole = in_box(local - on_span, half_size)
+        if in_sole == local - on_span:
+            return point
+    return left.position + (on_span + in_sole) * forward

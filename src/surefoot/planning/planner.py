@@ -1,0 +1,24 @@
+"""The third stage of the tick: from the estimates to a plan."""
+
+from typing import Protocol
+
+from surefoot.dynamics.kinematics import Kinematics
+from surefoot.estimation.state import BaseState, Contacts
+from surefoot.model.robot import Robot
+from surefoot.planning.biped import BipedPlanner
+from surefoot.planning.plan import Plan
+from surefoot.signals import Sensors
+
+
+class Planner(Protocol):
+    def update(self, sensors: Sensors, kinematics: Kinematics, base: BaseState, contacts: Contacts) -> Plan: ...
+
+    def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
+        """Hold this velocity, in the heading's frame, limited to the robot's reach."""
+
+    def reset(self) -> None:
+        """Forget the velocity, and start from the next state that it is given."""
+
+
+def make_planner(robot: Robot, stepping: bool = True) -> Planner:
+    return BipedPlanner(robot, stepping)

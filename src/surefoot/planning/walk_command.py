@@ -1,0 +1,67 @@
+"""The asked velocity: checked, limited to the robot's reach, and approached smoothly."""
+
+import logging
+from math import hypot, isfinite
+
+from surefoot.errors import InputError
+from surefoot.planning.floor import clamp, shortened
+from surefoot.planning.gait import Velocity
+
+logger = logging.getLogger(__name__)
+
+STILL = Velocity(0j, 0.0)
+_NEGLIGIBLE = 0.01  # of the top speeds: a joystick at rest should not make the robot mark time
+_BRAKING = 3.0  # times the acceleration
+
+
+class WalkCommand:
+    def __init__(self, forward: float, backward: float, sideways: float, turning: float, ramp_time: float) -> None:
+        """The top speeds, m/s and rad/s, and the time in which they are reached."""
+        self._forward, self._backward, self._sideways, self._turning = forward, backward, sideways, turning
+        self._ramp_time = ramp_time
+        self.reset()
+
+    def reset(self) -> None:
+        self.goal = self.current = STILL
+        self._limited = False
+
+    def ask(self, vx: float, vy: float, yaw_rate: float) -> None:
+        try:
+            finite = all(map(isfinite, (vx, vy, yaw_rate)))
+        except (TypeError, OverflowError):
+            finite = False
+        if not finite:
+            raise InputError(f"a velocity must be three finite numbers, not ({vx!r}, {vy!r}, {yaw_rate!r})")
+        x, y = clamp(vx, -self._backward, self._forward), clamp(vy, -self._sideways, self._sideways)
+        turning = clamp(yaw_rate, -self._turning, self._turning)
+        # The legs cannot give every top speed at once.
+        share = hypot(
+            _share(x, self._forward if x > 0 else self._backward),
+            _share(y, self._sideways),
+            _share(turning, self._turning),
+        )
+        shrink = 1 / max(share, 1.0)
+        self.goal = Velocity(complex(x, y) * shrink, turning * shrink) if share > _NEGLIGIBLE else STILL
+        limited = share > 1 or (x, y, turning) != (vx, vy, yaw_rate)
+        if limited and not self._limited:
+            logger.warning(
+                "velocity (%.3g, %.3g, %.3g) is beyond this robot's reach: limited to (%.3g, %.3g, %.3g)",
+                vx, vy, yaw_rate, self.goal.linear.real, self.goal.linear.imag, self.goal.turning,
+            )  # fmt: skip
+        self._limited = limited
+
+    def advance(self, dt: float) -> Velocity:
+        if self.current != self.goal:
+            linear, turning = self.current
+            share = dt / self._ramp_time * (_BRAKING if self.goal == STILL else 1.0)
+            gap, most = self.goal.linear - linear, share * self._forward
+            turn_gap, most_turn = self.goal.turning - turning, 2 * share * self._turning
+            self.current = Velocity(
+                self.goal.linear if abs(gap) <= most else linear + shortened(gap, most),
+                self.goal.turning if abs(turn_gap) <= most_turn else turning + clamp(turn_gap, -most_turn, most_turn),
+            )
+        return self.current
+
+
+def _share(value: float, top: float) -> float:
+    return value / top if top > 0 else 0.0
