@@ -5,8 +5,6 @@ import ast
 from importlib import import_module
 from pathlib import Path
 
-from surefoot.errors import InputError, no_such
-
 DEFAULT = "tsid"
 
 
@@ -21,17 +19,22 @@ def benchmarks() -> dict[str, str]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    parser.epilog = "benchmarks:\n" + "\n".join(f"  {name:16}{summary}" for name, summary in benchmarks().items())
-    parser.add_argument("name", nargs="?", default=DEFAULT, metavar="NAME", help="the benchmark (default: %(default)s)")
-    parser.add_argument("options", nargs=argparse.REMAINDER, help="its options; see `surefoot bench NAME --help`")
+    # No word counts as an option here: they all belong to the benchmark, even when it is not named.
+    parser.prefix_chars = "\0"
+    parser.add_argument("words", nargs=argparse.REMAINDER)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    known = benchmarks()
-    if arguments.name not in known:
-        raise InputError(no_such("benchmark", arguments.name, known))
-    benchmark = import_module(f"surefoot.cli.benchmarks.{arguments.name.replace('-', '_')}")
-    parser = argparse.ArgumentParser(prog=f"surefoot bench {arguments.name}", description=known[arguments.name])
-    benchmark.add_arguments(parser)
-    return int(benchmark.run(parser.parse_args(arguments.options)))
+    words = arguments.words
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
+        words = [DEFAULT, *words]
+    parser = argparse.ArgumentParser(prog="surefoot bench", description=f"Run a benchmark; by default, {DEFAULT}.")
+    subparsers = parser.add_subparsers(required=True, metavar="NAME")
+    for name, summary in benchmarks().items():
+        subparser = subparsers.add_parser(name, help=summary.replace("%", "%%"), description=summary)
+        if name == words[0]:
+            benchmark = import_module(f"surefoot.cli.benchmarks.{name.replace('-', '_')}")
+            benchmark.add_arguments(subparser)
+            subparser.set_defaults(run=benchmark.run)
+    options = parser.parse_args(words)
+    return int(options.run(options))

@@ -3,9 +3,10 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
-from tempfile import TemporaryDirectory
+
+from surefoot.text_files import write_text
 
 
 def file_stem(*words: str) -> str:
@@ -13,31 +14,11 @@ def file_stem(*words: str) -> str:
     return "-".join(re.sub(r"[^\w-]+", "_", word)[:60] for word in ("surefoot", *words))
 
 
-def replace_file(path: Path, text: str) -> None:
-    """A reader finds the old text or the new, whenever this process ends."""
-    with TemporaryDirectory(prefix=".surefoot-", dir=path.parent) as folder:
-        draft = Path(folder, path.name)
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-
-
 def write_new_file(wanted: Path, text: str) -> Path:
     """Write to this path, or else to the first free one of NAME-2, NAME-3 and so on, and say which."""
-    path, numbers = wanted, count(2)
-    while True:
-        try:
-            path.touch(exist_ok=False)
-            break
-        except FileExistsError:
-            path = wanted.with_stem(f"{wanted.stem}-{next(numbers)}")
-    try:
-        replace_file(path, text)
-    except BaseException:
-        path.unlink()
-        raise
+    numbered = (wanted.with_stem(f"{wanted.stem}-{number}") for number in count(2))
+    path = next(path for path in chain([wanted], numbered) if not os.path.lexists(path))
+    write_text(path, text)
     return path
 
 

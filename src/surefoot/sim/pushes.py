@@ -23,7 +23,7 @@ class Pushes:
     def __init__(self, conditions: Conditions) -> None:
         self._physics_step = conditions.physics_step
         self._force = np.zeros(3)
-        self._end = 0
+        self._steps = range(0)
 
     def start(self, force: Array, duration: float, step: int) -> None:
         force = checked_force(force)
@@ -31,8 +31,8 @@ class Pushes:
             raise InputError(f"a push must last a finite time from 0 s up, not {duration!r}")
         steps = ceil(duration / self._physics_step - 1e-6)
         self._force = force * duration / (max(steps, 1) * self._physics_step)
-        self._end = step + steps
+        self._steps = range(step, step + steps)
 
     def force(self, step: int) -> Array | None:
         """The force during this physics step, N, or None."""
-        return self._force if step < self._end else None
+        return self._force if step in self._steps else None

@@ -1,6 +1,6 @@
 """A run's samples of truth and estimates."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -19,6 +19,11 @@ class Estimate:
     contact_forces: Array
     external_force: Array
 
+    @staticmethod
+    def of(state: object) -> "Estimate":
+        """A copy of a controller's state."""
+        return Estimate(*(np.array(getattr(state, entry.name)) for entry in fields(Estimate)))
+
 
 @dataclass
 class Recording:
@@ -32,6 +37,11 @@ class Recording:
     """At each sample, each prop's points."""
     events: list[Event] = field(default_factory=list)
     """The scenario's events that took place."""
+
+    def add(self, truth: Truth, estimate: Estimate) -> None:
+        self.truths.append(truth)
+        self.estimates.append(estimate)
+        self.surfaces.append([prop.surface().copy() for prop in self.scenario.props])
 
     def true(self, name: str) -> Array:
         """A field of `Truth` over time."""

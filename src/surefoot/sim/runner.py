@@ -1,45 +1,56 @@
-"""The closed loop without ROS: a plant, a controller and a scenario in one process."""
+"""The closed loop: a plant, a controller and a scenario."""
 
+from collections import deque
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
-import numpy as np
-
 import surefoot
 from surefoot.model.robot import Robot
 from surefoot.sim.plant import Plant, make_plant
-from surefoot.sim.playback import Playback
 from surefoot.sim.recording import Estimate, Recording
 from surefoot.sim.scenario import Event, Load, Push, Reach, Scenario, Walk
+from surefoot.sim.scoring import fallen
+
+SAMPLE_PERIOD = 0.01
+_ROUNDING = 1e-9
+
+Stop = Callable[[Recording], bool]
 
 
 def run_scenario(
-    robot: Robot,
-    scenario: Scenario,
-    sim: str = "mujoco",
-    controller: Any = None,
-    stop: Callable[[Recording], bool] | None = None,
+    robot: Robot, scenario: Scenario, sim: str = "mujoco", controller: Any = None, stop: Stop | None = None
 ) -> Recording:
-    """Run until the time is up, the robot falls, or `stop`, which is asked after each sample, says so.
-
-    `controller` is anything with the interface of `surefoot.Controller`; by default a new one.
-    """
+    """`play` on a new plant, by default with a new `surefoot.Controller`."""
     if controller is None:
         controller = surefoot.Controller(robot, stepping=scenario.stepping)
-    playback = Playback(robot, scenario)
     with closing(make_plant(sim, robot, scenario.conditions)) as plant:
-        while True:
-            sensors = plant.read()
-            time = sensors.time
-            for event in playback.due(time):
-                _carry_out(event, plant, controller)
-            command = controller.step(sensors)
-            if playback.wants_sample(time):
-                playback.record(plant.truth(), _estimate(controller.state))
-                if playback.finished or (stop is not None and stop(playback.recording)):
-                    return playback.recording
-            plant.advance(command)
+        return play(robot, scenario, plant, controller, stop)
+
+
+def play(robot: Robot, scenario: Scenario, plant: Plant, controller: Any, stop: Stop | None = None) -> Recording:
+    """Run until the time is up, the robot falls, or `stop`, which is asked after each sample, says so.
+
+    `controller` is anything with the `step`, `state`, `walk` and `reach` of `surefoot.Controller`.
+    """
+    recording = Recording(robot, scenario)
+    waiting = deque(sorted(scenario.events, key=lambda event: event.time))
+    while True:
+        sensors = plant.read()
+        now = sensors.time + _ROUNDING
+        while waiting and waiting[0].time <= now:
+            recording.events.append(waiting[0])
+            _carry_out(waiting.popleft(), plant, controller)
+        command = controller.step(sensors)
+        if now >= len(recording.truths) * SAMPLE_PERIOD:
+            truth = plant.truth()
+            for prop in scenario.props:
+                for event in prop.update(truth):
+                    _carry_out(event, plant, controller)
+            recording.add(truth, Estimate.of(controller.state))
+            if (stop is not None and stop(recording)) or now >= scenario.duration or fallen(robot, truth):
+                return recording
+        plant.advance(command)
 
 
 def _carry_out(event: Event, plant: Plant, controller: Any) -> None:
@@ -52,9 +63,3 @@ def _carry_out(event: Event, plant: Plant, controller: Any) -> None:
             controller.walk(event.vx, event.vy, event.yaw_rate)
         case Reach():
             controller.reach(event.link, event.position)
-
-
-def _estimate(state: Any) -> Estimate:
-    return Estimate(
-        *map(np.array, (state.base_position, state.base_velocity, state.contact_forces, state.external_force))
-    )

@@ -39,6 +39,16 @@ def natural_speed(robot: Robot) -> float:
     return sqrt(GRAVITY * robot.scale.com_height)
 
 
+def bracing_impulse(robot: Robot) -> float:
+    """A push to take with planted feet, N s."""
+    return 0.7 * robot.scale.ankle_limit
+
+
+def stepping_impulse(robot: Robot) -> float:
+    """A push too hard to brace against, N s."""
+    return 0.3 * natural_speed(robot) * robot.scale.mass
+
+
 def one_push(impulse: float, heading: float = 0.0, duration: float = 0.1, stepping: bool = True) -> Scenario:
     """A single push on a standing robot, and the time to recover."""
     push = Push.of(SETTLING_TIME, impulse, heading, duration)
@@ -60,7 +70,7 @@ def walk(robot: Robot) -> Scenario:
 
 
 def walk_push(robot: Robot) -> Scenario:
-    push = Push.of(3.0, 0.15 * natural_speed(robot) * robot.scale.mass, pi / 4, 0.2)
+    push = Push.of(3.0, stepping_impulse(robot) / 2, pi / 4, 0.2)
     return Scenario("takes a push while walking", 9.0, (_stroll(robot, SETTLING_TIME), push, Walk(6.0)))
 
 
@@ -70,11 +80,11 @@ def tour(robot: Robot) -> Scenario:
 
 
 def _small_push(robot: Robot, time: float) -> Push:
-    return Push.of(time, 0.7 * robot.scale.ankle_limit)
+    return Push.of(time, bracing_impulse(robot))
 
 
 def _large_push(robot: Robot, time: float) -> Push:
-    return Push.of(time, 0.3 * natural_speed(robot) * robot.scale.mass, duration=0.2)
+    return Push.of(time, stepping_impulse(robot), duration=0.2)
 
 
 def _stroll(robot: Robot, time: float) -> Walk:

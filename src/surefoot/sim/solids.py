@@ -1,16 +1,19 @@
 """Cheap shapes with which a robot touches the floor."""
 
-from dataclasses import dataclass
-from xml.etree import ElementTree
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
+from surefoot.model.description import Shape
+from surefoot.model.packages import Packages
 from surefoot.model.robot import Foot, Robot
+from surefoot.model.urdf_reader import read_urdf
+from surefoot.model.xml_files import parse_xml
 from surefoot.sim.resting import link_frame, sole_mounts, stance_configuration
-
-MOST_CORNERS = 8
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ def collision_solids(robot: Robot) -> list[Solid]:
     data = model.createData()
     pin.forwardKinematics(model, data, stance_configuration(robot))
     tolerance = 1e-3 * robot.scale.leg_length
-    own = _primitives(robot)
+    own = [Solid(joint, s.origin, s.kind, s.size / 2) for joint, s in joint_shapes(robot, "collisions") if not s.mesh]
     solids, in_feet = [], set()
     for foot, (joint, placement) in zip(robot.feet, sole_mounts(robot), strict=True):
         joints = set(model.subtrees[joint])
@@ -55,11 +58,8 @@ def _sphere(joint: int, centre: Array, radius: float) -> Solid:
 
 
 def _sole(foot: Foot, joint: int, transform_sole_to_joint: pin.SE3, stud_radius: float) -> list[Solid]:
-    """A stud at each corner, less the corners that add least area."""
+    """A stud at each corner, or the ball of a ball foot."""
     corners, radius = foot.polygon, foot.radius or stud_radius
-    while len(corners) > MOST_CORNERS:
-        before, after = np.roll(corners, 1, axis=0) - corners, np.roll(corners, -1, axis=0) - corners
-        corners = np.delete(corners, np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]).argmin(), axis=0)
     return [_sphere(joint, transform_sole_to_joint.act(np.append(corner, radius)), radius) for corner in corners]
 
 
@@ -72,22 +72,12 @@ def _ball(robot: Robot, joint: int) -> list[Solid]:
     return [_sphere(joint, inertia.lever, np.sqrt(moment / inertia.mass))]
 
 
-def _numbers(element: ElementTree.Element | None, key: str) -> Array:
-    return np.array(("0 0 0" if element is None else element.get(key, "0 0 0")).split(), dtype=float)
-
-
-def _primitives(robot: Robot) -> list[Solid]:
-    solids = []
-    for link in ElementTree.fromstring(robot.clean_urdf).findall("link"):
-        frame = robot.full_model.frames[link_frame(robot, link.attrib["name"])]
-        for collision in link.findall("collision"):
-            shape, origin = collision.find("geometry/*"), collision.find("origin")
-            if shape is None or shape.tag not in ("box", "sphere", "cylinder"):
-                continue
-            half_size = _numbers(shape, "size") / 2 if shape.tag == "box" else _numbers(shape, "radius").repeat(3)
-            if shape.tag == "cylinder":
-                half_size[2] = _numbers(shape, "length")[0] / 2
-            placement = frame.placement * pin.SE3(pin.rpy.rpyToMatrix(_numbers(origin, "rpy")), _numbers(origin, "xyz"))
-            if half_size.min() > 0:
-                solids.append(Solid(frame.parentJoint, placement, shape.tag, half_size))
-    return solids
+def joint_shapes(robot: Robot, kind: Literal["collisions", "visuals"]) -> list[tuple[int, Shape]]:
+    """The URDF's shapes, each with the joint of `Robot.full_model` that carries it, and placed in its frame."""
+    # The clean URDF names its meshes by absolute path, so no folder needs searching.
+    description = read_urdf(parse_xml(robot.clean_urdf, robot.name), Packages(Path("robot.urdf")))
+    shapes = []
+    for link in description.links.values():
+        frame = robot.full_model.frames[link_frame(robot, link.name)]
+        shapes += [(frame.parentJoint, replace(s, origin=frame.placement * s.origin)) for s in getattr(link, kind)]
+    return shapes

@@ -165,5 +165,5 @@
     camera.pitch = Math.min(1.5, Math.max(0, camera.pitch + 0.01 * movementY));
     stale = true;
   };
-  requestAnimationFrame(tick);
+  tick(performance.now());
 })();

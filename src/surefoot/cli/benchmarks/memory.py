@@ -1,0 +1,94 @@
+"""The memory of a control process over ten minutes of pushes and walking."""
+
+import argparse
+import multiprocessing
+from contextlib import suppress
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from typing import Any
+
+import numpy as np
+import psutil
+from tqdm import tqdm
+
+from surefoot.cli.options import ROBOT_HELP, bounded, load_biped
+from surefoot.cli.output import markdown_table
+from surefoot.control.controller import Controller
+from surefoot.signals import Command, Sensors
+from surefoot.sim.recording import Recording
+from surefoot.sim.runner import run_scenario
+from surefoot.sim.scenario import Scenario
+from surefoot.sim.scenarios import tour
+from surefoot.sim.scoring import fell
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--robot", default="humanoid", help=ROBOT_HELP)
+    parser.add_argument("--minutes", type=bounded(float, 0.1, 60), default=10.0, help="of simulated time")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    robot = load_biped(arguments.robot)
+    # Fills Numba's cache, so that the compiler's memory is not counted.
+    Controller(robot)
+    scenario = _repeated(tour(robot), 60 * arguments.minutes)
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    child = context.Process(target=_serve, args=(arguments.robot, theirs), daemon=True)
+    child.start()
+    theirs.close()
+    megabytes: list[float] = []
+
+    def each_second(recording: Recording) -> bool:
+        if recording.truths[-1].time >= len(megabytes) + 1:
+            megabytes.append(psutil.Process(child.pid).memory_info().rss / 1e6)
+            progress.update()
+        return False
+
+    with ours, tqdm(total=int(scenario.duration), unit="s", leave=False) as progress:
+        recording = run_scenario(robot, scenario, controller=_Remote(ours), stop=each_second)
+    child.join()
+    if megabytes:
+        seconds = np.unique(np.linspace(1, len(megabytes), 6).astype(int))
+        print(markdown_table(["Simulated time, s", "Resident, MB"], [[s, f"{megabytes[s - 1]:.1f}"] for s in seconds]))
+        print(f"Peak {max(megabytes):.1f} MB; growth {megabytes[-1] - megabytes[0]:+.1f} MB")
+    if fell(recording):
+        print(f"The robot fell at {recording.truths[-1].time:.1f} s")
+    return int(fell(recording))
+
+
+def _repeated(scenario: Scenario, duration: float) -> Scenario:
+    starts = np.arange(0.0, duration, scenario.duration + 1.0)
+    events = tuple(replace(event, time=start + event.time) for start in starts for event in scenario.events)
+    return replace(scenario, duration=duration, events=events)
+
+
+def _serve(source: str, pipe: Connection) -> None:
+    """A process with a controller and no simulator, as on a robot."""
+    controller = Controller(load_biped(source))
+    with suppress(EOFError, KeyboardInterrupt):
+        while True:
+            name, arguments = pipe.recv()
+            member = getattr(controller, name)
+            pipe.send(member(*arguments) if callable(member) else member)
+
+
+class _Remote:
+    """The controller at the other end of a pipe."""
+
+    def __init__(self, pipe: Connection) -> None:
+        self._pipe = pipe
+
+    def _ask(self, name: str, *arguments: object) -> Any:
+        self._pipe.send((name, arguments))
+        return self._pipe.recv()
+
+    def step(self, sensors: Sensors) -> Command:
+        return self._ask("step", sensors)
+
+    def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
+        self._ask("walk", vx, vy, yaw_rate)
+
+    @property
+    def state(self) -> object:
+        return self._ask("state")

@@ -1,0 +1,76 @@
+"""`surefoot demo`: a scenario over real ROS 2 topics, and its report."""
+
+import argparse
+import os
+import time
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from tqdm import tqdm
+
+from surefoot.cli.examples import robot_source
+from surefoot.cli.options import ROBOT_HELP
+from surefoot.cli.output import file_stem, write_new_file
+from surefoot.cli.report.demo import demo_report, episodes, outcome
+from surefoot.errors import InputError
+from surefoot.model.robot import Robot
+from surefoot.ros.graph import Options
+from surefoot.sim.plant import PLANTS, make_plant
+from surefoot.sim.recording import Recording
+from surefoot.sim.runner import play
+from surefoot.sim.scenario import Scenario
+from surefoot.sim.scenarios import SCENARIOS, make_scenario
+from surefoot.sim.scoring import fell
+from surefoot.sim.viewer import Viewer
+
+_PROGRESS = "{percentage:3.0f}%|{bar:30}| {n:.1f} of {total:.1f} s simulated [{elapsed}]"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--robot", default="humanoid", help=f'"centipede", {ROBOT_HELP}')
+    parser.add_argument("--config", help="the robot's YAML config")
+    parser.add_argument("--sim", choices=PLANTS, default="mujoco", help="the simulator (default: %(default)s)")
+    parser.add_argument("--scenario", help=f"one of {', '.join(SCENARIOS)} (default: the first that fits the robot)")
+    parser.add_argument("--headless", action="store_true", help="open no viewer, even where there is a screen")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """0 if the robot stays up, and 1 if it falls."""
+    if not os.access(".", os.W_OK):
+        raise InputError(f"the report goes in the current folder, and {Path.cwd()} cannot be written")
+    source = robot_source(arguments.robot)
+    robot = Robot.load(source, arguments.config)
+    scenario = make_scenario(arguments.scenario, robot)
+    options = Options(robot=source, config=arguments.config or "", parameters={"stepping": scenario.stepping})
+    recording = _play_over_topics(robot, scenario, options, arguments.sim, arguments.headless)
+    for start, cause, effect in episodes(recording):
+        print(f"{start:5.1f} s  {cause}: {effect}")
+    report = write_new_file(Path(file_stem("demo", robot.name) + ".html"), demo_report(recording, arguments.sim))
+    print(f"{outcome(recording)}\nReport: {report}")
+    return int(fell(recording))
+
+
+def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: str, headless: bool) -> Recording:
+    from surefoot.ros.remote import controller_over_topics  # the rest of the command works without ROS
+
+    with ExitStack() as stack:
+        plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))
+        controller = stack.enter_context(controller_over_topics(options, plant))
+        viewer = None if headless else stack.enter_context(Viewer(robot))
+        print(f"{robot.name} {scenario.summary}. Starting the nodes...", flush=True)
+        progress = stack.enter_context(tqdm(total=scenario.duration, bar_format=_PROGRESS, mininterval=1.0))
+        shown = time.monotonic()
+
+        def watch(recording: Recording) -> bool:
+            nonlocal shown
+            truth = recording.truths[-1]
+            simulated = min(truth.time, scenario.duration) - progress.n
+            progress.update(simulated)
+            if viewer is not None and viewer.open:
+                # No faster than life while somebody watches.
+                time.sleep(max(0.0, shown + simulated - time.monotonic()))
+                shown = time.monotonic()
+                viewer.show(truth, recording.surfaces[-1])
+            return False
+
+        return play(robot, scenario, plant, controller, watch)

@@ -1,0 +1,83 @@
+"""The report of one scenario."""
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.cli.report.animation import animation
+from surefoot.cli.report.page import heading, page, paragraph, picture, table, verdict
+from surefoot.cli.report.plots import balance_figure, estimates_figure
+from surefoot.sim import scoring
+from surefoot.sim.recording import Recording
+from surefoot.sim.scenario import Push, Walk
+
+
+def outcome(recording: Recording) -> str:
+    end = recording.truths[-1].time
+    if scoring.fell(recording):
+        return f"The robot fell at {end:.2f} s."
+    return f"The robot stayed up for {end:.3g} s{' and ended at rest' if scoring.survived(recording) else ''}."
+
+
+def episodes(recording: Recording) -> list[tuple[float, str, str]]:
+    """For each push and walk command: its time, what it was, and what the robot did until the next."""
+    events = [event for event in recording.events if isinstance(event, Push | Walk)]
+    ends = [event.time for event in events[1:]] + [recording.truths[-1].time]
+    return [
+        (event.time, _cause(event), _effect(recording.between(event.time, end)))
+        for event, end in zip(events, ends, strict=False)
+    ]
+
+
+def _cause(event: Push | Walk) -> str:
+    if isinstance(event, Push):
+        return f"push of {event.impulse:.3g} N s over {event.duration:g} s"
+    parts = (("forward", event.vx, "m/s"), ("left", event.vy, "m/s"), ("turning", event.yaw_rate, "rad/s"))
+    asked = ", ".join(f"{name} {value:.2g} {unit}" for name, value, unit in parts if value)
+    return f"walk {asked}" if asked else "stop"
+
+
+def _effect(part: Recording) -> str:
+    if not part.truths:
+        return "-"
+    if scoring.fell(part):
+        return "fell"
+    if part.robot.kind == "biped" and scoring.planted(part):
+        return "kept its feet planted"
+    return f"moved {scoring.distance(part):.2f} m on foot"
+
+
+def _joint_poses(recording: Recording) -> list[list[pin.SE3]]:
+    model = recording.robot.full_model
+    data, poses = model.createData(), []
+    for truth in recording.truths:
+        root = pin.SE3ToXYZQUAT(pin.SE3(truth.base_rotation, truth.base_position))
+        pin.forwardKinematics(model, data, np.concatenate([root, truth.joint_positions]))
+        poses.append([placement.copy() for placement in data.oMi])
+    return poses
+
+
+def demo_report(recording: Recording, sim: str) -> str:
+    robot, scenario = recording.robot, recording.scenario
+    poses, story = _joint_poses(recording), episodes(recording)
+    drift = np.linalg.norm(recording.estimates[-1].base_position - recording.truths[-1].base_position)
+    errors = [
+        ("Base position, at the end", f"{drift:.3f} m"),
+        ("Base velocity, RMS", f"{scoring.velocity_error(recording):.3f} m/s"),
+        ("Total ground force, RMS", f"{scoring.ground_force_error(recording):.1%} of the weight"),
+    ]
+    return page(
+        f"{robot.name}: {scenario.summary}",
+        verdict(outcome(recording), good=not scoring.fell(recording)),
+        animation(recording, poses, [(time, cause) for time, cause, _ in story]),
+        paragraph(
+            f"{robot.scale.mass:.3g} kg and {len(robot.joint_names)} joints, simulated by {sim} with noisy sensors, "
+            f"friction {scenario.conditions.friction:g} and commands {1000 * scenario.conditions.delay:g} ms late. "
+            "Red is the push, orange the floor's force, and blue the track of the centre of mass. Drag to turn."
+        ),
+        table(("Time, s", "Event", "The robot"), [(f"{time:g}", *rest) for time, *rest in story]) if story else "",
+        heading("Balance"),
+        picture(balance_figure(recording, poses), "Centre of mass and centre of pressure against the soles"),
+        heading("Estimates against truth"),
+        table(("Estimate", "Error"), errors),
+        picture(estimates_figure(recording), "Estimated and true base motion, ground force and push"),
+    )

@@ -1,0 +1,32 @@
+"""Fixtures and settings for all tests."""
+
+import os
+
+import pytest
+
+# Before NumPy and ROS load: no BLAS threads, and no traffic beyond this machine.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["GZ_IP"] = "127.0.0.1"
+# A domain that the user chose may hold a real robot. Without one, each graph takes a private domain.
+os.environ.pop("ROS_DOMAIN_ID", None)
+
+
+@pytest.fixture(scope="session")
+def humanoid():
+    from surefoot import Robot
+
+    return Robot.load("humanoid")
+
+
+@pytest.fixture(scope="session")
+def example_robot():
+    """A function that loads a robot of example-robot-data by its file's stem, once."""
+    from functools import cache
+
+    from surefoot import Robot
+    from surefoot.cli.examples import example_urdfs, robot_source
+
+    if not example_urdfs():
+        pytest.skip("example-robot-data is not installed")
+    return cache(lambda stem: Robot.load(robot_source(stem)))
