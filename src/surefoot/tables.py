@@ -1,0 +1,185 @@
+"""Reads CSV files as spreadsheets save them: any separator, decimal mark and encoding, with a title or empty rows."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import islice
+from math import isfinite
+from pathlib import Path
+
+from surefoot.errors import InputError
+from surefoot.text_files import read_text
+
+_SEPARATORS = ",;\t|"
+_HEADER_SEARCH_ROWS = 50
+_GAPS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
+_NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+# By decimal mark. The other mark, a space or an apostrophe may group the thousands.
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """One row of data. An optional column that the file lacks reads as empty."""
+
+    place: str
+    """The file and the row's number as a spreadsheet shows it."""
+    cells: Mapping[str, str]
+    decimal_mark: str
+    """A point, a comma, or empty when the file does not show which of them it means."""
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.place}: {problem}")
+
+    def text(self, column: str) -> str:
+        return self.cells.get(column, "")
+
+    def number(self, column: str) -> float:
+        """The cell as a finite number."""
+        cell = self.text(column)
+        if not cell:
+            raise self.error(f"{column} is empty")
+        readings = _readings(cell)
+        if not self.decimal_mark and len(set(readings.values())) > 1:
+            raise self.error(f"{column} is {cell!r}, which may hold a decimal mark or a thousands mark; use one style")
+        value = readings.get(self.decimal_mark, next(iter(readings.values()), None))
+        if value is None or not isfinite(value):
+            raise self.error(f"{column} must be a finite number, not {cell[:40]!r}")
+        return value
+
+    def number_or_gap(self, column: str) -> float | None:
+        """The same, but None where the cell is empty or says NaN, NA or the like."""
+        return None if self.text(column).casefold() in _GAPS else self.number(column)
+
+
+def read_table(
+    path: str | Path, required: Sequence[str], optional: Sequence[str] = (), units: Mapping[str, str] | None = None
+) -> list[Row]:
+    """The rows below the header, of which there is at least one. Column names are lower case; others are ignored.
+
+    A unit in the header, as in `x (m)`, or in a row below it must be the one in `units`.
+    """
+    text = read_text(path)
+    separator, header_row = _find_header(path, text, required)
+    records = [record for record in _records(path, text, separator) if record[0] >= header_row]
+    header = records.pop(0)[1]
+    columns = _locate_columns(f"{path}, row {header_row}", header, [*required, *optional], units or {})
+    if records and _states_units(f"{path}, row {records[0][0]}", records[0][1], columns, units or {}):
+        del records[0]
+    if not records:
+        raise InputError(f"{path}: there are no rows below the header in row {header_row}")
+    tabulated = []
+    for number, cells in records:
+        if len(cells) > len(header):
+            raise InputError(
+                f"{path}, row {number}: {len(cells)} cells under {len(header)} column names; "
+                "with decimal commas, separate the cells by semicolons"
+            )
+        tabulated.append((number, {name: cells[index] for name, index in columns.items() if index < len(cells)}))
+    mark = _decimal_mark([cell for _, cells in tabulated for cell in cells.values()], separator)
+    return [Row(f"{path}, row {number}", cells, mark) for number, cells in tabulated]
+
+
+def _records(path: str | Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows that hold anything, numbered from 1, trimmed, and without their empty last cells."""
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    try:
+        for number, raw in enumerate(reader, start=1):
+            cells = [cell.strip() for cell in raw]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells and not cells[0].startswith(("# ", "```")):
+                yield number, cells
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}") from error
+
+
+def _find_header(path: str | Path, text: str, required: Sequence[str]) -> tuple[str, int]:
+    """The separator and the number of the first row that names every required column."""
+    missing, nearest_row = list(required), 0
+    for separator in _SEPARATORS:
+        for number, cells in islice(_records(path, text, separator), _HEADER_SEARCH_ROWS):
+            names = {_name_and_unit(cell)[0] for cell in cells}
+            absent = [name for name in required if name not in names]
+            if not absent:
+                return separator, number
+            if len(absent) < len(missing):
+                missing, nearest_row = absent, number
+    wanted = ", ".join(required)
+    if not nearest_row:
+        raise InputError(f"{path}: no row names the columns {wanted}")
+    raise InputError(f"{path}, row {nearest_row}: no column {' or '.join(map(repr, missing))}; it needs {wanted}")
+
+
+def _name_and_unit(cell: str) -> tuple[str, str]:
+    match = _NAME_AND_UNIT.fullmatch(cell)
+    name, unit = match.groups() if match else (cell, "")
+    return name.casefold().replace(" ", "_"), unit.strip()
+
+
+def _locate_columns(place: str, header: list[str], known: list[str], units: Mapping[str, str]) -> dict[str, int]:
+    named = [_name_and_unit(cell) for cell in header]
+    columns: dict[str, int] = {}
+    for index, (name, unit) in enumerate(named):
+        if name in columns:
+            raise InputError(f"{place}: two columns are called {name!r}")
+        if name in known:
+            _check_unit(place, name, unit, units)
+            columns[name] = index
+    # A misspelt optional column would otherwise be dropped without a word.
+    for name in (name for name, _ in named if name not in known):
+        if near := get_close_matches(name, [other for other in known if other not in columns], n=1, cutoff=0.8):
+            raise InputError(f"{place}: unknown column {name!r}; did you mean {near[0]!r}?")
+    return columns
+
+
+def _states_units(place: str, cells: list[str], columns: Mapping[str, int], units: Mapping[str, str]) -> bool:
+    """Whether this row gives units in place of data. They are checked."""
+    stated = {name: cells[index].strip("()[]") for name, index in columns.items() if index < len(cells)}
+    if any(_readings(cell) for cell in cells) or not any(stated.get(name) == unit for name, unit in units.items()):
+        return False
+    for name, unit in stated.items():
+        _check_unit(place, name, unit, units)
+    return True
+
+
+def _check_unit(place: str, name: str, unit: str, units: Mapping[str, str]) -> None:
+    if unit and unit.casefold() != units.get(name, unit).casefold():
+        raise InputError(f"{place}: {name} must be in {units[name]}, not {unit!r}")
+
+
+def _readings(cell: str) -> dict[str, float]:
+    """What the cell is worth under each decimal mark with which it is a number."""
+    plain = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").lower()
+    return {
+        mark: float(re.sub(rf"[^\de+{mark}-]", "", plain).replace(",", "."))
+        for mark, pattern in _NUMBER.items()
+        if pattern.fullmatch(plain)
+    }
+
+
+def _decimal_mark(cells: list[str], separator: str) -> str:
+    """The mark that the file's own numbers show. `1,250` alone shows nothing: it can be read both ways."""
+    doubtful: set[str] = set()
+    shown: set[str] = set()
+    for cell in cells:
+        if marks := {mark for mark in ".," if mark in cell}:
+            readings = _readings(cell)
+            if len(readings) == 1:
+                shown.update(readings)
+            elif readings:
+                doubtful |= marks
+    if not shown and separator == ",":
+        return "" if "," in doubtful else "."
+    # Beside a decimal comma, 1.250 is as likely typed by hand as grouped by a spreadsheet.
+    used = shown | doubtful
+    return used.pop() if len(used) == 1 else ""
