@@ -62,7 +62,7 @@ class Description:
     root: str
     links: dict[str, Link]
     joints: list[Joint]
-    """Depth first, and siblings in the order of the file."""
+    """Depth first, and siblings by name: the order of Pinocchio's own parser."""
     simulated_imus: list[str]
     """The links to which a <gazebo> block gives an IMU."""
     warnings: list[str] = field(default_factory=list)

@@ -162,7 +162,7 @@ def _joined_link(joint: Node, tag: str, links: dict[str, Link]) -> str:
 def _as_tree(links: dict[str, Link], joints: list[Joint], nodes: dict[str, Node]) -> tuple[str, list[Joint]]:
     """The root link, and the joints depth first."""
     below, children = defaultdict(list), set()
-    for joint in joints:
+    for joint in sorted(joints, key=lambda joint: joint.name):
         if joint.child in children:
             where = nodes[joint.name].where
             raise ModelError(f"{where}: link {joint.child!r} has two parents; a URDF cannot hold a closed loop")
