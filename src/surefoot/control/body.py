@@ -31,7 +31,6 @@ class Body:
         """For each foot, `J v` and `J̇ v`."""
         self.sole_headings = np.zeros((feet, 3, 3))
         """For each foot, the level frame that points where the sole does."""
-        self.angular_momentum = np.zeros(3)
         self.response = np.zeros((self.unknowns, nv - 5))
         """The unknowns, as a matrix times the torques with a 1 appended."""
         self.gripped_axes = np.array(
@@ -48,7 +47,6 @@ class Body:
         _measure_soles(
             k.motion_axes, k.v, k.chains, k.soles_to_odom, self.sole_jacobians, self.sole_motions, self.sole_headings
         )
-        _angular_momentum(mass_matrix, k.motion_axes, k.v, k.com_position, self.angular_momentum)
         _respond(
             mass_matrix, bias, k.motion_axes, k.com_position, self.external_wrench, support,
             self.gripped_axes, self.sole_jacobians, self.sole_motions, self.sole_headings, self._foot_damping,
@@ -72,15 +70,6 @@ def _measure_soles(
         sole = soles_to_odom[foot]
         point_motion(motion_axes, v, chains[foot], origin(sole), jacobians[foot], motions[foot])
         heading_rotation(atan2(sole[1, 0] - sole[0, 1], sole[0, 0] + sole[1, 1]), headings[foot])
-
-
-@kernel
-def _angular_momentum(mass_matrix: Array, motion_axes: Array, v: Array, com: Array, momentum: Array) -> None:
-    root_momentum = np.zeros(6)
-    for i in range(6):
-        for j in range(len(v)):
-            root_momentum[i] += mass_matrix[i, j] * v[j]
-    put(momentum, 0, root_wrench_about(motion_axes, root_momentum, take(com, 0))[1])
 
 
 @kernel

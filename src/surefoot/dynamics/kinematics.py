@@ -37,6 +37,8 @@ class Kinematics:
         self.q, self.v = pin.neutral(self.model), np.zeros(self.model.nv)
         self.soles_to_odom = np.zeros((feet, 4, 4))
         self.com_position, self.com_velocity = np.zeros(3), np.zeros(3)
+        self.angular_momentum = np.zeros(3)
+        """About the centre of mass, in odom's axes."""
         self.motion_axes: Array = self.data.J.T
         """For each entry of `v`, the twist that it causes at odom's origin. A view that Pinocchio fills."""
 
@@ -67,8 +69,8 @@ class Kinematics:
         self.q[7:], self.v[6:] = self._q_at_origin[7:], self._v_at_rest[6:]
         _place_base(base.position, base.rotation, base.velocity, base.angular_velocity, self.q, self.v)
         _place_soles(base.position, base.rotation, self.soles_to_root, self.soles_to_odom)
-        self.com_position[:] = pin.centerOfMass(self.model, self.data, self.q, self.v, False)
-        self.com_velocity[:] = self.data.vcom[0]
+        self.angular_momentum[:] = pin.computeCentroidalMomentum(self.model, self.data, self.q, self.v).angular
+        self.com_position[:], self.com_velocity[:] = self.data.com[0], self.data.vcom[0]
         pin.computeJointJacobians(self.model, self.data)
 
 

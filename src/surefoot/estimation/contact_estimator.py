@@ -26,7 +26,7 @@ class ContactEstimator:
         self._joint_losses = np.array([model.damping, model.friction])
         self._links_to_soles = np.array([_link_to_sole(model, foot.link, foot.frame) for foot in robot.feet])
         self._filter_time = settings.force_filter_time
-        load = scale.weight / len(robot.feet)
+        self._standing_load = load = scale.weight / len(robot.feet)
         self._touch_load = settings.touch_load * load
 
         # The fit weighs each source by how far it is trusted, which decides only what the legs cannot tell apart.
@@ -69,7 +69,7 @@ class ContactEstimator:
             self._fitted,
         )  # fmt: skip
         if not self._started:
-            self._assume_standing(kinematics)
+            self._assume_standing()
         _smooth(self._fitted, self._smoothed, 1 - exp(-dt / self._filter_time), contacts.external_wrench)
         _read_contacts(
             self._smoothed, kinematics.soles_to_odom, self._half_sizes, self._touch_load,
@@ -78,10 +78,10 @@ class ContactEstimator:
         contacts.time = sensors.time
         return contacts
 
-    def _assume_standing(self, kinematics: Kinematics) -> None:
+    def _assume_standing(self) -> None:
         """Before the first command the torques say nothing: the drives are off or the robot is held."""
         self._smoothed[:] = 0.0
-        self._smoothed[:-1, 2] = -kinematics.data.mass[0] * kinematics.model.gravity.linear[2] / len(self._legs)
+        self._smoothed[:-1, 2] = self._standing_load
         self._contacts.external_wrench[:] = 0.0
         self._started = True
 

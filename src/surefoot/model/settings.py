@@ -83,6 +83,7 @@ class Settings:
     most_drive_damping: float = number(
         "Cap on drive damping, N m s/rad.", lambda s: 0.02 * s.weight * s.com_height / s.omega
     )
+    spin_share: float = number("x", lambda s: 1.0)
     loss_rate: float = number("x", lambda s: 50.0)
 
     # Stepping

@@ -62,7 +62,9 @@ class BipedPlanner:
             self._yaw = feet[LEFT].yaw + wrapped(feet[RIGHT].yaw - feet[LEFT].yaw) / 2
         self._push.update(complex(*contacts.external_wrench[:2].tolist()), dt)
         omega = sqrt(GRAVITY / self._height.height)
-        motion = Motion(com, com_velocity, omega, com + com_velocity / omega, self._push.coming, feet)
+        roll, pitch, _ = kinematics.angular_momentum.tolist()
+        spin = complex(pitch, -roll) * self._settings.spin_share / (self._robot.scale.mass * self._height.height)
+        motion = Motion(com, com_velocity, omega, com + (com_velocity + spin) / omega, self._push.coming, feet)
 
         if self._stride is not None and self._stride.has_landed(bool(contacts.touching[self._stride.foot])):
             self._land(self._stride, motion)
@@ -84,7 +86,7 @@ class BipedPlanner:
         return plan
 
     def _on_both_feet(self, motion: Motion, dt: float) -> None:
-        coming = motion.capture_point + motion.coming_push
+        coming = motion.com + motion.com_velocity / motion.omega + motion.coming_push
         beyond = abs(coming - nearest_support(coming, *motion.feet, self._gait.half_sole))
         self._outside_time = self._outside_time + dt if beyond else 0.0
         if self._next_foot is None and self._command.goal != STILL:

@@ -28,11 +28,11 @@ class MomentumTask:
         k, s = body.kinematics, self._settings
         standing = not plan.activity[0]
         _write(
-            k.com_position, k.com_velocity, body.angular_momentum, k.soles_to_odom, body.external_wrench,
+            k.com_position, k.com_velocity, k.angular_momentum, k.soles_to_odom, body.external_wrench,
             plan.capture_point, plan.pressure_centre, plan.height, self._scale.mass, self._scale.com_height,
             s.capture_gain, s.height_rate, s.spin_damping,
             1.0 if standing else s.stepping_balance_weight, s.height_weight if standing else s.stepping_height_weight,
-            s.tilt_spin_weight, s.yaw_spin_weight, rows,
+            s.tilt_spin_weight, s.yaw_spin_weight, 0.0 if standing else s.spin_share, rows,
         )  # fmt: skip
         return self.size
 
@@ -42,7 +42,7 @@ def _write(
     com: Array, com_velocity: Array, momentum: Array, soles_to_odom: Array, external_wrench: Array,
     capture_point: Array, pressure_centre: Array, height: Array, mass: float, com_height: float,
     capture_gain: float, height_rate: float, spin_damping: float,
-    level_weight: float, height_weight: float, tilt_weight: float, yaw_weight: float, rows: Array,
+    level_weight: float, height_weight: float, tilt_weight: float, yaw_weight: float, spin_share: float, rows: Array,
 ) -> None:  # fmt: skip
     weight, omega = mass * GRAVITY, sqrt(GRAVITY / com_height)
     first_wrench = rows.shape[1] - 1 - 6 * len(soles_to_odom)
@@ -64,6 +64,9 @@ def _write(
     for axis in range(2):
         drift = com[axis] + com_velocity[axis] / omega - capture_point[axis]
         rows[axis, -1] = -lift * (com[axis] - pressure_centre[axis] - capture_gain * drift) / above_floor
+    for column in range(first_wrench, rows.shape[1] - 1):
+        rows[0, column] += spin_share * rows[4, column] / above_floor
+        rows[1, column] -= spin_share * rows[3, column] / above_floor
     for axis in range(3):
         rows[3 + axis, -1] = spin_damping * momentum[axis] + external_wrench[3 + axis]
 
