@@ -5,6 +5,7 @@ from pathlib import Path
 
 import yaml
 
+from surefoot.cli.output import write_new_file
 from surefoot.errors import InputError
 from surefoot.model.robot import Robot
 from surefoot.ros.ros2_control import INTERFACES, controller_parameters
@@ -19,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--foot-sensors", nargs="+", default=(), metavar="NAME", help="force sensors' ros2_control names, left first"
     )
-    parser.add_argument("--output", "-o", type=Path, help="a new file to write (default: print)")
+    parser.add_argument("--output", "-o", type=Path, help="a file to write; an existing one is kept (default: print)")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -35,12 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output is None:
         print(text, end="")
         return 0
-    try:
-        with arguments.output.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError:
-        raise InputError(f"{arguments.output} exists; remove it or choose another name") from None
-    print(f"wrote {arguments.output}")
+    print(f"wrote {write_new_file(arguments.output, text)}")
     return 0
 
 

@@ -30,7 +30,7 @@ def driven_joints(robot: Robot, interface: str) -> list[str]:
             if name in names and interface not in offered.get(name, ()):
                 others = ", ".join(offered.get(name, ())) or "none"
                 raise InputError(
-                    f"leg joint {name!r} has no {interface!r} command interface in the URDF's <ros2_control>; it has {others}"
+                    f"leg joint {name!r} has no {interface!r} command interface in <ros2_control>; it has {others}"
                 )
     return [name for name in names if interface in offered.get(name, ())]
 
