@@ -3,18 +3,15 @@
 import logging
 
 import numpy as np
-from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64MultiArray
 
-from surefoot.arrays import Array
 from surefoot.errors import InputError
 from surefoot.ros import topics
-from surefoot.ros.conversions import read_stamp
+from surefoot.ros.commands import CommandReceiver
 from surefoot.ros.drive_links import DRIVE_PARAMETERS, open_link
-from surefoot.ros.joints import JointMatcher, read_gains
+from surefoot.ros.joints import JointMatcher
 from surefoot.ros.node import RobotNode
 from surefoot.ros.ros2_control import IMU_BROADCASTER, foot_broadcaster
-from surefoot.signals import Command
+from surefoot.ros.wire import JointStateReader
 
 logger = logging.getLogger(__name__)
 
@@ -33,15 +30,12 @@ class HardwareBridgeNode(RobotNode):
             raise InputError("hardware_bridge needs the parameter 'driver': ros2_control or topic_based")
         self._link = open_link(self, "bridge")
         names = self.robot.joint_names
-        self._state_matcher = JointMatcher(names, self._link.states.name)
-        self._command_matcher = JointMatcher(names, topics.JOINT_COMMANDS.name)
+        self._reader = JointStateReader()
+        self._matcher = JointMatcher(names, self._link.states.name)
         self._unknown_state = self._state = np.full((2, len(names)), np.nan)
         self._state_uses = 0
-        self._gains: Array | None = None
-        self._refusal_logged = False
-        self.subscribe(self._link.states, self._on_state)
-        self.subscribe(topics.JOINT_GAINS, self._on_gains)
-        self.subscribe(topics.JOINT_COMMANDS, self._on_command)
+        self.subscribe(self._link.states, self._on_state, raw=True)
+        self._commands = CommandReceiver(self, self._on_command)
         if self._link.states is not topics.JOINT_STATES:
             self._relay(self._link.states.name, topics.JOINT_STATES)
         if self.values["driver"] == "ros2_control":
@@ -61,23 +55,13 @@ class HardwareBridgeNode(RobotNode):
         if all(listener.node_name == "watchdog" for listener in listeners):
             logger.warning("no driver listens to %s", self._link.commands.name)
 
-    def _on_state(self, message: JointState) -> None:
-        self._state = self._state_matcher.match(message.name, message.position, message.velocity)
+    def _on_state(self, raw: bytes) -> None:
+        _, names, (position, velocity, _) = self._reader.read(raw)
+        self._state = self._matcher.match(names, position, velocity)
         self._state_uses = 0
 
-    def _on_gains(self, message: Float64MultiArray) -> None:
-        gains = read_gains(message, len(self.robot.joint_names))
-        if gains is not None:
-            self._gains = gains
-
-    def _on_command(self, message: JointState) -> None:
-        targets = self._command_matcher.match(message.name, message.position, message.velocity, message.effort)
-        if not np.all(np.abs(targets) < 1e8):
-            if not self._refusal_logged:
-                logger.error("joint_commands: dropping commands that lack a joint or hold absurd values")
-            self._refusal_logged = True
-            return
-        self._state_uses += 1
-        state = self._state if self._state_uses <= STALE_AFTER else self._unknown_state
-        gains = np.zeros_like(state) if self._gains is None else self._gains
-        self._link.send(read_stamp(message.header.stamp), Command(*targets, *gains), *state)
+    def _on_command(self) -> None:
+        if self._commands.stamp is not None and self._commands.complete:
+            self._state_uses += 1
+            state = self._state if self._state_uses <= STALE_AFTER else self._unknown_state
+            self._link.send(self._commands.stamp, self._commands.command, *state)

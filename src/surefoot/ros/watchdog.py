@@ -1,11 +1,9 @@
 """The `watchdog` node: sends damping to the driver when commands stop reaching it."""
 
 import logging
-import struct
 import time
 
 import numpy as np
-from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
@@ -16,6 +14,7 @@ from surefoot.ros.drive_links import DRIVE_PARAMETERS, open_link
 from surefoot.ros.joints import JointMatcher
 from surefoot.ros.node import RobotNode
 from surefoot.ros.parameters import Parameter
+from surefoot.ros.wire import Cursor, JointStateReader
 from surefoot.signals import Command
 
 logger = logging.getLogger(__name__)
@@ -29,12 +28,6 @@ WALL_TIMEOUT = 0.5
 """For real robots, in case the readings stop as well, s."""
 
 
-def serialised_stamp(message: bytes) -> int:
-    """The stamp (ns) of a message that starts with a header. Reading no more keeps the watchdog light."""
-    seconds, nanoseconds = struct.unpack_from("<iI" if message[1] & 1 else ">iI", message, 4)
-    return int(seconds * NANOSECONDS + nanoseconds)
-
-
 class WatchdogNode(RobotNode):
     """Counts in the robot's time, which stands still while a simulator waits for a slow controller."""
 
@@ -46,6 +39,7 @@ class WatchdogNode(RobotNode):
     def __init__(self) -> None:
         super().__init__("watchdog")
         self._link = open_link(self, SENDER)
+        self._reader = JointStateReader()
         self._matcher = JointMatcher(self.robot.joint_names, self._link.states.name)
         self._damping = resting_damping(self.robot)
         self._robot_clock = ControlClock()
@@ -82,7 +76,7 @@ class WatchdogNode(RobotNode):
         self._reading = message
         self._last_message = time.monotonic()
         if not (repeated and self.simulated_time):
-            self._silent_for += self._robot_clock.advance(serialised_stamp(message) / NANOSECONDS)
+            self._silent_for += self._robot_clock.advance(Cursor(message, JointState).stamp / NANOSECONDS)
             self._unanswered += 1
         late = self._silent_for >= self.values["watchdog_timeout"] - 1e-6 and self._unanswered >= LEAST_READINGS
         if self._armed and (late or self._tripped):
@@ -101,9 +95,9 @@ class WatchdogNode(RobotNode):
     def _damp(self, blind: bool = False) -> None:
         if self._reading is None:
             return
-        reading = deserialize_message(self._reading, JointState)
-        position, velocity = self._matcher.match(reading.name, reading.position, reading.velocity)
+        stamp, names, columns = self._reader.read(self._reading)
+        position, velocity, _ = self._matcher.match(names, *columns)
         zeros = np.zeros(len(position))
         here = np.where(np.isfinite(position), position, self.robot.standing_pose)
         command = Command(here, zeros, zeros, zeros, self._damping)
-        self._link.send(serialised_stamp(self._reading), command, position, zeros if blind else velocity)
+        self._link.send(stamp, command, position, zeros if blind else velocity)
