@@ -66,11 +66,12 @@ class BipedPlanner:
         spin = complex(pitch, -roll) * self._settings.spin_share / (self._robot.scale.mass * self._height.height)
         motion = Motion(com, com_velocity, omega, com + (com_velocity + spin) / omega, self._push.coming, feet)
 
+        self._command.advance(dt, com_velocity / direction(plan.heading[0]))
         if self._stride is not None and self._stride.has_landed(bool(contacts.touching[self._stride.foot])):
             self._land(self._stride, motion)
         if self._stride is None:
             self._on_both_feet(motion, dt)
-        if self._stride is not None and self._stride.advance(motion, self._command.advance(dt), dt, plan):
+        if self._stride is not None and self._stride.advance(motion, self._command.current, dt, plan):
             self._publish_steps(self._stride)
         if self._stride is not None or self._next_foot is not None:
             # The step planner closes the loop itself, so the balancer is to see no error of its own.
@@ -86,7 +87,7 @@ class BipedPlanner:
         return plan
 
     def _on_both_feet(self, motion: Motion, dt: float) -> None:
-        coming = motion.com + motion.com_velocity / motion.omega + motion.coming_push
+        coming = motion.capture_point + motion.coming_push
         beyond = abs(coming - nearest_support(coming, *motion.feet, self._gait.half_sole))
         self._outside_time = self._outside_time + dt if beyond else 0.0
         if self._next_foot is None and self._command.goal != STILL:
@@ -147,7 +148,7 @@ class BipedPlanner:
         self._plan.footsteps[:, 0] = -1
         if self._command.goal == STILL and self._in_stance(motion):
             self._next_foot, self._rest_point, self._outside_time = None, motion.capture_point, 0.0
-            self._command.current = STILL
+            self._command.reset()
 
     def _in_stance(self, motion: Motion) -> bool:
         (left, right), scale = motion.feet, self._robot.scale

@@ -22,7 +22,8 @@ class WalkCommand:
         self.reset()
 
     def reset(self) -> None:
-        self.goal = self.current = STILL
+        self.goal = self._ramped = self.current = STILL
+        self._trim = 0j
         self._limited = False
 
     def ask(self, vx: float, vy: float, yaw_rate: float) -> None:
@@ -50,17 +51,23 @@ class WalkCommand:
             )  # fmt: skip
         self._limited = limited
 
-    def advance(self, dt: float) -> Velocity:
-        if self.current != self.goal:
-            linear, turning = self.current
-            share = dt / self._ramp_time * (_BRAKING if self.goal == STILL else 1.0)
-            gap, most = self.goal.linear - linear, share * self._forward
-            turn_gap, most_turn = self.goal.turning - turning, 2 * share * self._turning
-            self.current = Velocity(
-                self.goal.linear if abs(gap) <= most else linear + shortened(gap, most),
-                self.goal.turning if abs(turn_gap) <= most_turn else turning + clamp(turn_gap, -most_turn, most_turn),
-            )
-        return self.current
+    def advance(self, dt: float, measured: complex) -> None:
+        """`measured` is the body's velocity in the heading's frame."""
+        if self._ramped == self.goal == STILL:
+            self.current, self._trim = STILL, 0j
+            return
+        linear, turning = self._ramped
+        share = dt / self._ramp_time * (_BRAKING if self.goal == STILL else 1.0)
+        gap, most = self.goal.linear - linear, share * self._forward
+        turn_gap, most_turn = self.goal.turning - turning, 2 * share * self._turning
+        linear, turning = self._ramped = Velocity(
+            self.goal.linear if abs(gap) <= most else linear + shortened(gap, most),
+            self.goal.turning if abs(turn_gap) <= most_turn else turning + clamp(turn_gap, -most_turn, most_turn),
+        )
+        # A pendulum is not the whole body, so steps come out a little long or short: integrate that away.
+        room = min(0.5 * abs(linear) + 0.03 * self._forward, 0.15 * self._forward)
+        self._trim = shortened(self._trim + (linear - measured) * dt / self._ramp_time, room)
+        self.current = Velocity(linear + self._trim, turning)
 
 
 def _share(value: float, top: float) -> float:
