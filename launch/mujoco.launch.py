@@ -1,0 +1,7 @@
+"""The controller and a robot simulated in MuJoCo."""
+
+from surefoot.ros.launch_description import launch_description
+
+
+def generate_launch_description():
+    return launch_description(sim="mujoco")
