@@ -8,7 +8,7 @@ from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.planning.capture_steps import CaptureSteps
-from surefoot.planning.floor import Footprint, along, clamp, direction, nearest_support, wrapped
+from surefoot.planning.floor import Footprint, along, clamp, direction, nearest_support, shortened, wrapped
 from surefoot.planning.gait import Gait, StepPlanner
 from surefoot.planning.height import HeightPlanner
 from surefoot.planning.plan import Activity, Plan
@@ -110,9 +110,16 @@ class BipedPlanner:
         pace = middle - self._push.lean - self._rest_point
         self._rest_point += pace * (1 - exp(-motion.omega * dt))
         pressure = self._rest_point - pace + self._push.shift
+        capture_point = motion.com + motion.com_velocity / self._robot.scale.omega
+        pressure += self._settings.capture_gain * (capture_point - self._rest_point)
+        if self._stepping:  # a trunk that was flung too soon spoils the step that may follow
+            half_sole = self._gait.half_sole
+            beyond = abs(capture_point - nearest_support(capture_point, *motion.feet, 0.75 * half_sole))
+            possible = nearest_support(pressure, *motion.feet, 0.95 * half_sole)
+            pressure = possible + shortened(pressure - possible, self._settings.brace_gain * beyond)
         plan = self._plan
         plan.activity[0] = Activity.STANDING
-        plan.capture_point[:] = self._rest_point.real, self._rest_point.imag
+        plan.capture_point[:] = capture_point.real, capture_point.imag
         plan.pressure_centre[:] = pressure.real, pressure.imag
 
     def _shift_weight(self, foot: int, motion: Motion, falling: bool) -> None:

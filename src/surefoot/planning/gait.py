@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from math import exp, sin
 from typing import NamedTuple, Protocol
 
+import numpy as np
+import pinocchio as pin
+
 from surefoot.model.robot import Robot
 from surefoot.planning.floor import Footprint
 
@@ -23,6 +26,10 @@ class Gait:
     def __init__(self, robot: Robot) -> None:
         self.settings, self.scale = robot.settings, robot.scale
         self.half_sole = complex(*(robot.feet[0].half_size + robot.feet[1].half_size) / 2)
+        acceleration, speed = _hip_limits(robot)
+        self.foot_acceleration = min(self.settings.swing_effort_share * acceleration, self.settings.swing_acceleration)
+        self.foot_speed = self.settings.swing_speed_share * speed
+        """The most mean speed of a swinging foot, relative to the body."""
 
     def least_width(self, turn: float) -> float:
         """How near the soles' centres may come sideways without the feet touching."""
@@ -42,6 +49,17 @@ class Gait:
         return velocity.linear * self.settings.step_time / (growth - 1) + 1j * side * self.width(velocity) / (
             growth + 1
         )
+
+
+def _hip_limits(robot: Robot) -> tuple[float, float]:
+    """The forward acceleration and speed of a sole with its hip at full effort and at full speed."""
+    model, data, foot = robot.model, robot.model.createData(), robot.feet[0]
+    stance = np.concatenate([pin.neutral(model)[:7], robot.standing_pose[robot.active]])
+    jacobian = pin.computeFrameJacobian(model, data, stance, foot.frame, pin.LOCAL)
+    hip = foot.joints[np.abs(jacobian[0, 6 + foot.joints]).argmax()]
+    lever, inertia = abs(jacobian[0, 6 + hip]), pin.crba(model, data, stance)[6 + hip, 6 + hip]
+    joint = robot.active[hip]
+    return float(lever * robot.effort_limits[joint] / inertia), float(lever * robot.speed_limits[joint])
 
 
 @dataclass(slots=True)

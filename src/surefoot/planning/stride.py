@@ -56,12 +56,12 @@ class Stride:
         earliest = max(s.quickest_step_time - self._elapsed, 0.0)
         latest, leeway = 1.5 * s.step_time - self._elapsed, s.longest_step
         if target is not None:
-            path = self.swing or Swing(self.foot, leaving, s)
-            needed = unloading + path.least_time(target)
+            path = self.swing or Swing(self.foot, leaving, self._gait)
+            needed = unloading + path.least_time(target, abs(motion.com_velocity))
             earliest = max(earliest, min(needed, self.time_left + s.replan_period), 0.7 * self.time_left)
             if self.swing is not None:
                 left = max(self.time_left, 0.0)
-                leeway = s.retarget_acceleration * left**2 / 6
+                leeway = s.retarget_share * self._gait.foot_acceleration * left**2 / 6
                 latest = min(latest, 1.3 * left)
                 if left < s.commit_time:
                     earliest = latest = left
@@ -90,7 +90,7 @@ class Stride:
         if self.swing is None:
             self.load = max(self.load - dt / self._unloading_time, 0.0)
             if self.load == 0:
-                self.swing = Swing(self.foot, leaving, s)
+                self.swing = Swing(self.foot, leaving, self._gait)
         if self.swing is not None:
             step = self.answer.steps[0]._replace(time=self.time_left)
             self.swing.advance(step, motion.feet[1 - self.foot].height, dt, plan)

@@ -2,9 +2,8 @@
 
 from math import sqrt
 
-from surefoot.model.settings import Settings
 from surefoot.planning.floor import Footprint, wrapped
-from surefoot.planning.gait import Footstep
+from surefoot.planning.gait import Footstep, Gait
 from surefoot.planning.plan import Plan
 
 _LEAST_HORIZON = 0.02  # s; nearer than this the cubic's gains would grow without bound
@@ -12,8 +11,8 @@ _LANDING_SLOPE = 0.5  # of the lift against the phase at touchdown, in swing hei
 
 
 class Swing:
-    def __init__(self, foot: int, start: Footprint, settings: Settings) -> None:
-        self.foot, self._settings = foot, settings
+    def __init__(self, foot: int, start: Footprint, gait: Gait) -> None:
+        self.foot, self._gait, self._settings = foot, gait, gait.settings
         self.position, self._velocity = start.position, 0j
         self.yaw, self.yaw_rate = start.yaw, 0.0
         self._start_height = start.height
@@ -21,16 +20,16 @@ class Swing:
         """From 0 at lift-off to 1 at the planned touchdown."""
         self._sunk = 0.0
 
-    def least_time(self, target: complex) -> float:
+    def least_time(self, target: complex, body_speed: float) -> float:
         """The soonest that the foot can stop at the target within its acceleration and speed."""
-        gap, most = target - self.position, self._settings.swing_acceleration
+        gap, most = target - self.position, self._gait.foot_acceleration
         if abs(gap) < 1e-9:
             return 0.0
         closing = (self._velocity * gap.conjugate()).real / abs(gap)
         # A cubic's acceleration peaks at its start, (6 d - 4 v T) / T², or at its end, (6 d - 2 v T) / T².
         braking = (sqrt(closing**2 + 6 * most * abs(gap)) - closing) / most
         starting = (sqrt(4 * closing**2 + 6 * most * abs(gap)) - 2 * closing) / most
-        return max(braking, starting, abs(gap) / self._settings.swing_speed)
+        return max(braking, starting, abs(gap) / (self._gait.foot_speed + body_speed))
 
     def advance(self, step: Footstep, floor: float, dt: float, plan: Plan) -> None:
         """Move on by `dt`, with `step.time` left from now, and write the foot's references."""
