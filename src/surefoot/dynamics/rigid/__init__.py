@@ -1,0 +1,1 @@
+"""The parts of `RigidWorld`: rigid contact by hypothesis and check."""
