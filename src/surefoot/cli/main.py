@@ -21,6 +21,7 @@ COMMANDS = {
     "choreograph": "turn a score into joint trajectories",
     "centipede": "run the centipede's gait experiments",
     "cloth": "simulate, fit and swing cloth",
+    "hang": "swing the humanoid from a bar until its grip fails, and write a report",
     "bench": "measure speed and balance beside a peer",
 }
 
