@@ -38,9 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     require_ros()
     options = _options(arguments)
-    # A bad model is then one message, not one from each node.
-    for warning in Robot.load(options.robot, options.config or None).warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    Robot.load(options.robot, options.config or None)  # a bad model is then one message, not one from each node
     rviz = rviz_command(options) if options.rviz else None
     stop = StopRequest(interrupts=False)
     with ExitStack() as cleanup:

@@ -1,5 +1,7 @@
 """The `link_frames` node: a TF frame for every link, so that rviz2 can draw the robot."""
 
+from xml.etree import ElementTree
+
 import numpy as np
 import pinocchio as pin
 
@@ -18,17 +20,10 @@ class LinkFramesNode(RobotNode):
     def __init__(self) -> None:
         super().__init__("link_frames")
         self._model, self._data = self.robot.full_model, self.robot.full_model.createData()
-        frames = self._model.frames
-        links = [index for index, frame in enumerate(frames) if frame.type == pin.FrameType.BODY]
-        # A link's frame hangs from its joint's frame, and that from the parent link's.
-        self._pairs = [
-            (frames[frames[link].parentFrame].parentFrame, link)
-            for link in links
-            if frames[link].name != self.robot.root_link
-        ]
-        self._frames = FrameBroadcaster(
-            self, [(frames[parent].name, frames[link].name) for parent, link in self._pairs]
-        )
+        joints = ElementTree.fromstring(self.robot.clean_urdf).findall("joint")
+        links = [(_link(joint, "parent"), _link(joint, "child")) for joint in joints]
+        self._pairs = [[self._model.getFrameId(link, pin.FrameType.BODY) for link in pair] for pair in links]
+        self._frames = FrameBroadcaster(self, links)
         self._configuration = pin.neutral(self._model)
         self._configuration[7:] = self.robot.standing_pose
         self._reader = JointStateReader()
@@ -50,3 +45,7 @@ class LinkFramesNode(RobotNode):
         pin.framesForwardKinematics(self._model, self._data, self._configuration)
         poses = self._data.oMf
         self._frames.send(stamp, [poses[parent].actInv(poses[link]) for parent, link in self._pairs])
+
+
+def _link(joint: ElementTree.Element, end: str) -> str:
+    return joint.findall(end)[0].attrib["link"]

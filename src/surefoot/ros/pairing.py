@@ -12,6 +12,7 @@ from surefoot.arrays import Array
 IMU_LIFETIME = 50_000_000
 """How long one IMU sample may serve, by the joints' stamps, ns."""
 MATCHES_TO_TRUST = 3
+MOST_WAITING = 3
 
 Joints = TypeVar("Joints")
 
@@ -32,43 +33,51 @@ class Pairing(Generic[Joints]):
     def __init__(self, deliver: Callable[[int, Joints, ImuSample], None]) -> None:
         self._deliver = deliver
         self._samples: deque[ImuSample] = deque(maxlen=128)
-        self._waiting: tuple[int, Joints] | None = None
+        self._waiting: deque[tuple[int, Joints]] = deque()
         self._matches_in_a_row = MATCHES_TO_TRUST
         self._unmatched_stamp: int | None = None
         self._first_use: tuple[ImuSample, int] = (NO_IMU, 0)
 
     def add_joints(self, stamp: int, joints: Joints) -> None:
-        self.give_up()
         if self._unmatched_stamp is not None:
             self._matches_in_a_row, self._unmatched_stamp = 0, None
-        self._waiting = (stamp, joints)
         sample = next((entry for entry in reversed(self._samples) if entry.stamp <= stamp), None)
         if sample is not None and sample.stamp == stamp:
-            self._matches_in_a_row += 1
-            self._release(sample)
-        elif self._matches_in_a_row < MATCHES_TO_TRUST:
+            self.give_up()
+            self._waiting.append((stamp, joints))
+            self._match(sample)
+            return
+        self._waiting.append((stamp, joints))
+        if self._matches_in_a_row < MATCHES_TO_TRUST or len(self._waiting) > MOST_WAITING:
             self.give_up()
 
     def add_imu(self, sample: ImuSample) -> None:
         self._samples.append(sample)
-        if self._waiting is not None and sample.stamp == self._waiting[0]:
-            self._matches_in_a_row += 1
-            self._release(sample)
-        elif sample.stamp == self._unmatched_stamp:  # waiting would have paid
+        if sample.stamp == self._unmatched_stamp:  # waiting would have paid
             self._matches_in_a_row += 1
             self._unmatched_stamp = None
-        elif self._waiting is not None and sample.stamp > self._waiting[0]:
-            self.give_up()
+        while self._waiting and self._waiting[0][0] < sample.stamp:
+            self._miss()
+        while self._waiting and self._waiting[0][0] == sample.stamp:
+            self._match(sample)
 
     def give_up(self) -> None:
         """Stop waiting and use the newest sample. Before the first one there is nothing to use."""
-        if self._waiting is not None and self._samples:
-            self._unmatched_stamp = self._waiting[0]
-            self._release(self._samples[-1])
+        while self._waiting and self._samples:
+            self._miss()
+        while len(self._waiting) > 1:
+            self._waiting.popleft()
+
+    def _match(self, sample: ImuSample) -> None:
+        self._matches_in_a_row += 1
+        self._release(sample)
+
+    def _miss(self) -> None:
+        self._unmatched_stamp = self._waiting[0][0]
+        self._release(self._samples[-1])
 
     def _release(self, sample: ImuSample) -> None:
-        assert self._waiting is not None
-        (stamp, joints), self._waiting = self._waiting, None
+        stamp, joints = self._waiting.popleft()
         if self._first_use[0] is not sample:
             self._first_use = (sample, stamp)
         self._deliver(stamp, joints, sample if stamp - self._first_use[1] <= IMU_LIFETIME else NO_IMU)

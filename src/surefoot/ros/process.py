@@ -17,7 +17,6 @@ from rclpy.utilities import remove_ros_args
 from surefoot.errors import SurefootError
 from surefoot.ros.executor import make_executor
 from surefoot.ros.graph import CONTROL_NODES, NODE_CLASSES, node_class
-from surefoot.ros.node import RobotNode
 from surefoot.ros.stopping import StopRequest
 
 STOP_CHECK_PERIOD = 0.1
@@ -28,18 +27,19 @@ DELIVERY_TIME = 0.05
 class RosLogHandler(logging.Handler):
     """Forwards Python's logging, which the stages use, to the console and /rosout."""
 
-    def __init__(self, node_logger_name: str) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__()
-        self._logger = get_logger(node_logger_name)
+        self.logger = get_logger(name)
+        """Only a node's own logger reaches /rosout, so that takes over once there is one."""
 
     def emit(self, record: logging.LogRecord) -> None:
         # rclpy ties a severity to the line that logs, so each needs its own.
         if record.levelno >= logging.ERROR:
-            self._logger.error(record.getMessage())
+            self.logger.error(record.getMessage())
         elif record.levelno >= logging.WARNING:
-            self._logger.warning(record.getMessage())
+            self.logger.warning(record.getMessage())
         else:
-            self._logger.info(record.getMessage())
+            self.logger.info(record.getMessage())
 
 
 def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequest) -> None:
@@ -50,11 +50,12 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
         executor = make_executor()
         cleanup.callback(executor.shutdown)
         cleanup.callback(time.sleep, DELIVERY_TIME)
+        handler = _forward_logging(names, stop)
         nodes: list[Any] = []
         for name in names:
             nodes.append(node_class(name)())
             cleanup.callback(nodes[-1].close)
-        _forward_logging(nodes[-1])
+            handler.logger = nodes[-1].get_logger()
         if stages := [node for name, node in zip(names, nodes, strict=True) if name in CONTROL_NODES]:
             from surefoot.ros.control_loop import ControlLoop  # the other nodes are spared its imports
 
@@ -70,11 +71,15 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
             executor.spin_once(STOP_CHECK_PERIOD)
 
 
-def _forward_logging(node: RobotNode) -> None:
-    logger = logging.getLogger("surefoot")
-    logger.addHandler(RosLogHandler(node.get_logger().name))
+def _forward_logging(names: Sequence[str], stop: StopRequest) -> RosLogHandler:
+    logger, handler = logging.getLogger("surefoot"), RosLogHandler(names[-1])
+    logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     logger.propagate = False
+    # Every process loads the model, and one telling of what was repaired in it is enough.
+    if stop.supervised or "balance_controller" not in names:
+        logging.getLogger("surefoot.model").setLevel(logging.ERROR)
+    return handler
 
 
 def run(stop: StopRequest) -> int:

@@ -19,8 +19,13 @@ class StopRequest:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # respect nohup
                 signal.signal(number, self._on_signal)
 
+    @property
+    def supervised(self) -> bool:
+        """Whether one of our commands started this process."""
+        return self._parent is not None
+
     def check_parent(self) -> None:
-        if self._parent is not None and self._parent != str(os.getppid()):
+        if self.supervised and self._parent != str(os.getppid()):
             self.requested = True
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:

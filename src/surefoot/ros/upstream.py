@@ -35,10 +35,11 @@ class Upstream:
     def take(self, stamp: int | None, later_stamps: Collection[int]) -> None:
         """Fill the record with this stamp's data, or else with the nearest to hand."""
         newest = None
-        while self._queue and self._taken_stamp != stamp and self._queue[0][0] not in later_stamps:
+        while self._queue and (stamp is None or stamp != self._taken_stamp):
+            if self._queue[0][0] != stamp and self._queue[0][0] in later_stamps:
+                newest = self._queue[0][1]  # it stays queued for its own reading
+                break
             self._taken_stamp, newest = self._queue.popleft()
-        if newest is None and self._queue and self._taken_stamp != stamp:
-            newest = self._queue[0][1]  # it stays queued for its own reading
         if newest is not None:
             self._record.data[1:] = newest
             self._fresh = True
