@@ -91,7 +91,7 @@ def _tick_table(robot: Robot, python: Path | None, rounds: int) -> str:
             variant = replace(robot, settings=replace(robot.settings, solver=solver))
             ticks.setdefault(f"Surefoot, whole tick, {solver.upper()}", []).extend(_our_ticks(variant, scenario))
         if python:
-            peer = TsidPeer(python, TIMING_GAIN)
+            peer = TsidPeer(python, TIMING_GAIN, timed=True)
             _require_standing(peer.run(robot, scenario), "TSID")
             ticks.setdefault("TSID, QP tick", []).extend(peer.tick_seconds)
     rows = []

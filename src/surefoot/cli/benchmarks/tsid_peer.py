@@ -32,11 +32,12 @@ _FOREIGN_VARIABLES = ("LD_LIBRARY_PATH", "_ROS_WHEELS_BOOTSTRAP_COMPLETE")
 class TsidPeer:
     """TSID with the true state and this centre-of-mass gain (1/s²), on the joints that Surefoot's QP has."""
 
-    def __init__(self, python: Path, gain: float) -> None:
+    def __init__(self, python: Path, gain: float, timed: bool = False) -> None:
         self._python = python
         self._gain = gain
+        self._timed = timed
         self.tick_seconds: list[float] = []
-        """Of each tick of the last run, solved again back to back."""
+        """If timed: of each tick of the last run, solved again back to back."""
 
     def run(self, robot: Robot, scenario: Scenario, stop: Stop | None = None) -> Recording:
         """Like `run_scenario`, without sensor noise."""
@@ -53,7 +54,7 @@ class TsidPeer:
         ):
             self._send(json.dumps(self._setup()))
             recording = play(robot, scenario, self._plant, self, stop)
-            self.tick_seconds = self._ask("")
+            self.tick_seconds = self._ask("") if self._timed else []
         return recording
 
     def step(self, sensors: Sensors) -> Command:

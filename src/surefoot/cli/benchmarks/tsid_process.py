@@ -93,22 +93,25 @@ def _model(setup: dict[str, Any]) -> pin.Model:
     return model
 
 
+def _seconds(balancer: Balancer, configuration: np.ndarray, velocity: np.ndarray) -> float:
+    start = perf_counter()
+    balancer.tick(configuration, velocity)
+    return perf_counter() - start
+
+
 def main() -> None:
     # TSID prints its warnings on stdout, so the answers get a descriptor of their own.
     with os.fdopen(os.dup(1), "w", buffering=1) as answers:
         os.dup2(2, 1)
         balancer = Balancer(json.loads(sys.stdin.readline()))
         states = []
-        while line := sys.stdin.readline().strip():
-            states.append(balancer.state(line))
-            balancer.tick(*states[-1])
-            print(json.dumps(balancer.torques()), file=answers)
-        seconds = []
-        for state in states:
-            start = perf_counter()
-            balancer.tick(*state)
-            seconds.append(perf_counter() - start)
-        print(json.dumps(seconds), file=answers)
+        for line in sys.stdin:
+            if line.strip():
+                states.append(balancer.state(line))
+                balancer.tick(*states[-1])
+                print(json.dumps(balancer.torques()), file=answers)
+            else:
+                print(json.dumps([_seconds(balancer, *state) for state in states]), file=answers)
 
 
 if __name__ == "__main__":
