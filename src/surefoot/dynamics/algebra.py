@@ -28,37 +28,36 @@ def cholesky(matrix: Array) -> Array:
 
 
 @kernel
-def forward_substitute(lower: Array, columns: Array) -> None:
-    """Replace `columns` by `inv(lower) @ columns`."""
-    for i in range(len(lower)):
-        for j in range(i):
-            factor = lower[i, j]
-            for k in range(columns.shape[1]):
-                columns[i, k] -= factor * columns[j, k]
-        factor = 1.0 / lower[i, i]
-        for k in range(columns.shape[1]):
-            columns[i, k] *= factor
+def whitening(matrix: Array) -> Array:
+    """W with `inv(matrix) = W.T @ W`, for a positive definite matrix. Otherwise it holds NaN or inf.
+
+    Elimination runs from the last row up and skips zeros, so a kinematic tree's mass matrix stays sparse.
+    """
+    size = len(matrix)
+    rest, result = matrix.copy(), np.zeros((size, size))
+    for i in range(size):
+        result[i, i] = 1.0
+    for pivot in range(size - 1, -1, -1):
+        pivot_row, done = rest[pivot], result[pivot, pivot:]
+        inverse = 1.0 / pivot_row[pivot]
+        for i in range(pivot):
+            factor = pivot_row[i] * inverse
+            if factor != 0.0:
+                row, target = rest[i], result[i, pivot:]
+                for j in range(i + 1):
+                    row[j] -= factor * pivot_row[j]
+                for j in range(len(done)):
+                    target[j] -= factor * done[j]
+        for j in range(len(done)):
+            done[j] *= sqrt(inverse)
+    return result
 
 
 @kernel
-def back_substitute(lower: Array, columns: Array) -> None:
-    """Replace `columns` by `inv(lower.T) @ columns`."""
-    for i in range(len(lower) - 1, -1, -1):
-        for j in range(i + 1, len(lower)):
-            factor = lower[j, i]
-            for k in range(columns.shape[1]):
-                columns[i, k] -= factor * columns[j, k]
-        factor = 1.0 / lower[i, i]
-        for k in range(columns.shape[1]):
-            columns[i, k] *= factor
-
-
-@kernel
-def solve_in_place(matrix: Array, columns: Array) -> None:
-    """Replace `columns` by `inv(matrix) @ columns`, for a positive definite matrix."""
-    lower = cholesky(matrix)
-    forward_substitute(lower, columns)
-    back_substitute(lower, columns)
+def solve(matrix: Array, columns: Array) -> Array:
+    """`inv(matrix) @ columns`, for a positive definite matrix."""
+    white = whitening(matrix)
+    return product(transposed(white), product(white, columns))
 
 
 @kernel

@@ -99,11 +99,28 @@ def observe_anchor(vectors: Array, covariance: Array, row: int, offset: Vector, 
             spread += innovation**2
         for i in range(size):
             shared[i] = covariance[anchor, i] - covariance[imu, i]
-        for i in range(size):
-            gain = shared[i] / spread
-            error[i] += gain * innovation
-            for j in range(size):
-                covariance[i, j] -= gain * shared[j]
+        _fold_in(covariance, shared, spread, innovation, error)
+
+
+@kernel
+def observe_spin(rotation: Array, covariance: Array, turn: float, variance: float, dt: float, error: Array) -> None:
+    """A planted sole does not spin, so the `turn` that it seems to have made in `dt` measures the gyro's bias."""
+    effect = scaled(dt, take(rotation[2], 0))
+    shared = np.empty(len(covariance))
+    for i in range(len(covariance)):
+        shared[i] = dot(effect, take(covariance[i], 3 * GYRO_BIAS))
+    spread = dot(effect, take(shared, 3 * GYRO_BIAS)) + variance
+    _fold_in(covariance, shared, spread, turn - dot(effect, take(error, 3 * GYRO_BIAS)), error)
+
+
+@kernel
+def _fold_in(covariance: Array, shared: Array, spread: float, innovation: float, error: Array) -> None:
+    """Kalman's update for one number, from `P Hᵀ` and the innovation's variance."""
+    for i in range(len(error)):
+        gain = shared[i] / spread
+        error[i] += gain * innovation
+        for j in range(len(error)):
+            covariance[i, j] -= gain * shared[j]
 
 
 @kernel

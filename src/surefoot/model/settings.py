@@ -99,7 +99,7 @@ class Settings:
     replan_period: float = number("Time between plans of the steps, s.", lambda s: 0.01, 1e-3, 0.1)
     longest_step: float = number("Longest step forward, m.", lambda s: 0.85 * s.leg_length)
     longest_back_step: float = number("Longest step backward, m.", lambda s: 0.7 * s.leg_length)
-    widest_step: float = number("Widest stance after a step, m.", lambda s: s.stance_width + 0.55 * s.leg_length)
+    widest_step: float = number("Widest stance after a step, m.", lambda s: s.stance_width + 0.65 * s.leg_length)
     foot_gap: float = number("Least gap between the soles, m.", lambda s: 0.04 * s.leg_length)
     swing_height: float = number("Lift of a swinging sole, m.", lambda s: 0.06 * s.leg_length)
     swing_acceleration: float = number("Most acceleration of a swinging foot, m/s².", lambda s: 65.0, 0.1)

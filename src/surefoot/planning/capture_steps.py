@@ -35,8 +35,8 @@ class CaptureSteps:
         self._solver = osqp.OSQP()
         self._solver.setup(
             sparse.identity(len(self._weights), format="csc"), self._goals, sparse.csc_matrix(self._matrix),
-            self._lower, self._upper, verbose=False, eps_abs=2e-4, eps_rel=2e-4, max_iter=200, scaling=0,
-            check_termination=10, rho=3.0, adaptive_rho=False, check_dualgap=False,
+            self._lower, self._upper, verbose=False, eps_abs=5e-4, eps_rel=5e-4, max_iter=200, scaling=0,
+            check_termination=10, rho=1.0, adaptive_rho_interval=20, adaptive_rho_tolerance=2.5, check_dualgap=False,
         )  # fmt: skip
         self._growths, self._levers = [1.0] * PLANNED_STEPS, [0j] * PLANNED_STEPS
 
