@@ -1,6 +1,6 @@
 """Small dense linear algebra for compiled kernels.
 
-At these sizes plain loops beat LAPACK's call overhead, and Numba compiles them far sooner.
+Products go to BLAS. For the rest, plain loops beat LAPACK's call overhead and compile far sooner.
 """
 
 from math import atan2, cos, sin, sqrt
@@ -54,10 +54,10 @@ def whitening(matrix: Array) -> Array:
 
 
 @kernel
-def solve(matrix: Array, columns: Array) -> Array:
-    """`inv(matrix) @ columns`, for a positive definite matrix."""
+def solve_in_place(matrix: Array, columns: Array) -> None:
+    """Replace `columns` by `inv(matrix) @ columns`, for a positive definite matrix."""
     white = whitening(matrix)
-    return product(transposed(white), product(white, columns))
+    assign(columns, product(transposed(white), product(white, columns)))
 
 
 @kernel

@@ -5,15 +5,7 @@ After Nakamura and Yamane, "Dynamics of Kinematic Chains with Discontinuous Chan
 
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
-from surefoot.dynamics.algebra import (
-    accumulate,
-    back_substitute,
-    cholesky,
-    forward_substitute,
-    product,
-    solve_in_place,
-    transposed,
-)
+from surefoot.dynamics.algebra import accumulate, product, solve_in_place, transposed, whitening
 
 
 @kernel
@@ -26,18 +18,16 @@ def constrained_response(
     each joint gives a controller its map from torques, and `F = 0` with a velocity jump for C is an impact.
     `regularisation` is added, as a fraction, to the diagonal of `J M⁻¹ Jᵀ`, so that constraints may be redundant.
     """
-    lower = cholesky(mass_matrix)
-    response, directions = forces.copy(), transposed(jacobian)
-    forward_substitute(lower, response)
-    constraint_forces = constraint_targets.copy()
+    white = whitening(mass_matrix)
+    unwhite = transposed(white)
+    response, constraint_forces = product(white, forces), constraint_targets.copy()
     if len(jacobian):
-        forward_substitute(lower, directions)
-        whitened_jacobian = transposed(directions)
+        whitened_jacobian = product(jacobian, unwhite)
+        directions = transposed(whitened_jacobian)
         mobility = product(whitened_jacobian, directions)
         for i in range(len(mobility)):
             mobility[i, i] *= 1.0 + regularisation
         accumulate(constraint_forces, -1.0, product(whitened_jacobian, response))
         solve_in_place(mobility, constraint_forces)
         accumulate(response, 1.0, product(directions, constraint_forces))
-    back_substitute(lower, response)
-    return response, constraint_forces
+    return product(unwhite, response), constraint_forces
