@@ -7,20 +7,22 @@ from surefoot.control.gains import SPRING_RATE, resting_damping
 from surefoot.signals import Command
 
 
-def speed_left(robot, torque, period, delay_ticks, seed=0):
-    """What remains of a kick to every joint of the weightless body after 1 s under a sampled, late control law."""
+def energy_left(robot, torque, period, delay_ticks, seed=0):
+    """What remains of the energy of a kick to every joint of the weightless body after 1 s under a sampled, late control law."""
     model, random = robot.full_model, np.random.default_rng(seed)
     pose = np.clip(robot.standing_pose + random.normal(0, 0.5, model.nv - 6), robot.lower_limits, robot.upper_limits)
-    mobility = pin.computeMinverse(model, model.createData(), np.concatenate([pin.neutral(model)[:7], pose]))
-    mobility = (np.triu(mobility) + np.triu(mobility, 1).T)[6:, 6:]
+    inertia = np.triu(pin.crba(model, model.createData(), np.concatenate([pin.neutral(model)[:7], pose])))
+    rotors = np.diag(np.concatenate([np.zeros(6), np.full(len(pose), 5e-5 * robot.scale.mass)]))
+    mobility = np.linalg.inv(inertia + np.triu(inertia, 1).T + rotors)[6:, 6:]
     position, velocity = np.zeros(len(pose)), random.choice([-0.1, 0.1], len(pose))
+    kick = velocity @ np.linalg.solve(mobility, velocity)
     on_the_way = [np.zeros(len(pose))] * delay_ticks
     for _ in range(round(1.0 / period)):
         on_the_way.append(torque(position, velocity))
         acceleration = mobility @ on_the_way.pop(0)
         position = position + period * (velocity + 0.5 * period * acceleration)
         velocity = velocity + period * acceleration
-    return np.abs(velocity).max() / 0.1
+    return velocity @ np.linalg.solve(mobility, velocity) / kick
 
 
 def holding(robot, stiffness, damping):
@@ -28,11 +30,11 @@ def holding(robot, stiffness, damping):
     return Command(zeros, zeros, zeros, zeros + stiffness, zeros + damping)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("spring_rate", [0.0, SPRING_RATE])
 def test_drive_gains_are_stable_at_500_hz_in_any_pose(humanoid, seed, spring_rate):
     damping = resting_damping(humanoid)
-    assert speed_left(humanoid, holding(humanoid, spring_rate * damping, damping).torque, 0.002, 0, seed) < 0.5
+    assert energy_left(humanoid, holding(humanoid, spring_rate * damping, damping).torque, 0.002, 0, seed) < 0.5
 
 
 @pytest.mark.parametrize("delay_ticks", [0, 1, 2, 3])
@@ -40,8 +42,8 @@ def test_drive_gains_are_stable_at_500_hz_in_any_pose(humanoid, seed, spring_rat
 def test_folded_gains_are_stable_where_the_asked_ones_are_not(humanoid, delay_ticks, damping):
     command, folder = holding(humanoid, 2000.0, damping), Folder(humanoid, delay=0.006)
     limits = humanoid.effort_limits
-    assert speed_left(humanoid, lambda *state: command.torque(*state).clip(-limits, limits), 0.002, delay_ticks) > 1.0
-    assert speed_left(humanoid, lambda *state: folder.effort(command, *state), 0.002, delay_ticks) < 0.5
+    assert energy_left(humanoid, lambda *state: command.torque(*state).clip(-limits, limits), 0.002, delay_ticks) > 1.0
+    assert energy_left(humanoid, lambda *state: folder.effort(command, *state), 0.002, delay_ticks) < 0.5
 
 
 def test_gentle_gains_are_folded_exactly(humanoid):

@@ -1,5 +1,8 @@
 """Drive gains that are stable on the lightest link, found from the robot's inertia."""
 
+from collections.abc import Iterator
+from functools import lru_cache
+
 import numpy as np
 import pinocchio as pin
 
@@ -10,28 +13,54 @@ DRIVE_RATE = 400.0
 """How fast the damping of a drive may slow any motion, 1/s. A drive that samples at 500 Hz is stable up to 1000."""
 SPRING_RATE = 40.0
 """Stiffness over damping of a joint that is held, 1/s."""
-POSES = 12
+LEAST_ROTOR_INERTIA = 5e-5
+"""Per kg of robot, kg m². Where two axes line up, the link between them has little else to slow it."""
 
 
+@lru_cache(maxsize=2)
 def unit_damping(robot: Robot) -> Array:
     """Joint damping (N m s/rad) under which no motion of the floating body decays faster than 1/s.
 
     Times a rate r, it is stable in a loop whose delay is under π / 2r. A joint's lightest load is a link in the air,
-    and it depends on the pose, so the worst of several poses counts.
+    and it depends on the pose, so the worst of many poses counts.
     """
-    model, data = robot.full_model, robot.full_model.createData()
-    lower, upper = np.maximum(robot.lower_limits, -np.pi), np.minimum(robot.upper_limits, np.pi)
-    poses = [robot.standing_pose, np.clip(0.0, lower, upper)]
-    poses += list(lower + (upper - lower) * np.random.default_rng(0).random((POSES, len(lower))))
-    mobilities = []
-    for pose in poses:
-        inertia = np.triu(pin.crba(model, data, np.concatenate([pin.neutral(model)[:7], pose])))
-        mobilities.append(np.linalg.inv(inertia + np.triu(inertia, 1).T + 1e-9 * np.eye(model.nv))[6:, 6:])
-    mobility = np.array(mobilities)
-    root = 1.0 / np.sqrt(np.einsum("pii->pi", mobility).max(axis=0))
+    count = len(robot.joint_names)
+    lightest, coupling = np.zeros(count), np.zeros(count)
+    for mobility in _mobilities(robot):
+        lightest = np.maximum(lightest, mobility.diagonal())
     # Coupled joints share modes. Dividing each by its row's sum bounds every eigenvalue by 1 (Gershgorin).
-    coupling = np.abs(mobility * np.outer(root, root)).sum(axis=2).max(axis=0)
-    return root**2 / coupling
+    for mobility in _mobilities(robot):
+        coupling = np.maximum(coupling, np.abs(mobility) @ lightest**-0.5 * lightest**-0.5)
+    damping = 1.0 / (lightest * coupling)
+    damping.flags.writeable = False
+    return damping
+
+
+def _mobilities(robot: Robot) -> Iterator[Array]:
+    """The joints' block of the inverse inertia: in the stance, and with each joint in turn straight or square."""
+    model = robot.full_model.copy()
+    data = model.createData()
+
+    def mobility(pose: Array) -> Array:
+        upper = np.triu(pin.computeMinverse(model, data, np.concatenate([pin.neutral(model)[:7], pose]))[6:, 6:])
+        return upper + np.triu(upper, 1).T
+
+    # A finger's rotor is smaller than the robot's mass suggests.
+    rotors = np.minimum(LEAST_ROTOR_INERTIA * robot.scale.mass, 0.05 / mobility(robot.standing_pose).diagonal())
+    model.armature = model.armature + np.concatenate([np.zeros(6), rotors])
+    yield mobility(robot.standing_pose)
+    for joint in range(len(rotors)):
+        for angle in np.unique(np.clip([-np.pi / 2, 0.0, np.pi / 2], robot.lower_limits[joint], robot.upper_limits[joint])):
+            pose = robot.standing_pose.copy()
+            pose[joint] = angle
+            yield mobility(pose)
+
+
+def hanging_efforts(robot: Robot) -> Array:
+    """The torques that hold the stance when the robot hangs by its root link, N m."""
+    model = robot.full_model
+    stance = np.concatenate([np.zeros(3), pin.Quaternion(robot.stance_rotation).coeffs(), robot.standing_pose])
+    return np.array(pin.computeGeneralizedGravity(model, model.createData(), stance)[6:])
 
 
 def resting_damping(robot: Robot) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 from surefoot.control.command_check import DAMPING, EFFORT, POSITION, STIFFNESS, VELOCITY, admit
 from surefoot.control.falling import FallDetector
-from surefoot.control.gains import SPRING_RATE, resting_damping
+from surefoot.control.gains import SPRING_RATE, hanging_efforts, resting_damping
 from surefoot.control.modes import Mode
 from surefoot.control.ramp import StanceRamp
 from surefoot.estimation.state import BaseState, Contacts
@@ -39,6 +39,7 @@ class Supervisor:
         self._warn = warn
         self._falls = FallDetector(robot)
         self._damping = resting_damping(robot)
+        self._hanging_efforts = hanging_efforts(robot)
         self._limits = np.array(robot.effort_limits, dtype=float)
         self._wanted = np.zeros((5, len(robot.joint_names)))
         self.sent = self._wanted.copy()
@@ -176,7 +177,8 @@ class Supervisor:
         left, rate = ramp.remaining(sensors.time)
         rows = self._wanted
         rows[POSITION], rows[VELOCITY] = self._robot.standing_pose + left * ramp.offset, rate * ramp.offset
-        rows[EFFORT], rows[STIFFNESS], rows[DAMPING] = 0.0, SPRING_RATE * self._damping, self._damping
+        rows[EFFORT] = (1.0 - left) * self._hanging_efforts
+        rows[STIFFNESS], rows[DAMPING] = SPRING_RATE * self._damping, self._damping
         admit(rows, sensors.position, sensors.velocity, self._limits, self.sent)
 
     def _rest(self, sensors: Sensors | None) -> None:
