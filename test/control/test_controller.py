@@ -23,8 +23,7 @@ class Loop:
         self.controller = Controller(robot, **options)
         self.start = self.plant.truth()
         self.modes = []
-        self.fastest = 0.0
-        self.crane = None
+        self.fastest = self.farthest = 0.0
 
     def place(self, pose=None, rise=0.0, pitch=0.0, crane=False):
         """Let go of the robot in another state, with no torque."""
@@ -44,6 +43,7 @@ class Loop:
         for _ in range(round(seconds / self.plant.conditions.control_period)):
             sensors = self.plant.read()
             self.fastest = max(self.fastest, np.abs(sensors.velocity).max())
+            self.farthest = max(self.farthest, np.abs(sensors.position - self.robot.standing_pose).max())
             self.command = self.controller.step(spoil(sensors))
             assert np.isfinite(astuple(self.command)).all()
             assert (np.abs(self.command.effort) <= self.robot.effort_limits).all()
@@ -185,7 +185,7 @@ def test_random_corruption_never_gives_a_bad_command(humanoid, seed):
     random, rate = np.random.default_rng(seed), (0.02, 0.3, 0.9)[seed % 3]
 
     def corrupt(sensors):
-        for name in [name for name in FIELDS if random.random() < rate]:
+        for name in [name for name in FIELDS if random.random() < rate and getattr(sensors, name) is not None]:
             values = np.array(getattr(sensors, name))
             garbage = random.normal(size=values.shape) * 10.0 ** random.uniform(-2, 6)
             garbage = (garbage, np.nan, np.inf, -1e308, 0.0, -values)[random.integers(6)]
@@ -193,7 +193,7 @@ def test_random_corruption_never_gives_a_bad_command(humanoid, seed):
             sensors = replace(sensors, **{name: None if random.random() < 0.1 else values[()]})
         return sensors
 
-    loop = Loop(humanoid, Conditions(foot_sensors=seed >= 3 or rate > 0.5))
+    loop = Loop(humanoid, Conditions(foot_sensors=seed >= 3))
     loop.run(0.01).run(1.5, corrupt)
     assert loop.standing or rate > 0.02
 
@@ -219,12 +219,12 @@ def test_a_fallen_robot_is_not_driven(humanoid, caplog, pitch):
 def test_a_hanging_robot_holds_its_stance(humanoid, caplog, torque_sensors):
     loop = Loop(humanoid, Conditions(torque_sensors=torque_sensors)).place(rise=0.3, crane=True).run(1.5)
     assert loop.modes == ["active", "moving_to_stance"] and "hanging" in caplog.text
-    assert loop.fastest < 3.0
+    assert loop.farthest < 0.15
     assert loop.plant.truth().joint_positions == pytest.approx(humanoid.standing_pose, abs=0.02)
 
 
 def test_bring_up_on_a_crane(humanoid):
-    loop = Loop(humanoid, autostart=False).place(rise=0.1, crane=True)
+    loop = Loop(humanoid, autostart=False).place(rise=0.2, crane=True)
     loop.plant.model.dof_damping[6:] = 2.0  # limp limbs come to rest
     loop.run(1.0)
     assert loop.modes == ["passive"] and not loop.command.torque(*np.ones((2, len(humanoid.joint_names)))).any()
@@ -232,14 +232,26 @@ def test_bring_up_on_a_crane(humanoid):
     assert np.abs(loop.plant.truth().joint_positions - humanoid.standing_pose).max() > 0.3
 
     loop.controller.enable()
-    assert loop.run(2.0).fastest < 1.0
+    assert loop.run(2.0).fastest < 1.5
     assert loop.plant.truth().joint_positions == pytest.approx(humanoid.standing_pose, abs=0.02)
 
-    loop.plant.data.qvel[2] = -0.1
+    loop.plant.data.qvel[2] = -0.2
     while loop.plant.truth().base_position[2] > humanoid.stance_position[2]:
         loop.run(0.01)
     loop.plant.model.dof_armature[:6] = 0.0
     assert loop.run(1.5).standing and loop.modes == ["passive", "moving_to_stance", "active"]
+
+
+@pytest.mark.parametrize("bend", [0.0, 1.0, 1.6])
+def test_enabled_on_the_floor_it_ramps_to_the_stance(humanoid, bend):
+    pose, legs = humanoid.standing_pose + 0.3, np.concatenate([humanoid.active[foot.joints] for foot in humanoid.feet])
+    pose[legs] = bend * humanoid.standing_pose[legs]
+    pose[[name.startswith("waist") for name in humanoid.joint_names]] = 0.0
+    loop = Loop(humanoid, autostart=False).place(pose.clip(humanoid.lower_limits, humanoid.upper_limits))
+    loop.plant.data.qpos[2] -= loop.plant.truth().sole_positions[:, 2].min()
+    loop.run(0.002).controller.enable()
+    assert loop.run(2.5).standing and loop.modes == ["passive", "moving_to_stance", "active"]
+    assert loop.fastest < 3.0
 
 
 def test_the_emergency_stop_latches(humanoid):

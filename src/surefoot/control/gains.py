@@ -50,7 +50,9 @@ def _mobilities(robot: Robot) -> Iterator[Array]:
     model.armature = model.armature + np.concatenate([np.zeros(6), rotors])
     yield mobility(robot.standing_pose)
     for joint in range(len(rotors)):
-        for angle in np.unique(np.clip([-np.pi / 2, 0.0, np.pi / 2], robot.lower_limits[joint], robot.upper_limits[joint])):
+        for angle in np.unique(
+            np.clip([-np.pi / 2, 0.0, np.pi / 2], robot.lower_limits[joint], robot.upper_limits[joint])
+        ):
             pose = robot.standing_pose.copy()
             pose[joint] = angle
             yield mobility(pose)

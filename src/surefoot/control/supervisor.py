@@ -9,6 +9,7 @@ import numpy as np
 
 from surefoot.control.command_check import DAMPING, EFFORT, POSITION, STIFFNESS, VELOCITY, admit
 from surefoot.control.falling import FallDetector
+from surefoot.control.footing import Footing
 from surefoot.control.gains import SPRING_RATE, hanging_efforts, resting_damping
 from surefoot.control.modes import Mode
 from surefoot.control.ramp import StanceRamp
@@ -21,10 +22,7 @@ logger = logging.getLogger(__name__)
 
 MOST_FAILURES = 25
 """Ticks in a row without a usable command from the balancer."""
-LOOK_PERIOD = 0.01  # s between looks at the body's pose and load
-LOADED, UNLOADED = 0.3, 0.1  # parts of the weight on the feet
-NEW_FOR = 0.5  # s after becoming active in which the feet may never have been on the floor
-LOOKS_TO_HANG_WHEN_NEW, LOOKS_TO_HANG = 2, 25
+LOOK_PERIOD = 0.01  # s between looks for a fall
 
 
 class Supervisor:
@@ -38,6 +36,7 @@ class Supervisor:
         self._robot = robot
         self._warn = warn
         self._falls = FallDetector(robot)
+        self._footing = Footing(robot)
         self._damping = resting_damping(robot)
         self._hanging_efforts = hanging_efforts(robot)
         self._limits = np.array(robot.effort_limits, dtype=float)
@@ -52,9 +51,8 @@ class Supervisor:
         self._obstacle: str | None = "no sensor readings yet"
         self._ramp: StanceRamp | None = None
         self._next_look = -inf
-        self._active_since = 0.0
         self._fallen = False
-        self._unloaded_looks = self._refusals = 0
+        self._refusals = 0
         self.mode, self.reason = Mode.PASSIVE, "waiting for sensors" if autostart else "not enabled"
 
     def enable(self) -> str | None:
@@ -95,8 +93,7 @@ class Supervisor:
 
     def assess(self, sensors: Sensors, base: BaseState, contacts: Contacts, fault: str | None) -> None:
         """Update the mode from clean sensors, the estimates and `SensorGuard.fault`."""
-        look = not 0.0 < self._next_look - sensors.time <= 2 * LOOK_PERIOD
-        if look:
+        if sensors.time >= self._next_look:
             self._next_look = sensors.time + LOOK_PERIOD
             self._fallen = self._falls.fallen(sensors.position, base.rotation)
         if self._autostart:
@@ -105,17 +102,13 @@ class Supervisor:
             self.halt(fault or "the robot has fallen: its centre of mass is not above its feet")
             return
         self._obstacle = None
-        if self.mode is Mode.MOVING_TO_STANCE:
-            self._ramp = self._ramp or StanceRamp(self._robot, sensors.position, sensors.time)
-            if look and self._load(contacts) > LOADED:
-                self._activate(sensors.time)
-                self._ramp = StanceRamp(self._robot, sensors.position, sensors.time)
-        elif look and self.mode is Mode.ACTIVE:
-            self._unloaded_looks = self._unloaded_looks + 1 if self._load(contacts) < UNLOADED else 0
-            new = sensors.time - self._active_since < NEW_FOR
-            if self._unloaded_looks > (LOOKS_TO_HANG_WHEN_NEW if new else LOOKS_TO_HANG):
+        if self.mode is Mode.ACTIVE:
+            if self._footing.hanging(sensors.time, contacts):
                 self._enter(Mode.MOVING_TO_STANCE, "the robot is hanging: its feet carry no weight")
                 self._warn(f"holding the stance: {self.reason}")
+        elif self._ramp and self._footing.landed(sensors.time, sensors.position, contacts):
+            self._activate(sensors.time)
+            self._start_ramp(sensors)
 
     def ease(self, plan: Plan, sensors: Sensors) -> Plan:
         """The plan, or a copy whose posture is still on its way to the stance."""
@@ -153,11 +146,13 @@ class Supervisor:
 
     def _activate(self, time: float) -> None:
         self._enter(Mode.ACTIVE, "balancing")
-        self._active_since = time
-        self._unloaded_looks = self._refusals = 0
+        self._footing.reset(time)
+        self._refusals = 0
 
-    def _load(self, contacts: Contacts) -> float:
-        return float(sum(contacts.wrenches[:, 2].tolist())) / self._robot.scale.weight
+    def _start_ramp(self, sensors: Sensors) -> StanceRamp:
+        self._footing.reset(sensors.time)
+        self._ramp = StanceRamp(self._robot, sensors.position, sensors.time)
+        return self._ramp
 
     def _follow(self, sensors: Sensors, wanted: Command, failures: int) -> None:
         rows = self._wanted
@@ -173,7 +168,7 @@ class Supervisor:
             self.halt(f"the solver failed {MOST_FAILURES} times in a row")
 
     def _hold_stance(self, sensors: Sensors) -> None:
-        ramp = self._ramp = self._ramp or StanceRamp(self._robot, sensors.position, sensors.time)
+        ramp = self._ramp or self._start_ramp(sensors)
         left, rate = ramp.remaining(sensors.time)
         rows = self._wanted
         rows[POSITION], rows[VELOCITY] = self._robot.standing_pose + left * ramp.offset, rate * ramp.offset
