@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 import time
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -58,7 +59,8 @@ def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: s
         controller = stack.enter_context(controller_over_topics(options, plant))
         viewer = None if headless else stack.enter_context(Viewer(robot))
         print(f"{robot.name} {scenario.summary}. Starting the nodes...", flush=True)
-        progress = stack.enter_context(tqdm(total=scenario.duration, bar_format=_PROGRESS, mininterval=1.0))
+        interval = 0.2 if sys.stderr.isatty() else 5.0
+        progress = stack.enter_context(tqdm(total=scenario.duration, bar_format=_PROGRESS, mininterval=interval))
         shown = time.monotonic()
 
         def watch(recording: Recording) -> bool:

@@ -25,7 +25,7 @@ from surefoot.sim.scenarios import brace
 from surefoot.sim.scoring import fell
 
 SOLVERS = ("daqp", "osqp")
-GAINS = [10.0, 30.0, 100.0, 300.0, 1000.0]
+GAINS = [15.0, 30.0, 60.0, 120.0, 300.0]
 TIMING_GAIN = 30.0
 TOLERANCE = 0.015
 

@@ -66,7 +66,7 @@ def demo_report(recording: Recording, sim: str) -> str:
         ("Total ground force, RMS", f"{scoring.ground_force_error(recording):.1%} of the weight"),
     ]
     return page(
-        f"{robot.name}: {scenario.summary}",
+        f"{robot.name} {scenario.summary}",
         verdict(outcome(recording), good=not scoring.fell(recording)),
         animation(recording, poses, [(time, cause) for time, cause, _ in story]),
         paragraph(
