@@ -2,10 +2,10 @@ import sys
 
 import pytest
 
-from surefoot.cli.bench import benchmarks
-from surefoot.cli.main import main
 from surefoot import SurefootError
+from surefoot.cli.bench import benchmarks
 from surefoot.cli.benchmarks.tsid_peer import TsidPeer
+from surefoot.cli.main import main
 from surefoot.sim.scenarios import brace
 
 

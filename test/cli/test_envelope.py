@@ -126,7 +126,9 @@ def test_dask_gives_the_local_result_though_a_worker_dies(folder):
         os.kill(cluster.workers[0].pid, signal.SIGKILL)
 
     with (
-        distributed.LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
         ThreadPoolExecutor(1) as background,
     ):
         first_worker = cluster.workers[0].pid

@@ -37,7 +37,7 @@ def test_a_statue_survives_a_nudge_and_falls_from_a_shove(humanoid):
 
 
 def test_pushes_scale_with_the_robot(humanoid):
-    brace, step, *_ = make_scenario(None, humanoid).events
+    (brace,), (step,) = (make_scenario(name, humanoid).events for name in ("brace", "step"))
     assert brace.impulse == pytest.approx(0.7 * humanoid.scale.ankle_limit)
     assert step.impulse == pytest.approx(0.3 * 69 * np.sqrt(9.81 * humanoid.scale.com_height))
 

@@ -75,6 +75,11 @@ def finish_searches(envelope: Envelope, workers: Executor, path: Path) -> None:
         push = f"{trial.impulse:.3g} N s at {ray.heading_degrees:g} degrees"
         crashes.append(f"{push}: {type(error).__name__}: {error}")
 
+    def save(ray: Ray, trial: PushTrial, passed: bool) -> None:
+        envelope.searches[ray].outcomes[trial.impulse] = passed
+        write_text(path, envelope.to_json(), overwrite=True)
+        progress.set_postfix(trials=envelope.trial_count)
+
     def continue_search(ray: Ray) -> None:
         if (trial := envelope.next_trial(ray)) is None:
             progress.update()
@@ -90,21 +95,22 @@ def finish_searches(envelope: Envelope, workers: Executor, path: Path) -> None:
                 continue_search(ray)
             while running:
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    ray, trial = running.pop(future)
+                    ray, trial = running[future]
                     try:
-                        envelope.searches[ray].outcomes[trial.impulse] = future.result()
+                        passed = future.result()
                     except Exception as error:
                         crashed(ray, trial, error)
-                        continue
-                    write_text(path, envelope.to_json(), overwrite=True)
-                    progress.set_postfix(trials=envelope.trial_count)
-                    continue_search(ray)
+                    else:
+                        save(ray, trial, passed)
+                        continue_search(ray)
+                    del running[future]
         except KeyboardInterrupt:
             progress.write(f"Interrupted. {_how_to_resume(path)}")
             raise
         finally:
-            for future in running:
-                future.cancel()
+            for future, (ray, trial) in running.items():
+                if not future.cancel() and future.done() and future.exception() is None:
+                    save(ray, trial, future.result())
     if crashes:
         raise SurefootError(
             f"{len(crashes)} of the trials crashed, the first with {crashes[0]}\n{_how_to_resume(path)}"

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from surefoot.cli.options import bounded
 from surefoot.cli.output import file_stem, write_new_file
 from surefoot.cli.report.animation import animation
-from surefoot.cli.report.demo import _joint_poses
+from surefoot.cli.report.demo import joint_poses
 from surefoot.cli.report.page import COLOURS, heading, page, paragraph, picture
 from surefoot.model.robot import Robot
 from surefoot.sim.hang import GRIP, HANDS, STILL_TIME, Hang, hang
@@ -66,7 +66,7 @@ def _report(robot: Robot, result: Hang, grip: float) -> str:
     return page(
         f"{robot.name}: {scenario.summary}",
         paragraph(_outcome(result)),
-        animation(recording, _joint_poses(recording), captions),
+        animation(recording, joint_poses(recording), captions),
         paragraph(f"Simulated with rigid contact. Each hand lets go above {grip:g} N. Drag to turn."),
         heading("Swing and grip"),
         picture(figure, "The angle of the swing and the force on each hand"),

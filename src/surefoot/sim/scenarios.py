@@ -56,12 +56,12 @@ def one_push(impulse: float, heading: float = 0.0, duration: float = 0.1, steppi
 
 
 def brace(robot: Robot) -> Scenario:
-    push = _small_push(robot, SETTLING_TIME)
+    push = Push.of(SETTLING_TIME, bracing_impulse(robot))
     return Scenario("braces against a push", SETTLING_TIME + RECOVERY_TIME, (push,))
 
 
 def step(robot: Robot) -> Scenario:
-    push = _large_push(robot, SETTLING_TIME)
+    push = Push.of(SETTLING_TIME, stepping_impulse(robot), duration=0.2)
     return Scenario("steps out of a push", SETTLING_TIME + RECOVERY_TIME, (push,))
 
 
@@ -75,16 +75,10 @@ def walk_push(robot: Robot) -> Scenario:
 
 
 def tour(robot: Robot) -> Scenario:
-    events = (_small_push(robot, 0.3), _large_push(robot, 2.0), _stroll(robot, 4.5), Walk(7.0))
+    # A fifth harder than in `step`, which a robot with long arms can sometimes still brace against.
+    shove = Push.of(2.0, 1.2 * stepping_impulse(robot), duration=0.2)
+    events = (Push.of(0.3, bracing_impulse(robot)), shove, _stroll(robot, 4.5), Walk(7.0))
     return Scenario("braces against a push, steps out of a harder one, and walks", 9.0, events)
-
-
-def _small_push(robot: Robot, time: float) -> Push:
-    return Push.of(time, bracing_impulse(robot))
-
-
-def _large_push(robot: Robot, time: float) -> Push:
-    return Push.of(time, stepping_impulse(robot), duration=0.2)
 
 
 def _stroll(robot: Robot, time: float) -> Walk:

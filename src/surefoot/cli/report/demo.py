@@ -46,7 +46,8 @@ def _effect(part: Recording) -> str:
     return f"moved {scoring.distance(part):.2f} m on foot"
 
 
-def _joint_poses(recording: Recording) -> list[list[pin.SE3]]:
+def joint_poses(recording: Recording) -> list[list[pin.SE3]]:
+    """At each sample, the transform of every joint of `Robot.full_model` to the world."""
     model = recording.robot.full_model
     data, poses = model.createData(), []
     for truth in recording.truths:
@@ -58,7 +59,7 @@ def _joint_poses(recording: Recording) -> list[list[pin.SE3]]:
 
 def demo_report(recording: Recording, sim: str) -> str:
     robot, scenario = recording.robot, recording.scenario
-    poses, story = _joint_poses(recording), episodes(recording)
+    poses, story = joint_poses(recording), episodes(recording)
     drift = np.linalg.norm(recording.estimates[-1].base_position - recording.truths[-1].base_position)
     errors = [
         ("Base position, at the end", f"{drift:.3f} m"),

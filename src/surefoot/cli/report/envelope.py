@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.projections import PolarAxes
+from matplotlib.ticker import MaxNLocator
 
 from surefoot.cli.report.page import COLOURS, heading, page, paragraph, picture, table
 from surefoot.sim.envelope import Envelope
@@ -49,7 +50,7 @@ def envelope_figure(envelope: Envelope) -> Figure:
     axes.tick_params(axis="x", pad=12)
     axes.yaxis.set_major_formatter("{x:g} N s")
     axes.set_ylim(bottom=0)
-    axes.locator_params(axis="y", nbins=5)
+    axes.set_yticks(MaxNLocator(5).tick_values(0, axes.get_rmax())[1:])
     figure.legend(loc="outside lower center", frameon=False)
     return figure
 
