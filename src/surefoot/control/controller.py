@@ -66,7 +66,7 @@ class Controller:
         kinematics.update(clean)
         base = self._base = self._base_estimator.update(clean, kinematics, self._contacts)
         contacts = self._contacts = self._contact_estimator.update(clean, kinematics, base)
-        supervisor.assess(clean, base, contacts, guard.fault)
+        supervisor.assess(clean, base, contacts, guard.fault, kinematics)
         if supervisor.mode is not Mode.ACTIVE:
             if self._planning:
                 self._planning = False

@@ -1,9 +1,10 @@
 """Tells a fall from a brace or a reach."""
 
-import numpy as np
-import pinocchio as pin
+from math import hypot, inf
 
 from surefoot.arrays import Array
+from surefoot.compiled import kernel
+from surefoot.dynamics.kinematics import Kinematics
 from surefoot.model.robot import Robot
 
 LOWEST = 0.4
@@ -16,20 +17,19 @@ class FallDetector:
     """Judges by the centre of mass against the feet, because the trunk may rightly point anywhere."""
 
     def __init__(self, robot: Robot) -> None:
-        self._robot = robot
-        self._data = robot.model.createData()
-        self._configuration = pin.neutral(robot.model)
-        self._stance_height, self._stance_offset = self._measure(robot.standing_pose, robot.stance_rotation)
+        self._lowest = LOWEST * robot.scale.com_height
+        self._stance_offset = min(hypot(*foot.stance_position[:2]) for foot in robot.feet)
+        self.fallen(Kinematics(robot))  # compiles the kernel
 
-    def fallen(self, position: Array, base_rotation: Array) -> bool:
-        height, offset = self._measure(position, base_rotation)
-        return height < LOWEST * self._stance_height or offset - self._stance_offset > STEEPEST * height
+    def fallen(self, kinematics: Kinematics) -> bool:
+        """`kinematics` must have been placed."""
+        return _fallen(kinematics.com_position, kinematics.soles_to_odom, self._lowest, self._stance_offset)
 
-    def _measure(self, position: Array, base_rotation: Array) -> tuple[float, float]:
-        """The centre of mass's height above the soles, and its level distance from the nearest."""
-        model, data = self._robot.model, self._data
-        self._configuration[7:] = position[self._robot.active]
-        com = pin.centerOfMass(model, data, self._configuration, False)
-        soles = np.array([pin.updateFramePlacement(model, data, foot.frame).translation for foot in self._robot.feet])
-        com_from_soles = (com - soles) @ base_rotation.T
-        return float(com_from_soles[:, 2].mean()), float(np.hypot(*com_from_soles.T[:2]).min())
+
+@kernel
+def _fallen(com: Array, soles_to_odom: Array, lowest: float, stance_offset: float) -> bool:
+    height, offset = 0.0, inf
+    for sole in soles_to_odom:
+        height += (com[2] - sole[2, 3]) / len(soles_to_odom)
+        offset = min(offset, hypot(com[0] - sole[0, 3], com[1] - sole[1, 3]))
+    return not (height > lowest and offset - stance_offset < STEEPEST * height)

@@ -50,6 +50,7 @@ class SensorGuard:
         self._joints[screening.EFFORT_LIMIT] = robot.effort_limits
         self._joints[screening.ACTIVE, robot.active] = 1.0
         self._health = np.zeros(screening.HEALTH_SIZE)
+        self._no_efforts = np.full(count, nan)
         self._no_command = np.zeros((5, count))
         upward = upward_in_stance(robot, [robot.imu_link, *(foot.link for foot in robot.feet)])
         self._imu_upward, self._feet_upward = upward[0], upward[1:]
@@ -71,8 +72,7 @@ class SensorGuard:
 
         `last_command` is `Supervisor.sent`. Without it, torques that are not measured read 0.
         """
-        for name, field in self._fields.items():
-            self._take(name, getattr(raw, name), field)
+        self._read(raw)
         try:
             stamp = float(raw.time)
         except (TypeError, ValueError, OverflowError):
@@ -99,6 +99,17 @@ class SensorGuard:
         return screening.screen(
             self._raw, self._last_raw, self._clean, self._joints, self._health, command, self._leg_length, dt
         )
+
+    def _read(self, raw: Sensors) -> None:
+        try:
+            if len(raw.position) == len(raw.velocity) == len(self._no_efforts) and len(raw.gyro) == len(raw.accel) == 3:
+                effort = self._no_efforts if raw.effort is None else raw.effort
+                np.concatenate((raw.position, raw.velocity, effort, raw.gyro, raw.accel), out=self._raw)
+                return
+        except (TypeError, ValueError):
+            pass
+        for name, field in self._fields.items():  # slower, but saves the fields that are sound
+            self._take(name, getattr(raw, name), field)
 
     def _take(self, name: str, values: Any, into: Array) -> None:
         try:

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable
 from copy import deepcopy
-from math import inf
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from surefoot.control.footing import Footing
 from surefoot.control.gains import SPRING_RATE, hanging_efforts, resting_damping
 from surefoot.control.modes import Mode
 from surefoot.control.ramp import StanceRamp
+from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
 from surefoot.planning.plan import Plan
@@ -22,7 +22,6 @@ logger = logging.getLogger(__name__)
 
 MOST_FAILURES = 25
 """Ticks in a row without a usable command from the balancer."""
-LOOK_PERIOD = 0.01  # s between looks for a fall
 
 
 class Supervisor:
@@ -36,11 +35,13 @@ class Supervisor:
         self._robot = robot
         self._warn = warn
         self._falls = FallDetector(robot)
+        self._kinematics = Kinematics(robot)
         self._footing = Footing(robot)
         self._damping = resting_damping(robot)
         self._hanging_efforts = hanging_efforts(robot)
         self._limits = np.array(robot.effort_limits, dtype=float)
         self._wanted = np.zeros((5, len(robot.joint_names)))
+        self._wanted_flat = self._wanted.reshape(-1)
         self.sent = self._wanted.copy()
         """The last command: rows of position, velocity, effort, stiffness and damping."""
         self.sent[POSITION] = robot.standing_pose
@@ -48,10 +49,9 @@ class Supervisor:
         self.stopped = False
         """Whether the emergency stop is latched."""
         self._autostart = autostart
+        self._driving = False
         self._obstacle: str | None = "no sensor readings yet"
         self._ramp: StanceRamp | None = None
-        self._next_look = -inf
-        self._fallen = False
         self._refusals = 0
         self.mode, self.reason = Mode.PASSIVE, "waiting for sensors" if autostart else "not enabled"
 
@@ -91,14 +91,22 @@ class Supervisor:
         elif self._autostart:
             self.reason = reason
 
-    def assess(self, sensors: Sensors, base: BaseState, contacts: Contacts, fault: str | None) -> None:
+    def assess(
+        self,
+        sensors: Sensors,
+        base: BaseState,
+        contacts: Contacts,
+        fault: str | None,
+        kinematics: Kinematics | None = None,
+    ) -> None:
         """Update the mode from clean sensors, the estimates and `SensorGuard.fault`."""
-        if sensors.time >= self._next_look:
-            self._next_look = sensors.time + LOOK_PERIOD
-            self._fallen = self._falls.fallen(sensors.position, base.rotation)
+        if kinematics is None:
+            kinematics = self._kinematics
+            kinematics.update(sensors)
+        kinematics.place(base)
         if self._autostart:
             self._activate(sensors.time)
-        if fault or self._fallen:
+        if fault or self._falls.fallen(kinematics):
             self.halt(fault or "the robot has fallen: its centre of mass is not above its feet")
             return
         self._obstacle = None
@@ -135,12 +143,9 @@ class Supervisor:
         rows = self.sent.copy()
         return Command(rows[POSITION], rows[VELOCITY], rows[EFFORT], rows[STIFFNESS], rows[DAMPING])
 
-    @property
-    def _driving(self) -> bool:
-        return self.mode is Mode.ACTIVE or self.mode is Mode.MOVING_TO_STANCE
-
     def _enter(self, mode: Mode, reason: str) -> None:
         self.mode, self.reason = mode, reason
+        self._driving = mode in (Mode.ACTIVE, Mode.MOVING_TO_STANCE)
         self._autostart = False
         self._ramp = None
 
@@ -156,8 +161,9 @@ class Supervisor:
 
     def _follow(self, sensors: Sensors, wanted: Command, failures: int) -> None:
         rows = self._wanted
-        rows[POSITION], rows[VELOCITY], rows[EFFORT] = wanted.position, wanted.velocity, wanted.effort
-        rows[STIFFNESS], rows[DAMPING] = wanted.stiffness, wanted.damping
+        np.concatenate(
+            (wanted.position, wanted.velocity, wanted.effort, wanted.stiffness, wanted.damping), out=self._wanted_flat
+        )
         if self._ramp:  # the joints that the balancer only holds must not jump to the stance either
             held = np.ones(rows.shape[1], dtype=bool)
             held[self._robot.active] = False
