@@ -178,7 +178,7 @@ class Stepper:
             bounce = after - dead
             a, b = bounce @ mass_matrix @ bounce, bounce @ mass_matrix @ dead
             spare = max(v @ momentum - dead @ mass_matrix @ dead, 0.0)
-            share = min((np.sqrt(b * b + a * spare) - b) / a, 1.0) if a > 0 else 0.0
+            share = min(float((np.sqrt(b * b + a * spare) - b) / a), 1.0) if a > 0 else 0.0
             after, impulses = dead + share * bounce, dead_impulses + share * (impulses - dead_impulses)
         self._record(patches, impulses)
         self.hypothesis.patch_impulses.fill(0.0)
