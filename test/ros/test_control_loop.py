@@ -25,7 +25,7 @@ UP = ("humanoid", "--sim", "none", "--use-sim-time")
 @pytest.fixture(scope="module")
 def rig(humanoid, tmp_path_factory):
     with hardware(tmp_path_factory.mktemp("up"), humanoid) as rig:
-        rig.ros.up(*UP, "--autostart")
+        rig.ros.up(*UP, "--autostart", "--layout", "separate")
         rig.start()
         yield rig
 
@@ -134,7 +134,7 @@ def test_ctrl_c_ends_every_process_cleanly(rig):
 
 def test_one_process_gives_the_commands_of_the_controller_class(humanoid, tmp_path):
     with hardware(tmp_path, humanoid, Conditions(torque_sensors=False)) as rig:
-        rig.ros.up(*UP, "--autostart", "--one-process")
+        rig.ros.up(*UP, "--autostart", "--layout", "single")
         controller = surefoot.Controller(humanoid)
         controller.step(rig.start())
         for _ in range(100):
@@ -167,7 +167,7 @@ def test_one_process_gives_the_commands_of_the_controller_class(humanoid, tmp_pa
 def test_nothing_moves_until_enabled_and_the_emergency_stop_latches(humanoid, tmp_path):
     with hardware(tmp_path, humanoid) as rig:
         ros = rig.ros
-        ros.up(*UP, "--one-process")
+        ros.up(*UP, "--layout", "single")
         ros.wait(lambda: "joint_states is silent" in ros.log, START_TIME)
         assert "no sensor readings" in ros.call("enable").message
         for _ in range(10):

@@ -8,7 +8,7 @@ from surefoot.ros.parameters import Parameter
 
 
 def test_both_layouts_hold_the_same_nodes():
-    apart, together = (describe(Options("humanoid", one_process=flag)) for flag in (False, True))
+    apart, together = (describe(Options("humanoid", layout=layout)) for layout in ("separate", "single"))
     assert [node for process in apart for node in process.nodes] == [*CONTROL_NODES, "simulator", "watchdog"]
     assert [process.nodes for process in together] == [CONTROL_NODES, ("simulator",), ("watchdog",)]
 

@@ -24,7 +24,7 @@ def test_steps_out_of_a_push_and_walks_through_the_real_nodes(humanoid):
 
 
 def test_a_node_that_cannot_start_is_an_error(capfd):
-    options = Options("humanoid", one_process=True, parameters={"cmd_vel_timeout": -1.0})
+    options = Options("humanoid", layout="single", parameters={"cmd_vel_timeout": -1.0})
     scenario = Scenario("stand", 1.0, ())
     with pytest.raises(surefoot.SurefootError, match="ended with status 2"), controller_over_topics(options) as nodes:
         run_scenario(nodes.robot, scenario, controller=nodes)

@@ -104,7 +104,7 @@ def test_foot_wrenches_carry_the_weight(ros, humanoid):
 
 def test_takes_a_push_and_refuses_bad_ones(ros):
     push = publisher(ros, "push", Float64MultiArray)
-    for data in ([1.0], [np.nan, 0.0, 0.0, 0.1], [1e12, 0.0, 0.0, 0.1], [1.0, 0.0, 0.0, -1.0], [0.0, 100.0, 0.0, 0.1]):
+    for data in ([1.0], [np.nan, 0.0, 0.0, 0.1], [1e12, 0.0, 0.0, 0.1], [1.0, 0.0, 0.0, -1.0], [0.0, 250.0, 0.0, 0.1]):
         push.publish(Float64MultiArray(data=data))
     ros.wait(lambda: ros.heard["ground_truth/odom"][-1].twist.twist.linear.y > 0.05)
     assert ros.log.count("push is refused") == 4

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from surefoot.errors import InputError, no_such
 from surefoot.model.robot import Robot
-from surefoot.ros.graph import DRIVERS, SIMULATORS, Options, Value, describe, node_class
+from surefoot.ros.graph import DRIVERS, LAYOUTS, SIMULATORS, Options, Value, describe, node_class
 from surefoot.ros.layout import rviz_command
 from surefoot.ros.ros2_control import INTERFACES
 from surefoot.ros.running import RunningGraph, require_ros
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--use-sim-time", action="store_true", help="time comes from the clock topic")
     parser.add_argument("--autostart", action="store_true", help="balance at once, without the enable service")
     parser.add_argument("--namespace", default="", help="for every node, topic and frame")
-    parser.add_argument("--one-process", action="store_true", help="run the four control nodes in one process")
+    parser.add_argument("--layout", choices=LAYOUTS, default=LAYOUTS[0], help="whether the four control nodes share a process")
     parser.add_argument("--headless", action="store_true", help="show no simulator window")
     parser.add_argument("--rviz", action="store_true", help="open rviz2 with the shipped layout")
     parser.add_argument("--driver", choices=DRIVERS, default=DRIVERS[0], help="what the robot's driver speaks")
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _options(arguments: argparse.Namespace) -> Options:
-    flags = ("config", "sim", "namespace", "use_sim_time", "autostart", "one_process", "rviz", "headless", "driver")
+    flags = ("config", "sim", "namespace", "use_sim_time", "autostart", "layout", "rviz", "headless", "driver")
     options = Options(arguments.robot, **{name: getattr(arguments, name) for name in flags})
     parameters: dict[str, Value] = {"interface": arguments.interface}
     if arguments.param:

@@ -20,8 +20,10 @@ CHECK_PERIOD = 0.05
 DISPLAY_PERIOD = 1 / 30
 PATIENCE = 1.0
 """How long a reading waits for another node when no further reading comes, in wall-clock seconds."""
-COMMAND_BACKLOG, OTHER_BACKLOG = 4, 50
-"""How many readings may queue behind a late node. The drives cannot wait as long as the planner can."""
+MOST_PENDING = 4
+"""With more readings than this to work through, only the newest gets a tick."""
+BACK_TO_BACK = 0.0003
+"""A reading that follows a tick this closely may be the first of a queue, s."""
 OLDEST_RECORD = 0.25
 """A record that is older ends the balancing, in the robot's seconds."""
 
@@ -38,7 +40,8 @@ class ControlLoop:
         self._pending: deque[Reading] = deque()
         self._last_stamp: int | None = None
         self._started = not host.values["start_together"]
-        self._stamps_move = False
+        self._stamps_move = self._draining = False
+        self._finished = 0.0
         self._next_display, self._display_turn = 0.0, 0
 
         reads_forces = any(node.READS_FORCES for node in nodes)
@@ -66,6 +69,14 @@ class ControlLoop:
         if not self._inputs_live():
             self._pending.clear()
         self._pending.append(reading)
+        if not self._draining and reading.arrival - self._finished < BACK_TO_BACK:
+            # A task goes to the back of the executor's queue, so by then we know how far behind we are.
+            self._draining = True
+            self._host.executor.create_task(self._on_drained)
+        self._run_ready()
+
+    def _on_drained(self) -> None:
+        self._draining = False
         self._run_ready()
 
     def _inputs_live(self) -> bool:
@@ -76,7 +87,12 @@ class ControlLoop:
 
     def _run_ready(self, impatient: bool = False) -> None:
         pending = self._pending
-        impatient = impatient or len(pending) > (COMMAND_BACKLOG if self._commands else OTHER_BACKLOG)
+        if self._draining:
+            return
+        if len(pending) > MOST_PENDING:
+            impatient = True
+            while len(pending) > 1:
+                self._pass_over(pending.popleft())
         while pending and self._inputs_live():
             stamps = [reading.stamp for reading in pending]
             wanted = [self._wanted(upstream, stamps) for upstream in self._upstreams]
@@ -88,6 +104,13 @@ class ControlLoop:
             for upstream, (stamp, later) in zip(self._upstreams, wanted, strict=True):
                 upstream.take(stamp, later)
             self._run(pending.popleft())
+            self._finished = time.monotonic()
+
+    def _pass_over(self, reading: Reading) -> None:
+        """The drives still get an answer, which repeats the last command."""
+        if self._commands:
+            self._tick.stamp, self._tick.arrival = reading.stamp, reading.arrival
+            self._host.publish(self._tick)
 
     def _wanted(self, upstream: Upstream, stamps: list[int]) -> tuple[int | None, Sequence[int]]:
         """The stamp of the record for the oldest reading, or None for the newest to hand; and the stamps after it."""

@@ -14,6 +14,9 @@ from surefoot.errors import InputError, no_such
 Value = bool | int | float | str
 
 SIMULATORS = ("mujoco", "gazebo", "rigid", "none")
+LAYOUTS = ("auto", "separate", "single")
+CORES_TO_SEPARATE = 6
+"""One for each control node, the watchdog and the driver."""
 DRIVERS = ("native", "ros2_control", "topic_based")
 CONTROL_NODES = ("state_estimator", "contact_estimator", "step_planner", "balance_controller")
 
@@ -42,8 +45,8 @@ class Options:
     """Implied by a simulator."""
     autostart: bool = False
     """Balance from the first reading instead of waiting to be enabled. Implied by a simulator."""
-    one_process: bool = False
-    """Put the four control nodes in one process."""
+    layout: str = "auto"
+    """Whether the four control nodes share a process. With few cores that is much the quicker, so auto does."""
     rviz: bool = False
     headless: bool = True
     driver: str = "native"
@@ -54,6 +57,8 @@ class Options:
     def __post_init__(self) -> None:
         if self.sim not in SIMULATORS:
             raise InputError(no_such("simulator", self.sim, SIMULATORS))
+        if self.layout not in LAYOUTS:
+            raise InputError(no_such("layout", self.layout, LAYOUTS))
         if self.driver not in DRIVERS:
             raise InputError(no_such("driver", self.driver, DRIVERS))
         if self.simulated and self.driver != "native":
@@ -108,7 +113,8 @@ def describe(options: Options) -> list[Process]:
     def process(*nodes: str, stops_last: bool = False) -> Process:
         return Process(nodes, parameters, options.namespace, stops_last)
 
-    processes = [process(*CONTROL_NODES)] if options.one_process else [process(node) for node in CONTROL_NODES]
+    single = options.layout == "single" or (options.layout == "auto" and _usable_cores() < CORES_TO_SEPARATE)
+    processes = [process(*CONTROL_NODES)] if single else [process(node) for node in CONTROL_NODES]
     if options.simulated:
         processes.append(process("simulator", stops_last=True))
     processes.append(process("watchdog", stops_last=True))
@@ -141,3 +147,7 @@ def environment(options: Options) -> dict[str, str]:
         # A simulation must not reach a real robot on the same network.
         defaults["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     return {name: value for name, value in defaults.items() if name not in os.environ}
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from surefoot.errors import InputError
-from surefoot.ros.graph import DRIVERS, Options
+from surefoot.ros.graph import DRIVERS, LAYOUTS, Options
 from surefoot.ros.parameters import AUTOSTART, CONFIG, ROBOT, Parameter
 from surefoot.ros.ros2_control import INTERFACES
 
@@ -15,7 +15,7 @@ _COMMON = (
     Parameter("namespace", "", "For every node, topic and frame."),
     Parameter("rviz", False, "Open rviz2 with the shipped layout."),
     Parameter("headless", False, "Open no window, neither the simulator's nor rviz2."),
-    Parameter("one_process", False, "Run the four control nodes in one process."),
+    Parameter("layout", LAYOUTS[0], "Whether the four control nodes share a process.", options=LAYOUTS),
     Parameter("params_file", "", "The path of a ROS parameter file for the nodes' other parameters."),
 )
 _SIMULATION = (

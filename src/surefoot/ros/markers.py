@@ -4,6 +4,7 @@ from math import cos, sin
 
 import numpy as np
 from geometry_msgs.msg import Point
+from scipy.spatial import ConvexHull
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -112,8 +113,6 @@ def _points(rows: Array) -> list[Point]:
 
 def _outline(points: Array) -> Array:
     """The closed convex outline of points, seen from above."""
-    from scipy.spatial import ConvexHull  # a slow import, which only a watched robot should pay for
-
     # Joggling lets the hull exist when the points lie on a line.
     order = ConvexHull(points[:, :2], qhull_options="QJ").vertices if len(points) > 2 else np.arange(len(points))
     return points[[*order, order[0]]]

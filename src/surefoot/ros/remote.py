@@ -23,7 +23,9 @@ def controller_over_topics(options: Options, plant: "Plant | None" = None) -> It
     With `plant`, its ground truth is published and it takes pushes.
     """
     require_ros()
-    options = replace(options, sim="none", use_sim_time=True, autostart=True)
+    # Nothing here is paced by the wall clock, so the nodes can afford to talk over topics on any machine.
+    layout = "separate" if options.layout == "auto" else options.layout
+    options = replace(options, sim="none", use_sim_time=True, autostart=True, layout=layout)
     # The caller waits for every answer and raises if a node dies, which leaves nothing for a watchdog to do.
     processes = [process for process in describe(options) if not process.stops_last]
     with ExitStack() as cleanup:

@@ -9,7 +9,6 @@ from surefoot.model.robot import Robot
 from surefoot.ros.graph import Options
 from surefoot.ros.running import require_ros
 
-LAYOUTS = {"four processes": False, "one process": True}
 RATE_TOLERANCE = 0.97
 
 
@@ -30,9 +29,9 @@ def run(arguments: argparse.Namespace) -> int:
     from surefoot.ros.latency import time_answers  # imports rclpy
 
     print("A rate is held when the 99th percentile is inside its period and the robot is still balanced.")
-    print(f"{'layout':<15}{'Hz':>6}{'median ms':>11}{'99th ms':>9}{'answered':>10}{'largest process':>17}  held")
-    for layout, one_process in LAYOUTS.items():
-        options, held = Options(arguments.robot, arguments.config, one_process=one_process), []
+    print(f"{'layout':<10}{'Hz':>6}{'median ms':>11}{'99th ms':>9}{'answered':>10}{'largest process':>17}  held")
+    for layout in ("separate", "single"):
+        options, held = Options(arguments.robot, arguments.config, layout=layout), []
         for rate in sorted(arguments.rates):
             timing = time_answers(options, rate, arguments.seconds)
             median, tail = np.quantile(timing.latencies, [0.5, 0.99], method="higher")
@@ -40,6 +39,6 @@ def run(arguments: argparse.Namespace) -> int:
                 held.append(rate)
             verdict = "yes" if rate in held else f"no ({timing.mode}, readings at {timing.reading_rate:.0f} Hz)"
             figures = f"{1e3 * median:>11.2f}{1e3 * tail:>9.2f}{np.isfinite(timing.latencies).mean():>10.1%}"
-            print(f"{layout:<15}{rate:>6}{figures}{max(timing.memory.values()):>14.0f} MB  {verdict}", flush=True)
+            print(f"{layout:<10}{rate:>6}{figures}{max(timing.memory.values()):>14.0f} MB  {verdict}", flush=True)
         print(f"{layout}: " + (f"holds {max(held)} Hz" if held else "holds none of these rates"))
     return 0
