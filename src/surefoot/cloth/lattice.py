@@ -53,17 +53,30 @@ class Lattice:
     def nearest(self, place: Array) -> Point:
         return round(place[1] / self.cell_height), round(place[0] / self.cell_width)
 
-    def stencil(self, *terms: tuple[float, Indices]) -> sparse.csr_matrix:
+    def stencil(self, *terms: tuple[float | Array, Indices]) -> sparse.csr_matrix:
         """The matrix whose row i sums `weight * value[numbers[i]]` over the terms."""
         size = terms[0][1].size
-        weights = np.repeat([weight for weight, _ in terms], size)
+        weights = np.concatenate([np.broadcast_to(weight, size) for weight, _ in terms], dtype=float)
         numbers = np.concatenate([numbers.ravel() for _, numbers in terms])
         return sparse.csr_matrix((weights, (np.tile(np.arange(size), len(terms)), numbers)), (size, self.count))
 
-    def sampler(self, places: Array) -> Array:
+    def sampler(self, places: Array) -> sparse.csr_matrix:
         """The matrix, places x points, that interpolates bilinearly between the points."""
-        cells_away = np.abs(places[:, None] - self.places) / (self.cell_width, self.cell_height)
-        return np.maximum(1 - cells_away, 0).prod(axis=2)
+        in_cells = places / (self.cell_width, self.cell_height)
+        cells = np.clip(in_cells.astype(int), 0, (self.columns - 2, self.rows - 2))
+        (across, along), first = (in_cells - cells).T, self.numbers[cells[:, 1], cells[:, 0]]
+        return self.stencil(
+            ((1 - across) * (1 - along), first),
+            (across * (1 - along), first + 1),
+            ((1 - across) * along, first + self.columns),
+            (across * along, first + self.columns + 1),
+        )
+
+
+def lattice_shape(width: float, height: float, longest_side: int) -> tuple[int, int]:
+    """The rows and columns that give nearly square cells, with this many points on the longer side."""
+    cell = max(width, height) / (longest_side - 1)
+    return max(round(height / cell) + 1, 3), max(round(width / cell) + 1, 3)
 
 
 def dots(first: Array, second: Array) -> Array:
