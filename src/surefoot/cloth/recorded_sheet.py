@@ -24,6 +24,7 @@ class RecordedSheet:
     """The record starts at rest: flat, or with `settled` hanging in balance from its held points."""
 
     def __init__(self, tracks: Tracks, width: float, height: float, mass: float, floor: float | None, settled: bool):
+        Cloth(2, 2, width, height, mass, floor=floor)  # checks them
         self.tracks, self.width, self.height = tracks, width, height
         self._mass, self._floor, self._settled = mass, floor, settled
         for place in tracks.places:

@@ -34,7 +34,7 @@ class Swing:
 
     @property
     def highest_point(self) -> float:
-        return float(self.frames[-1, ..., 2].max())
+        return max(0.0, float(self.frames[-1, ..., 2].max()))
 
 
 def swing_towel(points: int = 24, ahead: float = 0.15, aside: float = 0.0) -> Swing:
