@@ -127,7 +127,7 @@ def test_dask_gives_the_local_result_though_a_worker_dies(folder):
 
     with (
         distributed.LocalCluster(
-            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
         ) as cluster,
         ThreadPoolExecutor(1) as background,
     ):

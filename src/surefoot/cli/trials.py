@@ -54,8 +54,6 @@ def _default_robots() -> list[str]:
 
 def _try_robot(source: str) -> tuple[float, int, list[Outcome]] | str:
     """The robot's mass, joint count and outcomes, or why it does not load."""
-    # The table is the report; `surefoot check` prints each robot's warnings.
-    logging.disable(logging.WARNING)
     try:
         robot = load_biped(source)
     except SurefootError as error:

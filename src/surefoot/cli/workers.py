@@ -1,5 +1,6 @@
 """Where trials run: on local cores, or on a Dask cluster. Both are `concurrent.futures` executors."""
 
+import logging
 import multiprocessing
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -15,11 +16,17 @@ WORKER_TIMEOUT = 60.0
 @contextmanager
 def local_workers(count: int | None) -> Iterator[Executor]:
     """This many processes; by default one for each core."""
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), follow_parent)
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
     try:
         yield pool
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    follow_parent()
+    # A fall is a result here, and the controller's warnings about it would bury the progress.
+    logging.disable(logging.WARNING)
 
 
 @contextmanager

@@ -34,7 +34,9 @@ def _scene(robot: Robot) -> Any:
     tiles = spec.add_material(name="tiles", texuniform=True, texrepeat=[4, 4])
     tiles.textures[mujoco.mjtTextureRole.mjTEXROLE_RGB] = "tiles"
     spec.geom("floor").material = "tiles"
-    spec.visual.headlight.ambient = [0.4, 0.4, 0.4]
+    sky = {"builtin": mujoco.mjtBuiltin.mjBUILTIN_GRADIENT, "rgb1": [0.6, 0.7, 0.85], "rgb2": [0.9, 0.9, 0.9]}
+    spec.add_texture(name="sky", type=mujoco.mjtTexture.mjTEXTURE_SKYBOX, width=64, height=384, **sky)
+    spec.visual.headlight.ambient = [0.6, 0.6, 0.6]
     return spec.compile()
 
 
@@ -70,4 +72,4 @@ def _draw_extras(scene: Any, size: float, truth: Truth, surfaces: Sequence[Array
     if newtons:
         tail = truth.com_position - size * truth.push / newtons
         arrow = scene.geoms[len(points) - 1]
-        mujoco.mjv_connector(arrow, mujoco.mjtGeom.mjGEOM_ARROW, 0.03 * size, tail, 2 * truth.com_position - tail)
+        mujoco.mjv_connector(arrow, mujoco.mjtGeom.mjGEOM_ARROW, 0.03 * size, tail, truth.com_position)

@@ -1,6 +1,7 @@
 """The tick and the largest braced push, beside TSID."""
 
 import argparse
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from math import pi
@@ -110,6 +111,8 @@ def _braced_limit(robot: Robot, heading: float, run: Callable[..., Recording]) -
 
 
 def _push_table(robot: Robot, python: Path | None, gains: list[float]) -> str:
+    # A search fails half its trials on purpose.
+    logging.getLogger("surefoot.control").setLevel(logging.ERROR)
     runs: dict[str, Callable[..., Recording]] = {"Surefoot, noisy sensors": run_scenario}
     if python:
         runs |= {f"TSID, true state, gain {gain:g}": TsidPeer(python, gain).run for gain in gains}
