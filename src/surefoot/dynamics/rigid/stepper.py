@@ -177,7 +177,7 @@ class Stepper:
             _, dead, dead_impulses = jump(0.0)
             bounce = after - dead
             a, b = bounce @ mass_matrix @ bounce, bounce @ mass_matrix @ dead
-            spare = max(v @ momentum - dead @ mass_matrix @ dead, 0.0)
+            spare = max(float(v @ momentum - dead @ mass_matrix @ dead), 0.0)
             share = min(float((np.sqrt(b * b + a * spare) - b) / a), 1.0) if a > 0 else 0.0
             after, impulses = dead + share * bounce, dead_impulses + share * (impulses - dead_impulses)
         self._record(patches, impulses)
