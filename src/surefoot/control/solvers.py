@@ -51,7 +51,7 @@ class DaqpSolver:
 
     def solve(self, problem: Problem) -> Array | None:
         x, _, flag, info = daqp.solve(
-            problem.hessian, problem.gradient, problem.rows, problem.upper, problem.lower, self._sense.copy(),
+            problem.hessian, problem.gradient, problem.rows, problem.upper, problem.lower, self._sense,
             rho_soft=1 / SOFT_PRICE, iter_limit=200,
         )  # fmt: skip
         self.iterations = info["iterations"]

@@ -5,6 +5,7 @@ from math import exp
 import numpy as np
 
 from surefoot.arrays import Array
+from surefoot.compiled import kernel
 from surefoot.control.body import Body
 from surefoot.control.drives import DriveTargets
 from surefoot.control.formulation import Formulation, Limit, Task
@@ -73,8 +74,12 @@ class WholeBodyBalancer:
 
     def _bear(self, external_wrench: Array, time: float) -> None:
         """A level push counts at once. The rest is mostly payload and model error, and is learnt slowly."""
-        borne = self._body.external_wrench
         if self._time is not None:
-            borne += (1 - exp((self._time - time) / self._load_time)) * (external_wrench - borne)
-            borne[:2] = external_wrench[:2]
+            _blend(self._body.external_wrench, external_wrench, 1 - exp((self._time - time) / self._load_time))
         self._time = time
+
+
+@kernel
+def _blend(borne: Array, estimate: Array, share: float) -> None:
+    for axis in range(6):
+        borne[axis] += (1.0 if axis < 2 else share) * (estimate[axis] - borne[axis])

@@ -9,6 +9,7 @@ from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import Vector, add, cross, dot, put, rotate, rotate_back, scaled, take
 from surefoot.dynamics.base_state import BaseState
+from surefoot.errors import MissingDependencyError
 from surefoot.model.robot import Robot
 from surefoot.signals import Sensors
 
@@ -36,14 +37,20 @@ class Kinematics:
 
         self.q, self.v = pin.neutral(self.model), np.zeros(self.model.nv)
         self.soles_to_odom = np.zeros((feet, 4, 4))
-        self.com_position, self.com_velocity = np.zeros(3), np.zeros(3)
-        self.angular_momentum = np.zeros(3)
+        # These four are views that Pinocchio fills.
+        self.com_position: Array = self.data.com[0]
+        self.com_velocity: Array = self.data.vcom[0]
+        self.angular_momentum: Array = self.data.hg.angular
         """About the centre of mass, in odom's axes."""
         self.motion_axes: Array = self.data.J.T
-        """For each entry of `v`, the twist that it causes at odom's origin. A view that Pinocchio fills."""
+        """For each entry of `v`, the twist that it causes at odom's origin."""
 
         self.update(Sensors.at_rest(robot.standing_pose))
         self.place(BaseState())
+        views = self.com_position, self.com_velocity, self.angular_momentum, self.motion_axes
+        fresh = self.data.com[0], self.data.vcom[0], self.data.hg.angular, self.data.J
+        if not all(map(np.shares_memory, views, fresh)):
+            raise MissingDependencyError("this Pinocchio copies its arrays; version 3 or later is needed")
 
     def chain(self, frame: int) -> list[int]:
         """The entries of `v` that move a frame, from the root outward."""
@@ -51,8 +58,7 @@ class Kinematics:
         return [*range(6), *(self.model.idx_vs[joint] for joint in joints)]
 
     def update(self, sensors: Sensors) -> None:
-        self._q_at_origin[7:] = sensors.position[self._active]
-        self._v_at_rest[6:] = sensors.velocity[self._active]
+        _gather(sensors.position, sensors.velocity, self._active, self._q_at_origin, self._v_at_rest, self.q, self.v)
         pin.forwardKinematics(self.model, self.data, self._q_at_origin, self._v_at_rest)
         for index, frame in enumerate(self._sole_frames):
             self.soles_to_root[index] = pin.updateFramePlacement(self.model, self.data, frame).homogeneous
@@ -66,11 +72,9 @@ class Kinematics:
         if self._placed:
             return
         self._placed = True
-        self.q[7:], self.v[6:] = self._q_at_origin[7:], self._v_at_rest[6:]
         _place_base(base.position, base.rotation, base.velocity, base.angular_velocity, self.q, self.v)
         _place_soles(base.position, base.rotation, self.soles_to_root, self.soles_to_odom)
-        self.angular_momentum[:] = pin.computeCentroidalMomentum(self.model, self.data, self.q, self.v).angular
-        self.com_position[:], self.com_velocity[:] = self.data.com[0], self.data.vcom[0]
+        pin.computeCentroidalMomentum(self.model, self.data, self.q, self.v)
         pin.computeJointJacobians(self.model, self.data)
 
 
@@ -125,6 +129,13 @@ def point_motion(motion_axes: Array, v: Array, chain: Indices, point: Vector, ja
     put(motion[0], 3, angular)
     put(motion[1], 0, add(linear_drift, cross(angular, linear)))
     put(motion[1], 3, angular_drift)
+
+
+@kernel
+def _gather(position: Array, velocity: Array, active: Indices, q0: Array, v0: Array, q: Array, v: Array) -> None:
+    for index, joint in enumerate(active):
+        q0[7 + index] = q[7 + index] = position[joint]
+        v0[6 + index] = v[6 + index] = velocity[joint]
 
 
 @kernel

@@ -7,9 +7,10 @@ import pinocchio as pin
 
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
-from surefoot.dynamics.algebra import Vector, add, cross, put, rotate, rotate_back, scaled, subtract, take
+from surefoot.dynamics.algebra import add, cross, put, rotate, scaled, subtract, take
 from surefoot.dynamics.kinematics import Kinematics, origin
 from surefoot.estimation import invariant_ekf as ekf
+from surefoot.estimation.anchors import observe_feet, slip_factor
 from surefoot.estimation.invariant_ekf import FIRST_ANCHOR, GYRO_BIAS, POSITION, VELOCITY
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
@@ -31,7 +32,8 @@ class BaseEstimator:
         self._vectors = np.zeros((FIRST_ANCHOR + anchors, 3))
         self._covariance = np.zeros((self._vectors.size, self._vectors.size))
         self._anchored_feet = np.full(anchors, -1)
-        self._anchor_points = np.zeros((anchors, 3))
+        self._anchors = np.zeros((anchors, 4))
+        self._variances = np.zeros(len(self._vectors))
         self._last_imu = np.zeros(6)
         self._radii = np.array([foot.radius for foot in robot.feet])
         settings = robot.settings
@@ -51,17 +53,15 @@ class BaseEstimator:
         if not self._started:
             self._start(sensors, kinematics)
         base = self._base
-        variances = _step_variances(
-            self._densities, self._anchored_feet, contacts.wrenches, self._firm_load, sensors.time - base.time
-        )
+        dt = sensors.time - base.time
         _predict(
-            self._rotation, self._vectors, self._covariance, variances, self._last_imu,
-            sensors.gyro, sensors.accel, sensors.time - base.time,
+            self._rotation, self._vectors, self._covariance, self._densities, self._variances, self._anchored_feet,
+            contacts.wrenches, self._firm_load, self._last_imu, sensors.gyro, sensors.accel, dt,
         )  # fmt: skip
-        _observe_feet(
-            self._rotation, self._vectors, self._covariance, self._anchored_feet, self._anchor_points,
-            kinematics.imu_to_root, kinematics.soles_to_root, self._radii,
-            contacts.touching, contacts.pressure_centres, self._leg_variance,
+        observe_feet(
+            self._rotation, self._vectors, self._covariance, self._anchored_feet, self._anchors, self._variances,
+            kinematics.imu_to_root, kinematics.soles_to_root, self._radii, contacts.touching, contacts.pressure_centres,
+            self._leg_variance, self._robot.scale.leg_length, dt,
         )  # fmt: skip
         _root_from_imu(
             self._rotation, self._vectors, sensors.gyro, kinematics.imu_to_root, kinematics.imu_twist,
@@ -100,21 +100,14 @@ class BaseEstimator:
 
 
 @kernel
-def _step_variances(densities: Array, anchored_feet: Indices, wrenches: Array, firm_load: float, dt: float) -> Array:
-    variances = np.empty(FIRST_ANCHOR + len(anchored_feet))
+def _predict(
+    rotation: Array, vectors: Array, covariance: Array, densities: Array, variances: Array, anchored_feet: Indices,
+    wrenches: Array, firm_load: float, last_imu: Array, gyro: Array, accel: Array, dt: float,
+) -> None:  # fmt: skip
     for row in range(len(variances)):
         variances[row] = densities[min(row, FIRST_ANCHOR)] ** 2 * dt
-    for slot, foot in enumerate(anchored_feet):
-        if foot >= 0:  # a lightly loaded foot slips and lifts more easily
-            variances[FIRST_ANCHOR + slot] *= max(1.0, 0.8 * firm_load / max(wrenches[foot, 2], 0.1 * firm_load)) ** 4
-    return variances
-
-
-@kernel
-def _predict(
-    rotation: Array, vectors: Array, covariance: Array, variances: Array, last_imu: Array,
-    gyro: Array, accel: Array, dt: float,
-) -> None:  # fmt: skip
+        if row >= FIRST_ANCHOR and anchored_feet[row - FIRST_ANCHOR] >= 0:
+            variances[row] *= slip_factor(wrenches[anchored_feet[row - FIRST_ANCHOR]], firm_load) ** 2
     for axis in range(3):
         variances[VELOCITY] += (_JOLT_DOUBT * (accel[axis] - last_imu[3 + axis]) * dt) ** 2
     mean_gyro = scaled(0.5, add(take(gyro, 0), take(last_imu, 0)))
@@ -123,46 +116,6 @@ def _predict(
     put(last_imu, 3, take(accel, 0))
     ekf.propagate_covariance(rotation, vectors, covariance, variances, dt)
     ekf.propagate(rotation, vectors, mean_gyro, mean_accel, dt)
-
-
-@kernel
-def _offset_in_odom(rotation: Array, imu_to_root: Array, sole_to_root: Array, point_in_sole: Vector) -> Vector:
-    in_root = add(rotate(sole_to_root, point_in_sole), subtract(origin(sole_to_root), origin(imu_to_root)))
-    return rotate(rotation, rotate_back(imu_to_root, in_root))
-
-
-@kernel
-def _observe_feet(
-    rotation: Array, vectors: Array, covariance: Array, anchored_feet: Indices, anchor_points: Array,
-    imu_to_root: Array, soles_to_root: Array, radii: Array, touching: Array, pressure_centres: Array, variance: float,
-) -> None:  # fmt: skip
-    """Anchor each foot at its centre of pressure: that point stays still even when the foot tips or rolls."""
-    error = np.zeros(len(covariance))
-    up_in_root = rotate(imu_to_root, take(rotation[2], 0))
-    for foot in range(len(touching)):
-        slot = -1
-        for candidate in range(len(anchored_feet)):
-            if anchored_feet[candidate] == foot or (slot < 0 and anchored_feet[candidate] < 0):
-                slot = candidate
-        if slot < 0:
-            continue
-        if not touching[foot]:
-            anchored_feet[slot] = -1
-            continue
-        sole, row = soles_to_root[foot], FIRST_ANCHOR + slot
-        ball_centre = pressure_centres[foot, 0], pressure_centres[foot, 1], radii[foot]
-        point = subtract(ball_centre, scaled(radii[foot], rotate_back(sole, up_in_root)))
-        offset = _offset_in_odom(rotation, imu_to_root, sole, point)
-        if anchored_feet[slot] == foot:
-            shift = subtract(offset, _offset_in_odom(rotation, imu_to_root, sole, take(anchor_points[slot], 0)))
-            put(vectors[row], 0, add(take(vectors[row], 0), shift))
-            ekf.observe_anchor(vectors, covariance, row, offset, variance, error)
-        else:
-            anchored_feet[slot] = foot
-            ekf.drop_anchor(vectors, covariance, row, offset, variance)
-            put(error, 3 * row, take(error, 3 * POSITION))
-        put(anchor_points[slot], 0, point)
-    ekf.correct(rotation, vectors, error)
 
 
 @kernel

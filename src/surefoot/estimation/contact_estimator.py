@@ -37,7 +37,7 @@ class ContactEstimator:
         self._sensor_weights = (0.003 * load * np.repeat([1.0, scale.leg_length / 4], 3)) ** -2.0
         self._external_variances = (0.4 * scale.weight * np.repeat([1.0, scale.leg_length / 3], 3)) ** 2
 
-        self._last_v = np.zeros(model.nv)
+        self._last_v, self._acceleration = np.zeros((2, model.nv))
         self._measured = np.zeros((len(robot.feet), 6))
         self._no_sensors = np.zeros(6)
         self._fitted = np.zeros((len(robot.feet) + 1, 6))
@@ -55,9 +55,8 @@ class ContactEstimator:
         kinematics.place(base)
         contacts, v = self._contacts, kinematics.v
         dt = sensors.time - contacts.time if self._started else 0.0
-        acceleration = (v - self._last_v) * (1 / dt if dt > 0 else 0.0)
-        self._last_v[:] = v
-        unexplained = pin.rnea(kinematics.model, self._data, kinematics.q, v, acceleration)
+        _differentiate(v, self._last_v, dt, self._acceleration)
+        unexplained = pin.rnea(kinematics.model, self._data, kinematics.q, v, self._acceleration)
         _remove_drives(unexplained, sensors.effort, self._active, v, self._joint_losses)
         sensor_weights = self._no_sensors
         if sensors.foot_wrenches is not None:
@@ -89,6 +88,13 @@ class ContactEstimator:
 def _link_to_sole(model: pin.Model, link: str, sole_frame: int) -> Array:
     link_to_joint = model.frames[model.getFrameId(link, pin.FrameType.BODY)].placement
     return np.array(model.frames[sole_frame].placement.actInv(link_to_joint).homogeneous)
+
+
+@kernel
+def _differentiate(v: Array, last_v: Array, dt: float, acceleration: Array) -> None:
+    for i in range(len(v)):
+        acceleration[i] = (v[i] - last_v[i]) / dt if dt > 0 else 0.0
+        last_v[i] = v[i]
 
 
 @kernel

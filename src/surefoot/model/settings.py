@@ -53,7 +53,7 @@ class Settings:
     gyro_noise: float = number("Gyro noise density, rad/s/√Hz.", lambda s: 3e-4, 1e-6)
     accel_noise: float = number("Accelerometer noise density, m/s²/√Hz.", lambda s: 0.01, 1e-5)
     leg_noise: float = number("Error of a foot's position from the encoders, m.", lambda s: 4e-4 * s.leg_length, 1e-7)
-    foot_slip: float = number("Random walk of a loaded foot, m/√s.", lambda s: 1.5e-3 * s.leg_length, 1e-7)
+    foot_slip: float = number("Random walk of a foot at rest, m/√s.", lambda s: 4e-4 * s.leg_length, 1e-7)
     force_filter_time: float = number("Low-pass time of estimated forces, s.", lambda s: 0.02 / s.omega, 1e-4, 1.0)
     touch_load: float = number("Share of a foot's standing load that means contact.", lambda s: 0.2, 0.01, 0.9)
 
@@ -89,14 +89,14 @@ class Settings:
     # Stepping
     step_strategy: str = choice("How steps out of a push are chosen.", "capture", "pendulum")
     brace_reach: float = number("How far past the soles bracing recovers from, m.", lambda s: 0.18 * s.sole_length)
-    brace_duration: float = number("How long bracing may last past the soles, toppling times.", lambda s: 1.8, 0.01)
+    brace_time: float = number("How long bracing may last past the soles, s.", lambda s: 1.8 / s.omega, 0.01)
     shove_time: float = number("A push that lasts longer is expected to go on, s.", lambda s: 0.125)
     push_horizon: float = number("For how long it is expected to go on, s.", lambda s: 0.5 / s.omega)
     step_time: float = number("Period of a step in steady walking, s.", lambda s: 1.4 / s.omega, 0.05, 3.0)
     quickest_step_time: float = number("Period of the most hurried step, s.", lambda s: 0.8 / s.omega, 0.02, 3.0)
     unloading_time: float = number("Time on both feet in a steady step, s.", lambda s: 0.2 / s.omega, 1e-3)
     commit_time: float = number("Time before touchdown when the timing is fixed, s.", lambda s: 0.2 / s.omega)
-    replan_period: float = number("Time between plans of the steps, s.", lambda s: 0.01, 1e-3, 0.1)
+    replan_period: float = number("Time between plans of the steps, s.", lambda s: 0.008, 1e-3, 0.05)
     longest_step: float = number("Longest step forward, m.", lambda s: 0.85 * s.leg_length)
     longest_back_step: float = number("Longest step backward, m.", lambda s: 0.7 * s.leg_length)
     widest_step: float = number("Widest stance after a step, m.", lambda s: s.stance_width + 0.65 * s.leg_length)
@@ -126,6 +126,11 @@ class Settings:
     leg_extension: float = number("Share of its reach to which a leg extends.", lambda s: 0.97, 0.5, 1.0)
     crouch_rate: float = number("Bandwidth of lowering the body for a long step, 1/s.", lambda s: 3.5 * s.omega, 0.1)
     rise_rate: float = number("Bandwidth of rising again, 1/s.", lambda s: 2 * s.omega, 0.1)
+
+    # The pendulum strategy: the values measured on people, scaled from a body of 69 kg and a 0.9 m pendulum
+    pendulum_swing_time: float = number("Time of a step, s.", lambda s: 0.25 * sqrt(s.com_height / 0.9), 0.05, 2.0)
+    leg_angle_ratio: float = number("Landing leg's angle over the body's.", lambda s: 1.2, 0.0, 1.6)
+    leg_stiffness: float = number("Landing leg's spring, N/m.", lambda s: 17300 * s.mass / 69 * 0.9 / s.com_height)
 
     # Walking
     top_speed: float = number("Forward, m/s.", lambda s: 0.4 * s.omega * s.leg_length)

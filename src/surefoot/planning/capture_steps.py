@@ -11,127 +11,161 @@ import numpy as np
 import osqp
 from scipy import sparse
 
+from surefoot.arrays import Array
+from surefoot.compiled import kernel
 from surefoot.planning.floor import clamp, direction, in_box, shortened, wrapped
 from surefoot.planning.gait import Footstep, Gait, StepAnswer, StepQuestion
 from surefoot.planning.plan import PLANNED_STEPS
 
 # A step's variables, in leg lengths in its own frame: L (2), c (2), τ, the next b (2).
-_STEP, _PRESSURE, _GROWTH, _OFFSET, _VARIABLES = 0, 2, 4, 5, 7
-_ROWS = 7  # two of dynamics, then bounds on L, c and τ
+_PRESSURE, _GROWTH, _OFFSET, _SIZE = 2, 4, 5, 7
+# Its rows are as many: bounds on L, c and τ, then two of dynamics.
 _FRESH_ITERATIONS = 3
+_FINAL_DRIFT = 10.0  # what the steps beyond the last would have to make up for
 
 
 class CaptureSteps:
     def __init__(self, gait: Gait) -> None:
-        self._gait, self._unit = gait, gait.scale.leg_length
-        self._matrix = np.zeros((_ROWS * PLANNED_STEPS, _VARIABLES * PLANNED_STEPS))
-        self._weights, self._goals = np.ones(self._matrix.shape[1]), np.zeros(self._matrix.shape[1])
-        self._lower, self._upper = np.zeros(len(self._matrix)), np.zeros(len(self._matrix))
+        self._gait, s = gait, gait.settings
+        self._unit = gait.scale.leg_length
+        self._sole = gait.half_sole * s.stepping_sole_share / self._unit
+        self._costs = s.step_pressure_weight, s.step_timing_weight, s.step_drift_weight
+        self._matrix = np.eye(_SIZE * PLANNED_STEPS)
+        self._table = np.ones((4, len(self._matrix)))
+        self._weights, self._goals, self._lower, self._upper = self._table
+        self._guess = np.ones(len(self._matrix))
         for step in range(PLANNED_STEPS):
-            self._write_dynamics(step, 2.0, 1 + 1j, 1 + 1j)
-            row, column = _ROWS * step + 2, _VARIABLES * step
-            self._matrix[row : row + 5, column : column + 5] = np.eye(5)
-        self._entries = np.nonzero(self._matrix.T)[::-1]
+            _write_dynamics(self._matrix, step, 2.0, 1 + 1j, 1 + 1j)
+        self._entries = np.ravel_multi_index(np.nonzero(self._matrix.T)[::-1], self._matrix.shape)
         self._solver = osqp.OSQP()
         self._solver.setup(
-            sparse.identity(len(self._weights), format="csc"), self._goals, sparse.csc_matrix(self._matrix),
-            self._lower, self._upper, verbose=False, eps_abs=5e-4, eps_rel=5e-4, max_iter=200, scaling=0,
+            sparse.identity(len(self._matrix), format="csc"), self._goals, sparse.csc_matrix(self._matrix),
+            self._lower, self._upper, verbose=False, eps_abs=5e-4, eps_rel=5e-4, max_iter=150, scaling=0,
             check_termination=10, rho=1.0, adaptive_rho_interval=20, adaptive_rho_tolerance=2.5, check_dualgap=False,
         )  # fmt: skip
-        self._growths, self._levers = [1.0] * PLANNED_STEPS, [0j] * PLANNED_STEPS
 
     def plan(self, question: StepQuestion) -> StepAnswer:
-        if question.target is None:
-            gait = self._gait
-            self._growths = [exp(question.omega * gait.settings.step_time)] * PLANNED_STEPS
-            sides = [question.side * (-1) ** step for step in range(PLANNED_STEPS)]
-            self._levers = [gait.launch_offset(question.velocity, side, question.omega) / self._unit for side in sides]
-            self._levers[0] = 0j
-            for _ in range(_FRESH_ITERATIONS - 1):
-                self._solve(question)
-        return self._solve(question)
+        gait, s, unit, omega, velocity = self._gait, self._gait.settings, self._unit, question.omega, question.velocity
+        first_turn, turn = wrapped(question.landing_yaw - question.stance.yaw), velocity.turning * s.step_time
+        frame = direction(question.stance.yaw + first_turn / 2)
+        low, high = gait.reach(question.side, first_turn)
+        if question.target is not None:
+            centre, leeway = (question.target - question.stance.position) / frame, question.leeway * (1 + 1j)
+            low, high = centre + in_box(low - centre, leeway), centre + in_box(high - centre, leeway)
+        later_low, later_high = gait.reach(question.side, turn)
+        usual_offset = gait.launch_offset(velocity, question.side, omega)
+        next_offset = gait.launch_offset(velocity, -question.side, omega)
+        handover, turns = question.handover, (direction((first_turn + turn) / 2), direction(turn))
+        first = (question.earliest + handover, question.usual_time + handover, question.latest + handover)
+        later = (s.quickest_step_time, s.step_time, gait.slowest_step_time)
 
-    def _write_dynamics(self, step: int, growth: float, lever: complex, turn: complex) -> None:
-        """`turn b' + L + (τ̄ - 1) c - (b̄ - c̄) τ - τ̄ b` is a constant."""
-        row, column = _ROWS * step, _VARIABLES * step
-        self._matrix[row : row + 2, column : column + _VARIABLES] = (
-            (1.0, 0.0, growth - 1, 0.0, -lever.real, turn.real, -turn.imag),
-            (0.0, 1.0, 0.0, growth - 1, -lever.imag, turn.imag, turn.real),
-        )
-        if step:
-            self._matrix[row, column - 2] = self._matrix[row + 1, column - 1] = -growth
+        fresh = question.target is None
+        for iteration in range(_FRESH_ITERATIONS if fresh else 1):
+            _write_problem(
+                (question.capture_point - question.stance.position) / frame / unit, omega, first, later, turns,
+                (low / unit, high / unit), (later_low / unit, later_high / unit), self._sole,
+                (gait.step(velocity, question.side) / unit, gait.step(velocity, -question.side) / unit),
+                (next_offset / unit, usual_offset / unit), self._costs, fresh and not iteration,
+                self._guess, self._matrix, self._table,
+            )  # fmt: skip
+            self._solver.update(
+                q=-self._weights * self._goals, l=self._lower, u=self._upper,
+                Px=self._weights, Ax=self._matrix.take(self._entries),
+            )  # fmt: skip
+            x = np.array(self._solver.solve(raise_error=False).x, dtype=float)
+            cost = _accept(x, self._table, self._guess)
+            if cost == np.inf:
+                self._solver.warm_start(x=x, y=np.zeros(len(x)))
 
-    def _solve(self, question: StepQuestion) -> StepAnswer:
-        gait, s, unit, omega = self._gait, self._gait.settings, self._unit, question.omega
-        first_turn, later_turn = (
-            wrapped(question.landing_yaw - question.stance.yaw),
-            question.velocity.turning * s.step_time,
-        )
-        frames = [direction(question.stance.yaw + first_turn / 2)]
-        frames += [direction(question.landing_yaw + (step + 0.5) * later_turn) for step in range(PLANNED_STEPS)]
-        offset = (question.capture_point - question.stance.position) / frames[0] / unit
-        sole = gait.half_sole * s.stepping_sole_share / unit
-        lower, upper, weights, goals = [], [], [], []
+        values = x.tolist()
+        pressure_centre = question.stance.position + complex(*values[_PRESSURE:_GROWTH]) * unit * frame
+        steps, position, time = [], question.stance.position, -handover
         for step in range(PLANNED_STEPS):
-            side = question.side * (-1) ** step
-            inner, outer = side * gait.least_width(later_turn if step else first_turn), side * s.widest_step
-            low, high = complex(-s.longest_back_step, min(inner, outer)), complex(s.longest_step, max(inner, outer))
-            if step:
-                times = s.quickest_step_time, s.step_time, 1.5 * s.step_time
-            else:
-                times = [t + question.handover for t in (question.earliest, question.usual_time, question.latest)]
-                if question.target is not None:
-                    low, high = _within(
-                        (question.target - question.stance.position) / frames[0], question.leeway, low, high
-                    )
-            least, most = exp(omega * times[0]), exp(omega * times[2])
-            growth = self._growths[step] = clamp(self._growths[step], least, most)
-            lever = self._levers[step] + (0 if step else offset)
-            self._write_dynamics(step, growth, lever, frames[step + 1] / frames[step])
-            constant = growth * ((0 if step else offset) - lever)
-            lower += constant.real, constant.imag, low.real / unit, low.imag / unit, -sole.real, -sole.imag, least
-            upper += constant.real, constant.imag, high.real / unit, high.imag / unit, sole.real, sole.imag, most
-
-            usual_step = gait.step(question.velocity, side) / unit
-            usual_offset = gait.launch_offset(question.velocity, -side, omega) / unit
-            usual_growth = growth * (1 + omega * times[1] - log(growth))
-            goals += usual_step.real, usual_step.imag, 0.0, 0.0, usual_growth, usual_offset.real, usual_offset.imag
-            pressure = s.step_pressure_weight * log(growth)
-            drift = s.step_drift_weight * (10.0 if step == PLANNED_STEPS - 1 else 1.0)
-            weights += 1.0, 1.0, pressure, pressure, s.step_timing_weight / growth**2, drift, drift
-
-        self._weights[:], self._goals[:], self._lower[:], self._upper[:] = weights, goals, lower, upper
-        self._solver.update(
-            q=-self._weights * self._goals,
-            l=self._lower,
-            u=self._upper,
-            Px=self._weights,
-            Ax=self._matrix[self._entries],
-        )
-        x = self._solver.solve(raise_error=False).x
-        if not np.abs(x).max() < 1e4:  # also NaN: the steady gait stands in, and the next solve starts cold
-            x = self._goals.copy()
-            self._solver.warm_start(x=x, y=np.zeros(len(self._lower)))
-        cost = float(self._weights @ (x - self._goals) ** 2)
-        values = x.reshape(PLANNED_STEPS, _VARIABLES).tolist()
-
-        steps, position, time = [], question.stance.position, -question.handover
-        for step, value in enumerate(values):
-            # An iterative solver meets its bounds only nearly.
-            bounds = slice(_ROWS * step + 2, _ROWS * (step + 1))
-            x, y, cx, cy, growth = map(clamp, value, lower[bounds], upper[bounds])
-            position += shortened(complex(x, y) * unit, s.longest_step) * frames[step]
-            time += log(growth) / omega
-            steps.append(Footstep(position, question.landing_yaw + step * later_turn, time))
-            if step == 0:
-                pressure_centre = question.stance.position + complex(cx, cy) * unit * frames[0]
-            lever = (complex(*values[step - 1][_OFFSET:]) if step else 0j) - complex(cx, cy)
-            self._growths[step] = growth if step == 0 else (growth + self._growths[step]) / 2
-            self._levers[step] = lever
+            position += shortened(complex(*values[_SIZE * step : _SIZE * step + 2]) * unit, s.longest_step) * frame
+            time += log(values[_SIZE * step + _GROWTH]) / omega
+            steps.append(Footstep(position, question.landing_yaw + step * turn, time))
+            frame *= turns[step > 0]
         return StepAnswer(steps, pressure_centre, cost)
 
 
-def _within(centre: complex, leeway: float, low: complex, high: complex) -> tuple[complex, complex]:
-    """The part of a box that lies within `leeway` of `centre`, or else the nearest that the leeway allows."""
-    spread = leeway * (1 + 1j)
-    return centre + in_box(low - centre, spread), centre + in_box(high - centre, spread)
+@kernel
+def _get(values: Array, index: int) -> complex:
+    return complex(values[index], values[index + 1])
+
+
+@kernel
+def _set(values: Array, index: int, point: complex) -> None:
+    values[index], values[index + 1] = point.real, point.imag
+
+
+@kernel
+def _write_dynamics(matrix: Array, step: int, growth: float, lever: complex, turn: complex) -> None:
+    """`turn b' + L + (τ̄ - 1) c - (b̄ - c̄) τ - τ̄ b` is a constant."""
+    start = _SIZE * step
+    for axis in range(2):
+        row = matrix[start + _OFFSET + axis]
+        row[start + axis], row[start + _PRESSURE + axis] = 1.0, growth - 1
+        row[start + _GROWTH] = -lever.imag if axis else -lever.real
+        _set(row, start + _OFFSET, turn.conjugate() * (1j if axis else 1.0))
+        if step:
+            row[start - 2 + axis] = -growth
+
+
+@kernel
+def _write_problem(
+    offset: complex, omega: float, first_times: tuple[float, float, float], later_times: tuple[float, float, float],
+    turns: tuple[complex, complex], first_box: tuple[complex, complex], later_box: tuple[complex, complex],
+    sole: complex, usual_steps: tuple[complex, complex], usual_offsets: tuple[complex, complex],
+    costs: tuple[float, float, float], fresh: bool, guess: Array, matrix: Array, table: Array,
+) -> None:  # fmt: skip
+    """Times are the earliest, the usual and the latest. `later_box` is for the foot that swings first."""
+    weights, goals, lower, upper = table[0], table[1], table[2], table[3]
+    for step in range(PLANNED_STEPS):
+        start = _SIZE * step
+        earliest, usual, latest = later_times if step else first_times
+        low, high = later_box if step else first_box
+        if step % 2:
+            low, high = complex(low.real, -high.imag), complex(high.real, -low.imag)
+        if fresh:
+            _set(guess, start + _PRESSURE, 0j)
+            _set(guess, start + _OFFSET, usual_offsets[step % 2])
+            guess[start + _GROWTH] = exp(omega * usual)
+        least, most = exp(omega * earliest), exp(omega * latest)
+        growth = guess[start + _GROWTH] = clamp(guess[start + _GROWTH], least, most)
+        lever = (_get(guess, start - 2) if step else offset) - _get(guess, start + _PRESSURE)
+        _write_dynamics(matrix, step, growth, lever, turns[min(step, 1)])
+        constant = growth * ((0j if step else offset) - lever)
+        drift = costs[2] * (_FINAL_DRIFT if step == PLANNED_STEPS - 1 else 1.0)
+        for index, least_point, most_point, goal, weight in (
+            (start, low, high, usual_steps[step % 2], 1.0),
+            (start + _PRESSURE, -sole, sole, 0j, costs[0] * log(growth)),
+            (start + _OFFSET, constant, constant, usual_offsets[step % 2], drift),
+        ):
+            _set(lower, index, least_point)
+            _set(upper, index, most_point)
+            _set(goals, index, goal)
+            weights[index] = weights[index + 1] = weight
+        # The cost is on the time, log τ, here by its tangent.
+        lower[start + _GROWTH], upper[start + _GROWTH] = least, most
+        goals[start + _GROWTH] = growth * (1 + omega * usual - log(growth))
+        weights[start + _GROWTH] = costs[1] / growth**2
+
+
+@kernel
+def _accept(x: Array, table: Array, guess: Array) -> float:
+    """Put an answer within its bounds, move the guess to it and give its cost.
+
+    For NaN or nonsense the steady gait stands in, at an infinite cost.
+    """
+    weights, goals, lower, upper = table[0], table[1], table[2], table[3]
+    cost = 0.0
+    for i in range(len(x)):
+        cost += weights[i] * (x[i] - goals[i]) ** 2
+    sound = cost < 1e9
+    for i in range(len(x)):
+        x[i] = x[i] if sound else goals[i]
+        if i % _SIZE < _OFFSET:
+            x[i] = clamp(x[i], lower[i], upper[i])
+        # Half steps on the later times keep the linearisation from cycling.
+        guess[i] = (guess[i] + x[i]) / 2 if i > _SIZE and i % _SIZE == _GROWTH else x[i]
+    return cost if sound else np.inf

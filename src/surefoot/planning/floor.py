@@ -4,7 +4,7 @@ from cmath import phase, rect
 from math import remainder, tau
 from typing import NamedTuple
 
-from surefoot.arrays import Array
+from numba.extending import register_jitable
 
 
 class Footprint(NamedTuple):
@@ -13,8 +13,8 @@ class Footprint(NamedTuple):
     yaw: float
 
     @staticmethod
-    def of(sole_to_odom: Array) -> "Footprint":
-        (xx, xy, _, x), (yx, yy, _, y), (_, _, _, z), _ = sole_to_odom.tolist()
+    def of(sole_to_odom: list[list[float]]) -> "Footprint":
+        (xx, xy, _, x), (yx, yy, _, y), (_, _, _, z), _ = sole_to_odom
         return Footprint(complex(x, y), z, phase(complex(xx + yy, yx - xy)))
 
 
@@ -26,6 +26,11 @@ def wrapped(angle: float) -> float:
     return remainder(angle, tau)
 
 
+def midway(yaw: float, other_yaw: float) -> float:
+    return yaw + wrapped(other_yaw - yaw) / 2
+
+
+@register_jitable
 def clamp(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value
 
@@ -47,7 +52,7 @@ def in_box(point: complex, half_size: complex) -> complex:
 
 def nearest_support(point: complex, left: Footprint, right: Footprint, half_size: complex) -> complex:
     """The nearest point of the support polygon, taken as one sole swept from the one foot to the other."""
-    forward = direction(left.yaw + wrapped(right.yaw - left.yaw) / 2)
+    forward = direction(midway(left.yaw, right.yaw))
     local, span = (point - left.position) / forward, (right.position - left.position) / forward
     in_sole = 0j
     for _ in range(4):  # alternating projections

@@ -8,13 +8,30 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.model.robot import Robot
-from surefoot.planning.floor import Footprint
+from surefoot.planning.floor import Footprint, direction, nearest_support, wrapped
 
 
 class Velocity(NamedTuple):
     linear: complex
     """In the heading's frame, m/s."""
     turning: float
+
+
+STILL = Velocity(0j, 0.0)
+_STANCE_TOLERANCE = 0.08  # leg lengths by which the feet may differ from the stance and stay put
+_YAW_TOLERANCE = 0.15  # rad
+
+
+@dataclass(slots=True)
+class Motion:
+    """The body as a pendulum, in odom."""
+
+    com: complex
+    com_velocity: complex
+    omega: float
+    capture_point: complex
+    """From the angular momentum about the floor, which swinging limbs barely change, and with the push to come."""
+    feet: list[Footprint]
 
 
 class Gait:
@@ -30,6 +47,31 @@ class Gait:
         self.foot_acceleration = min(self.settings.swing_effort_share * acceleration, self.settings.swing_acceleration)
         self.foot_speed = self.settings.swing_speed_share * speed
         """The most mean speed of a swinging foot, relative to the body."""
+        s = self.settings
+        self.slowest_step_time = 1.5 * s.step_time
+        self.time_to_spare = max(s.step_time - s.quickest_step_time, 1e-3)
+        speeds = (min(top, self.foot_speed / 2) for top in (s.top_speed, s.top_back_speed, s.top_side_speed))
+        self.top_speeds: tuple[float, float, float, float] = (*speeds, s.top_turn_rate)
+        self.sharpest_turn = max(s.top_turn_rate * s.step_time, _YAW_TOLERANCE)
+
+    def reach(self, side: int, turn: float) -> tuple[complex, complex]:
+        """Two opposite corners of the box in which a step may end. The legs never cross."""
+        s = self.settings
+        inner, outer = side * self.least_width(turn), side * max(s.widest_step, self.least_width(turn))
+        return complex(-s.longest_back_step, min(inner, outer)), complex(s.longest_step, max(inner, outer))
+
+    def beyond_soles(self, point: complex, feet: list[Footprint], share: float = 1.0) -> float:
+        """How far a point is outside the support polygon, with the soles shrunk to a share of their size."""
+        return abs(point - nearest_support(point, feet[0], feet[1], share * self.half_sole))
+
+    def can_stop(self, motion: Motion) -> bool:
+        """Whether the feet are side by side, with the capture point well between them."""
+        (left, right), tolerance = motion.feet, _STANCE_TOLERANCE * self.scale.leg_length
+        return (
+            abs((left.position - right.position) / direction(left.yaw) - 1j * self.width(STILL)) < tolerance
+            and abs(wrapped(left.yaw - right.yaw)) < _YAW_TOLERANCE
+            and self.beyond_soles(motion.capture_point, motion.feet, 0.6) < tolerance / 8
+        )
 
     def least_width(self, turn: float) -> float:
         """How near the soles' centres may come sideways without the feet touching."""
@@ -75,6 +117,7 @@ class StepQuestion:
     side: int
     velocity: Velocity
     landing_yaw: float
+    elapsed: float
     usual_time: float
     """Until touchdown in the steady gait, s."""
     earliest: float

@@ -31,10 +31,12 @@ class HeightPlanner:
     def reset(self, height: float) -> None:
         self.height, self._speed, self._goal = height, 0.0, self._standing
 
-    def aim(self, base: BaseState, com_z: float, footholds: list[tuple[int, Footprint, complex]]) -> None:
+    def aim(
+        self, base: BaseState, com_z: float, footholds: list[tuple[int, Footprint, complex]], ceiling: float | None
+    ) -> None:
         """Each foothold is a foot, where it stands, and how far the body will have moved while it must reach there."""
         hips = (self._hips_in_root @ base.rotation.T + base.position).tolist()
-        goal = self._standing
+        goal = min(self._standing, ceiling or self._standing)
         for foot, footprint, travel in footholds:
             (x, y, z), (ankle, ankle_height) = hips[foot], self._ankles[foot]
             spread = abs(complex(x, y) + travel - footprint.position - ankle * direction(footprint.yaw))

@@ -31,17 +31,17 @@ class Swing:
         starting = (sqrt(4 * closing**2 + 6 * most * abs(gap)) - 2 * closing) / most
         return max(braking, starting, abs(gap) / (self._gait.foot_speed + body_speed))
 
-    def advance(self, step: Footstep, floor: float, dt: float, plan: Plan) -> None:
-        """Move on by `dt`, with `step.time` left from now, and write the foot's references."""
-        horizon = max(step.time, _LEAST_HORIZON, 2 * dt)
+    def advance(self, step: Footstep, time_left: float, floor: float, dt: float, plan: Plan) -> None:
+        """Move on by `dt`, with touchdown `time_left` from now, and write the foot's references."""
+        horizon = max(time_left, _LEAST_HORIZON, 2 * dt)
         acceleration = (6 * (step.position - self.position) / horizon - 4 * self._velocity) / horizon
         self.position += (self._velocity + acceleration * dt / 2) * dt
         self._velocity += acceleration * dt
         self.yaw_rate += (6 * wrapped(step.yaw - self.yaw) / horizon - 4 * self.yaw_rate) / horizon * dt
         self.yaw += self.yaw_rate * dt
 
-        if step.time > dt:
-            rate = (1 - self.phase) / step.time
+        if time_left > dt:
+            rate = (1 - self.phase) / time_left
             s = self.phase = self.phase + rate * dt
             lift, drop = self._settings.swing_height, self._start_height - floor
             k = _LANDING_SLOPE

@@ -5,11 +5,10 @@ from math import hypot, isfinite
 
 from surefoot.errors import InputError
 from surefoot.planning.floor import clamp, shortened
-from surefoot.planning.gait import Velocity
+from surefoot.planning.gait import STILL, Velocity
 
 logger = logging.getLogger(__name__)
 
-STILL = Velocity(0j, 0.0)
 _NEGLIGIBLE = 0.01  # of the top speeds: a joystick at rest should not make the robot mark time
 _BRAKING = 3.0  # times the acceleration
 
