@@ -39,7 +39,7 @@ def driver_in(domain, kind, robot, *ros_arguments):
 class Driver(Node):
     """Keeps the last command for ever, and lists its joints in an order of its own. Waits for each answer."""
 
-    NAME, STATES, IMU = "driver", "joint_states", "imu/data"
+    NAME, STATES, IMU, COMMANDS = "driver", "joint_states", "imu/data", "joint_commands"
     TORQUE_SENSORS = True
 
     def __init__(self, robot, context):
@@ -48,6 +48,8 @@ class Driver(Node):
         self.plant = make_plant("mujoco", robot, Conditions(foot_sensors=True))
         self.rows = np.zeros((5, len(robot.joint_names)))
         self.received = 0
+        self.senders = set()
+        self.stamp_offset = 1_800_000_000 * 10**9
         self.mode = None
         self._order = np.random.default_rng(0).permutation(len(robot.joint_names))
         self._states = self.create_publisher(JointState, self.STATES, qos_profile_system_default)
@@ -59,7 +61,7 @@ class Driver(Node):
     def tick(self, wait=PATIENCE):
         """One period; returns whether a command came in time."""
         self.sensors, before = self.plant.read(), self.received
-        self.publish(round(self.sensors.time * 1e9) + 1_800_000_000 * 10**9)
+        self.publish(round(self.sensors.time * 1e9) + self.stamp_offset)
         answered = self.wait(lambda: self.received > before, wait)
         self.plant.advance(Command(*self.rows) if self.received else None)
         return answered
@@ -105,13 +107,13 @@ class Driver(Node):
 class NativeDriver(Driver):
     def __init__(self, robot, context):
         super().__init__(robot, context)
-        self.create_subscription(JointState, "joint_commands", self._on_command, qos_profile_sensor_data)
+        self.create_subscription(JointState, self.COMMANDS, self._on_command, qos_profile_sensor_data)
         self.create_subscription(Float64MultiArray, "joint_gains", self._on_gains, LATCHED)
 
     def _on_command(self, message):
         for row, values in enumerate((message.position, message.velocity, message.effort)):
             self.take(row, message.name, values)
-        self.sender = message.header.frame_id
+        self.senders.add(message.header.frame_id)
         self.received += 1
 
     def _on_gains(self, message):
@@ -122,6 +124,7 @@ class Ros2Control(Driver):
     """The forward controller and the broadcasters, configured by rcl from a parameter file."""
 
     NAME, IMU = "surefoot_controller", "imu_sensor_broadcaster/imu"
+    COMMANDS = "surefoot_controller/commands"
     TORQUE_SENSORS = False  # the broadcaster then sends NaN
 
     def __init__(self, robot, context):
@@ -142,23 +145,23 @@ class Ros2Control(Driver):
     def _on_command(self, message):
         assert len(message.data) == len(self._joints) and np.isfinite(message.data).all()
         self.take(2, self._joints, message.data)
-        self.sender = message.layout.dim[0].label
+        self.senders.add(message.layout.dim[0].label)
         self.received += 1
 
 
 class TopicBasedServos(Driver):
     """Position drives behind the topics of topic-based hardware."""
 
-    STATES = "robot_joint_states"
+    STATES, COMMANDS = "robot_joint_states", "robot_joint_commands"
 
     def __init__(self, robot, context):
         super().__init__(robot, context)
         self.rows[3] = robot.effort_limits / 0.1
         self.rows[4] = 0.005 * self.rows[3]
-        self.create_subscription(JointState, "robot_joint_commands", self._on_command, QoSProfile(depth=1))
+        self.create_subscription(JointState, self.COMMANDS, self._on_command, QoSProfile(depth=1))
 
     def _on_command(self, message):
         assert len(message.velocity) == len(message.effort) == 0
         self.take(0, message.name, message.position)
-        self.sender = message.header.frame_id
+        self.senders.add(message.header.frame_id)
         self.received += 1
