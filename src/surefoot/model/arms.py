@@ -8,7 +8,6 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.model.legs import Point
 from surefoot.model.limbs import Chain, Pair, middle_joint, tip
 from surefoot.model.posing import fit_pose
 from surefoot.model.shapes import as_primitive, is_readable
@@ -25,53 +24,74 @@ CLEARANCE = 0.025
 @dataclass(frozen=True, eq=False)
 class Arm:
     joints: Chain
-    """From the trunk to the elbow."""
-    shoulder: Point
-    hand: Point
+    """From the trunk to the elbow. The second is taken for the shoulder, since the first may be a collarbone's."""
     side: float
     """1 on the left, -1 on the right."""
 
 
-def find_arms(skeleton: Skeleton, pairs: list[Pair], axes: Array, leg_length: float) -> list[Arm]:
-    """The limbs, other than legs, that are long enough and start on either side of the body."""
+def find_arms(skeleton: Skeleton, pairs: list[Pair], axes: Array, leg_length: float) -> list[tuple[Arm, Arm]]:
+    """The pairs of limbs, other than legs, that are long enough and start on either side of the body."""
     arms = []
-    for pair in pairs:
-        left_of_other = (skeleton.position(pair[0][1]) - skeleton.position(pair[1][1])) @ axes[1]
-        for chain, side in zip(pair, np.sign([left_of_other, -left_of_other]), strict=True):
-            hand = tip(skeleton, chain)
-            if min(abs(left_of_other), np.linalg.norm(hand - skeleton.position(chain[0]))) > 0.2 * leg_length:
-                joints = chain[: chain.index(middle_joint(skeleton, chain, chain[1:])) + 1]
-                shoulder = Point(chain[1], np.zeros(3))
-                arms.append(Arm(joints, shoulder, Point.at(skeleton, chain[-1], hand), side))
+    for first, second in pairs:
+        leftward = (skeleton.position(first[1]) - skeleton.position(second[1])) @ axes[1]
+        length = np.linalg.norm(tip(skeleton, first) - skeleton.position(first[0]))
+        if min(abs(leftward), length) > 0.2 * leg_length:
+            arms.append((_arm(skeleton, first, np.sign(leftward)), _arm(skeleton, second, -np.sign(leftward))))
     return arms
 
 
-def hang_arm(skeleton: Skeleton, pose: Array, arm: Arm, axes: Array, leg_length: float, held: Collection[int]) -> Array:
-    """The pose with this arm as near the body as its clearance allows."""
-    joints = [joint for joint in arm.joints if joint not in held]
-    forearm = _solids(skeleton, skeleton.subtree(arm.joints[-1]))
-    body = _solids(skeleton, sorted(set(skeleton.subtree(ROOT)) - set(skeleton.subtree(arm.joints[0]))))
+def _arm(skeleton: Skeleton, chain: Chain, side: float) -> Arm:
+    elbow = middle_joint(skeleton, chain[1:], skeleton.position(chain[1]), tip(skeleton, chain))
+    return Arm(chain[: chain.index(elbow) + 1], side)
+
+
+def hang_arms(
+    skeleton: Skeleton, pose: Array, arms: tuple[Arm, Arm], axes: Array, leg_length: float, held: Collection[int]
+) -> Array:
+    """The pose with a pair of arms as near the body as their clearance allows."""
+    body = set(skeleton.subtree(ROOT)).difference(*(skeleton.subtree(arm.joints[0]) for arm in arms))
+    trunk = _solids(skeleton, sorted(body))
+    forearms = _solids(skeleton, [part for arm in arms for part in skeleton.subtree(arm.joints[-1])])
+    poses: list[Array] = []
     for spread in SPREADS:
-        hanging = _hang(skeleton, pose, arm, joints, axes, spread)
-        if not _touch(skeleton, forearm, body, CLEARANCE * leg_length):
+        hanging = poses[-1] if poses else pose
+        for arm in arms:
+            seeds = [hanging] if poses else _seeds(skeleton, hanging, arm, held)
+            fits = [_hang(skeleton, seed, pose, arm, axes, spread, held) for seed in seeds]
+            hanging = min(fits, key=lambda fit: round(fit[1], 5))[0]
+        skeleton.pose(hanging)
+        if not _touch(skeleton, forearms, trunk, CLEARANCE * leg_length):
             return hanging
-    return _hang(skeleton, pose, arm, joints, axes, SPREADS[2])  # shapes that always overlap tell us nothing
+        poses.append(hanging)
+    return poses[2]  # shapes that always overlap tell us nothing
 
 
-def _hang(skeleton: Skeleton, pose: Array, arm: Arm, joints: list[int], axes: Array, spread: float) -> Array:
+def _seeds(skeleton: Skeleton, pose: Array, arm: Arm, held: Collection[int]) -> list[Array]:
+    """A straight arm shows no slope toward the twist that bends its elbow forward, nor a raised one toward down."""
+    roomier = np.where(skeleton.lower + skeleton.upper >= 0, 1.0, -1.0)
+    seeds = []
+    for twist in (0.0, 1.2, -1.2):
+        nudges = np.zeros_like(pose)
+        nudges[arm.joints] = 0.3 * roomier[arm.joints]
+        nudges[arm.joints[-2]] = twist
+        nudges[list(held)] = 0.0
+        seeds.append(pose + nudges)
+    return seeds
+
+
+def _hang(
+    skeleton: Skeleton, seed: Array, rest: Array, arm: Arm, axes: Array, spread: float, held: Collection[int]
+) -> tuple[Array, float]:
+    joints, elbow = [joint for joint in arm.joints if joint not in held], arm.joints[-1]
     pitches = UPPER_ARM_PITCH, FOREARM_PITCH
     upper_arm, forearm = (unit(np.array([np.tan(pitch), arm.side * np.tan(spread), -1.0])) @ axes for pitch in pitches)
 
     def errors() -> Array:
-        shoulder, elbow = arm.shoulder.position(skeleton), skeleton.position(arm.joints[-1])
-        return np.r_[unit(elbow - shoulder) - upper_arm, 0.6 * (unit(arm.hand.position(skeleton) - elbow) - forearm)]
+        middle = skeleton.position(elbow)
+        upper_error = unit(middle - skeleton.position(arm.joints[1])) - upper_arm
+        return np.concatenate([upper_error, 0.6 * (unit(skeleton.carried_centre(elbow) - middle) - forearm)])
 
-    hanging, cost = fit_pose(skeleton, pose, joints, errors, 0.08)
-    if cost > 1.0:  # an arm that points straight up has no slope to follow
-        tipped = pose.copy()
-        tipped[joints] += 0.5 * np.sign(skeleton.lower + skeleton.upper + 1e-9)[joints]
-        hanging, _ = fit_pose(skeleton, tipped, joints, errors, 0.08)
-    return hanging
+    return fit_pose(skeleton, seed, joints, errors, 0.13, rest, tolerance=1e-3)
 
 
 Solid = tuple[str, pin.SE3, coal.CollisionGeometry]

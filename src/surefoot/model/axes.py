@@ -20,7 +20,8 @@ def across(skeleton: Skeleton, pair: Pair) -> Array:
 def find_up(skeleton: Skeleton, pair: Pair) -> Array:
     """From the feet to the hips. Legs may be bent at zero, so a near axis of the trunk's own frames is preferred."""
     side = across(skeleton, pair)
-    rise = unit(rejection(sum(skeleton.position(chain[0]) - tip(skeleton, chain) for chain in pair), side))
+    rises = [skeleton.position(chain[0]) - tip(skeleton, chain) for chain in pair]
+    rise = unit(rejection(rises[0] + rises[1], side))
     return unit(rejection(_snapped(skeleton, pair, rise, np.radians(40)), side))
 
 

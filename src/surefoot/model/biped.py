@@ -4,7 +4,7 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.errors import ModelError
-from surefoot.model.arms import find_arms, hang_arm
+from surefoot.model.arms import find_arms, hang_arms
 from surefoot.model.axes import across, find_forward, find_up, rotation_to_odom
 from surefoot.model.config import Config
 from surefoot.model.legs import Leg, analyse_leg
@@ -32,19 +32,21 @@ def biped_stance(skeleton: Skeleton, limbs: Limbs, config: Config) -> Stance:
     unmoved = [*held, *(toe for sole in soles for toe in skeleton.subtree(sole.body)[1:])]
     pose[unmoved] = skeleton.rest[unmoved]
     for leg in legs:
-        pose[leg.knee] = _bent_knee(skeleton, leg, axes, config.extension)
+        bend = _knee_bend(skeleton, leg, axes, config.extension)
+        for knee in set(leg.knees) - held:
+            pose[knee] = skeleton.rest[knee] + bend / len(leg.knees) * np.sign(skeleton.axis(knee) @ axes[1])
     pose = settle_followers(skeleton, pose, pinned)
 
     width = config.width or _natural_width(skeleton, legs, soles, axes)
     pose = _stand(skeleton, pose, legs, soles, axes, fixed, config.extension, width)
-    for arm in arms:
-        pose = settle_followers(skeleton, hang_arm(skeleton, pose, arm, axes, leg_length, fixed), pinned)
+    for pair in arms:
+        pose = settle_followers(skeleton, hang_arms(skeleton, pose, pair, axes, leg_length, fixed), pinned)
     pose = _stand(skeleton, pose, legs, soles, axes, fixed, config.extension, width)  # the arms have moved the weight
     pose = settle_followers(skeleton, pose, pinned)
     skeleton.pose(pose)
     _check(skeleton, soles, axes, leg_length)
     soles = [turned(skeleton, sole, axes[0]) for sole in soles]
-    return Stance(pose, axes, legs, soles, held, [arm.joints for arm in arms])
+    return Stance(pose, axes, legs, soles, held, [arm.joints for pair in arms for arm in pair])
 
 
 def _legs_and_soles(skeleton: Skeleton, limbs: Limbs, config: Config) -> tuple[Array, list[Leg], list[Sole]]:
@@ -62,7 +64,7 @@ def _legs_and_soles(skeleton: Skeleton, limbs: Limbs, config: Config) -> tuple[A
 
     forward = config.forward
     if forward is None:
-        forward = find_forward(skeleton, pair, up, [leg.knee for leg in legs], points)
+        forward = find_forward(skeleton, pair, up, [leg.knees[0] for leg in legs], points)
     axes = rotation_to_odom(forward, up)
     leftward = across(skeleton, pair) @ axes[1]
     if abs(leftward) < 0.9:
@@ -88,30 +90,32 @@ def _held_joints(skeleton: Skeleton, legs: list[Leg]) -> set[int]:
     return held | {skeleton.index[name] for name in leaders}
 
 
-def _bent_knee(skeleton: Skeleton, leg: Leg, axes: Array, extension: float) -> float:
-    """A knee position near the wanted bend, with the knee forward unless its range is that of a bird's."""
-    axis, knee = skeleton.axis(leg.knee), skeleton.position(leg.knee)
-    thigh = rejection(knee - leg.hip.position(skeleton), axis)
-    shank = rejection(leg.ankle.position(skeleton) - knee, axis)
-    straight = skeleton.rest[leg.knee] + np.arctan2(np.cross(shank, thigh) @ axis, shank @ thigh)
-    bend = 2 * np.arccos(extension) * np.sign(axis @ axes[1])
-    human, bird = np.clip([straight + bend, straight - bend], skeleton.lower[leg.knee], skeleton.upper[leg.knee])
-    room = (human - straight) / bend
-    return float(human if room > 0.6 or room >= (straight - bird) / bend else bird)
+def _knee_bend(skeleton: Skeleton, leg: Leg, axes: Array, extension: float) -> float:
+    """The turn from rest, about the leftward axis, that bends the knee forward, unless its range is a bird's."""
+    knee = skeleton.position(leg.knees[0])
+    thigh = rejection(knee - leg.hip.position(skeleton), axes[1])
+    shank = rejection(leg.ankle.position(skeleton) - knee, axes[1])
+    straight, bend = np.arctan2(np.cross(shank, thigh) @ axes[1], shank @ thigh), 2 * np.arccos(extension)
+    turns = np.zeros(2)
+    for joint in leg.knees:
+        room = np.array([skeleton.lower[joint], skeleton.upper[joint]]) - skeleton.rest[joint]
+        turns += np.sort(room * np.sign(skeleton.axis(joint) @ axes[1]))
+    human, bird = np.clip([straight + bend, straight - bend], *turns)
+    return float(human if human - straight >= min(0.6 * bend, straight - bird) else bird)
 
 
 def _natural_width(skeleton: Skeleton, legs: list[Leg], soles: list[Sole], axes: Array) -> float:
     """Between the soles' centres: with the ankles under the hips, or wider if the soles would be too close."""
     skeleton.pose(skeleton.rest)
-    left, right = (
-        leg.hip.position(skeleton) + sole.frame(skeleton).translation - leg.ankle.position(skeleton)
-        for leg, sole in zip(legs, soles, strict=True)
+    hips, ankles = (
+        (left.position(skeleton) - right.position(skeleton)) @ axes[1]
+        for left, right in ((legs[0].hip, legs[1].hip), (legs[0].ankle, legs[1].ankle))
     )
-    at_rest = (soles[0].frame(skeleton).translation - soles[1].frame(skeleton).translation) @ axes[1]
-    under_hips = (left - right) @ axes[1]
-    # Thighs are often set outboard of the hip joints; legs splayed at zero are not copied.
-    natural = at_rest if under_hips <= at_rest <= under_hips + 0.2 * legs[0].reach else under_hips
-    return float(max(natural, np.ptp(soles[0].polygon[:, 1]) + SOLE_GAP * legs[0].reach))
+    # Thighs are often set outboard of the hip joints, and soles of the ankles. Legs splayed at zero are not copied.
+    width = ankles if hips <= ankles <= hips + 0.2 * legs[0].reach else hips
+    for side, leg, sole in zip((1, -1), legs, soles, strict=True):
+        width -= side * sole.frame(skeleton).actInv(leg.ankle.position(skeleton))[1]
+    return float(max(width, np.ptp(soles[0].polygon[:, 1]) + SOLE_GAP * legs[0].reach))
 
 
 def _stand(
@@ -140,7 +144,7 @@ def _stand(
         return np.array(values)
 
     joints = [joint for leg in legs for joint in leg.joints if joint not in fixed]
-    return fit_pose(skeleton, pose, joints, errors, 0.01)[0]
+    return fit_pose(skeleton, pose, joints, errors, 0.01, pose)[0]
 
 
 def _check(skeleton: Skeleton, soles: list[Sole], axes: Array, leg_length: float) -> None:

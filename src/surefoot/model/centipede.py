@@ -46,7 +46,7 @@ def _ball(skeleton: Skeleton, chain: Chain) -> tuple[str, Array, float]:
 
 def _leg(skeleton: Skeleton, chain: Chain) -> Leg:
     hip, ankle = Point(chain[0], np.zeros(3)), Point.at(skeleton, chain[-1], _ball(skeleton, chain)[1])
-    return Leg(chain, chain[-1], hip, ankle, longest_distance(skeleton, hip, ankle, chain[1:]))
+    return Leg(chain, chain[-1:], hip, ankle, longest_distance(skeleton, hip, ankle, chain[1:]))
 
 
 def _sole(skeleton: Skeleton, chain: Chain, axes: Array) -> Sole:

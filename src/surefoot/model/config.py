@@ -63,8 +63,8 @@ class Config:
         """Check the names of links and joints, and put the given limits in place of the URDF's."""
         joints = {joint.name: joint for joint in description.movable}
         for kind, name in self.lines:
-            valid: Collection[str] = {"link": description.links, "joint": joints}.get(kind, [name])
-            if name not in valid:
+            valid = list(description.links if kind == "link" else joints)
+            if kind != "setting" and name not in valid:
                 raise ConfigError(f"{self.where(name, kind)}: {no_such(kind, name, valid)}")
         for name, values in self.joints.items():
             joint = joints[name]

@@ -13,7 +13,7 @@ STUD_RADIUS = 0.03
 
 
 def make_portable(skeleton: Skeleton, soles: list[Sole]) -> None:
-    """Meshes that MuJoCo cannot read become boxes. A foot left without shapes gets a stud at each corner of its sole."""
+    """A mesh that MuJoCo cannot read becomes a box. A foot with such a mesh, or none, gets studs on its sole."""
     links = skeleton.description.links
     unreadable = {str(shape.mesh) for link in links.values() for shape in link.collisions if not is_readable(shape)}
     skeleton.description.warn("mesh files could not be read and are left out", sorted(unreadable))

@@ -1,12 +1,11 @@
 """Decides which joints matter to balance, and gives believable limits to those that lack them."""
 
+from collections import defaultdict
 from math import log10
-
-import numpy as np
 
 from surefoot.errors import ConfigError
 from surefoot.model.config import Config
-from surefoot.model.settings import GRAVITY, Scale
+from surefoot.model.settings import Scale
 from surefoot.model.skeleton import Skeleton
 from surefoot.model.stance import Stance
 
@@ -20,15 +19,16 @@ MAX_SPEED = 200.0
 
 def choose_active(skeleton: Skeleton, stance: Stance, imu_link: str, scale: Scale, config: Config) -> list[int]:
     """The legs, the way to the IMU, arms as far as the elbow, and whatever else is heavy."""
-    shares = skeleton.joint_inertias() / (scale.mass * scale.com_height**2)
-    is_hinge = np.array([joint.kind == "revolute" for joint in skeleton.joints])
+    whole = scale.mass * scale.com_height**2
+    hinges = [index for index, joint in enumerate(skeleton.joints) if joint.kind == "revolute"]
     in_arms = {joint for arm in stance.arms for joint in arm}
     past_limbs = {body for leg in stance.legs for body in skeleton.subtree(leg.joints[0])}
     past_limbs |= {body for arm in stance.arms for body in skeleton.subtree(arm[0])} - in_arms
     heavy = [
         joint
-        for joint in np.flatnonzero(is_hinge).tolist()
-        if joint not in past_limbs and shares[joint] > (ARM_SHARE if joint in in_arms else OTHER_SHARE)
+        for joint in hinges
+        if joint not in past_limbs
+        and skeleton.carried_inertia(joint) / whole > (ARM_SHARE if joint in in_arms else OTHER_SHARE)
     ]
     ends = [leg.joints[-1] for leg in stance.legs] + [skeleton.body_of(imu_link)] + heavy
     active = {joint for end in ends for joint in skeleton.path_to(end)} - stance.held
@@ -49,24 +49,18 @@ def fill_limits(skeleton: Skeleton, stance: Stance, scale: Scale, config: Config
     """Replace effort and speed limits of zero, and placeholders, by those of a capable robot of this size."""
     bearing = {joint for leg in stance.legs for joint in skeleton.path_to(leg.joints[-1])}
     efforts, speeds = config.joint_values("effort"), config.joint_values("speed")
-    weak, strong, unpaced = [], [], []
+    faults: dict[str, list[str]] = defaultdict(list)
     for index, joint in enumerate(skeleton.joints):
-        arm = scale.leg_length if joint.kind == "revolute" else 1.0
-        if joint.name not in efforts and (joint.effort <= 0 or _is_placeholder(joint.effort, scale.weight * arm)):
-            (weak if joint.effort <= 0 else strong).append(joint.name)
-            carried = skeleton.carried_mass(index) * GRAVITY
-            joint.effort = arm * (
-                0.5 * scale.weight
-                if index in bearing
-                else min(0.5 * scale.weight, 0.005 * scale.weight + 1.5 * carried)
-            )
+        lever = scale.leg_length if joint.kind == "revolute" else 1.0
+        if joint.name not in efforts and (joint.effort <= 0 or _is_placeholder(joint.effort, scale.weight * lever)):
+            faults["effort limit " + ("looks like a placeholder" if joint.effort > 0 else "is zero")].append(joint.name)
+            carried = 1.0 if index in bearing else skeleton.carried_mass(index) / scale.mass
+            joint.effort = scale.weight * lever * min(0.5, 0.005 + 1.5 * carried)
         if joint.name not in speeds and not 0 < joint.speed <= MAX_SPEED:
-            unpaced.append(joint.name)
-            joint.speed = 5 * scale.omega * scale.leg_length / arm
-    advice = "so one that suits the robot's size is used; set the real one under 'joints' in a config"
-    skeleton.description.warn(f"the effort limit is zero or missing, {advice}", weak)
-    skeleton.description.warn(f"the effort limit looks like a placeholder, {advice}", strong)
-    skeleton.description.warn(f"the speed limit is zero, missing or a placeholder, {advice}", unpaced)
+            faults["speed limit is zero or a placeholder"].append(joint.name)
+            joint.speed = 5 * scale.omega * scale.leg_length / lever
+    for fault, names in faults.items():
+        skeleton.description.warn(f"the {fault}, so one for the robot's size is used until 'joints' sets it", names)
 
 
 def _is_placeholder(effort: float, body_effort: float) -> bool:

@@ -8,23 +8,18 @@ from surefoot.model.stance import Stance
 def choose_imu(skeleton: Skeleton, stance: Stance) -> str:
     """The IMU with the fewest joints between it and the root, never one on a limb; without any, the root link."""
     description = skeleton.description
-    limb_roots = [leg.joints[0] for leg in stance.legs] + [arm[0] for arm in stance.arms]
-    candidates = [
-        link
-        for link in description.links
-        if (link in description.simulated_imus or any(word.startswith("imu") for word in words_in(link)))
-        and set(skeleton.path_to(skeleton.body_of(link))).isdisjoint(limb_roots)
-    ]
-    if not candidates:
+    named = [link for link in description.links if any(word.startswith("imu") for word in words_in(link))]
+    simulated = [link for link in description.simulated_imus if link in description.links]
+    paths = {link: skeleton.path_to(skeleton.body_of(link)) for link in named + simulated}
+    limb_roots = {leg.joints[0] for leg in stance.legs} | {arm[0] for arm in stance.arms}
+    candidates = sorted(
+        (link for link, path in paths.items() if limb_roots.isdisjoint(path)),
+        key=lambda link: (len(paths[link]), link not in named, link not in simulated, len(link)),
+    )
+    chosen = candidates[0] if candidates else description.root
+    if chosen not in named:
         description.warnings.append(
-            f"no IMU link was found on the trunk, so the root link {description.root!r} is taken; 'imu_link' sets another"
+            f"no link marks the IMU's frame, so readings are expected in that of {chosen!r}; 'imu_link' sets another"
         )
-        return description.root
-
-    def rank(link: str) -> tuple[int, bool, int]:
-        return len(skeleton.path_to(skeleton.body_of(link))), link not in description.simulated_imus, len(link)
-
-    chosen = min(candidates, key=rank)
-    others = [link for link in candidates if link != chosen]
-    description.warn(f"the IMU is taken to be {chosen!r}; 'imu_link' sets another, such as", others)
+    description.warn(f"the IMU is taken to be {chosen!r}; 'imu_link' sets another, such as", candidates[1:])
     return chosen

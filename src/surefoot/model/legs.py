@@ -6,7 +6,7 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.errors import ModelError
-from surefoot.model.limbs import Chain, middle_joint
+from surefoot.model.limbs import Chain, middle_joint, tip
 from surefoot.model.skeleton import Skeleton, rejection
 
 
@@ -29,7 +29,8 @@ class Point:
 class Leg:
     joints: Chain
     """Hip first, without toes. The last one carries the foot."""
-    knee: int
+    knees: list[int]
+    """The pitch joints between hip and ankle. Some knees are double."""
     hip: Point
     ankle: Point
     reach: float
@@ -48,8 +49,9 @@ def analyse_leg(skeleton: Skeleton, chain: Chain, side: Array, up: Array, may_ha
             f"the leg that ends in link {skeleton.joints[chain[-1]].child!r} has {len(pitching)} pitch joints; "
             "to stand, a leg needs one each at hip, knee and ankle. If this is no leg, set 'feet' in a config"
         )
-    knee = middle_joint(skeleton, chain, pitching[1:-1])
-    hip_pitch = max((joint for joint in pitching if joint < knee), key=lambda j: round(abs(skeleton.axis(j) @ side), 2))
+    knee = middle_joint(skeleton, pitching[1:-1], skeleton.position(chain[0]), tip(skeleton, chain))
+    above = [joint for joint in pitching if joint < knee]
+    hip_pitch = max(above, key=lambda joint: round(abs(float(skeleton.axis(joint) @ side)), 1))
     ankle_pitch, *beyond = (joint for joint in pitching if joint > knee)
     thigh = np.linalg.norm(skeleton.position(knee) - skeleton.position(hip_pitch))
     for joint in beyond:
@@ -60,13 +62,8 @@ def analyse_leg(skeleton: Skeleton, chain: Chain, side: Array, up: Array, may_ha
         ankle_pitch = joint
     hip = _centre(skeleton, hip_pitch, [joint for joint in chain if joint < knee])
     ankle = _centre(skeleton, ankle_pitch, [joint for joint in chain if joint > knee])
-    return Leg(
-        chain,
-        knee,
-        hip,
-        ankle,
-        longest_distance(skeleton, hip, ankle, [j for j in pitching if hip_pitch < j < ankle_pitch]),
-    )
+    knees = [joint for joint in pitching if hip_pitch < joint < ankle_pitch]
+    return Leg(chain, knees, hip, ankle, longest_distance(skeleton, hip, ankle, knees))
 
 
 def _centre(skeleton: Skeleton, pitch: int, neighbours: list[int]) -> Point:

@@ -8,7 +8,7 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.errors import ModelError
-from surefoot.model.skeleton import Skeleton, unit
+from surefoot.model.skeleton import ROOT, Skeleton, unit
 
 MIN_LEG_JOINTS = 3
 MIN_CENTIPEDE_PAIRS = 3
@@ -46,10 +46,9 @@ def tip(skeleton: Skeleton, chain: Chain) -> Array:
     return max([skeleton.carried_centre(chain[-1]), *points], key=lambda point: np.linalg.norm(point - start)).copy()
 
 
-def middle_joint(skeleton: Skeleton, chain: Chain, candidates: list[int]) -> int:
+def middle_joint(skeleton: Skeleton, candidates: list[int], start: Array, end: Array) -> int:
     """The knee or elbow: the joint whose axis is far from both ends of the limb."""
-    ends = skeleton.position(chain[0]), tip(skeleton, chain)
-    return max(candidates, key=lambda joint: round(min(skeleton.lever(joint, end) for end in ends), 6))
+    return max(candidates, key=lambda joint: round(min(skeleton.lever(joint, start), skeleton.lever(joint, end)), 6))
 
 
 def ball_link(skeleton: Skeleton, chain: Chain) -> str | None:
@@ -79,17 +78,25 @@ def _main_chain(skeleton: Skeleton, first: int) -> Chain:
 
 
 def _mirrored_pairs(skeleton: Skeleton) -> list[Pair]:
-    """Branches of one body that are alike in mass and length, the most alike first. Fingers do not count."""
+    """Branches of one body that are alike in mass and length, nearest to the root first."""
     pairs: list[Pair] = []
-    taken: set[int] = set()
-    for children in skeleton.children.values():
-        chains = [_main_chain(skeleton, child) for child in children if child not in taken]
-        candidates = [(a, b) for a, b in combinations(chains, 2) if min(len(a), len(b)) >= 2]
-        for difference, pair in sorted((_difference(skeleton, pair), pair) for pair in candidates):
+    for body in reversed(skeleton.subtree(ROOT)):
+        chains = [_main_chain(skeleton, child) for child in skeleton.children[body]]
+        limbs = [chain for chain in chains if len(chain) >= 2 and not _is_trunk(skeleton, chain[0], pairs)]
+        taken: set[int] = set()
+        for difference, pair in sorted((_difference(skeleton, pair), pair) for pair in combinations(limbs, 2)):
             if difference < 0.6 and taken.isdisjoint(pair[0] + pair[1]):
-                pairs.append(pair)
-                taken.update(skeleton.subtree(pair[0][0]), skeleton.subtree(pair[1][0]))
+                inside = skeleton.subtree(pair[0][0]) + skeleton.subtree(pair[1][0])
+                pairs = [pair, *(other for other in pairs if other[0][0] not in inside)]  # without their fingers
+                taken.update(inside)
     return pairs
+
+
+def _is_trunk(skeleton: Skeleton, branch: int, pairs: list[Pair]) -> bool:
+    """Whether much of a branch's mass is in pairs of limbs."""
+    inside = set(skeleton.subtree(branch))
+    in_limbs = sum(skeleton.carried_mass(chain[0]) for pair in pairs for chain in pair if chain[0] in inside)
+    return in_limbs > 0.35 * skeleton.carried_mass(branch)
 
 
 def _difference(skeleton: Skeleton, pair: Pair) -> float:
@@ -97,8 +104,7 @@ def _difference(skeleton: Skeleton, pair: Pair) -> float:
     measures = np.array([[skeleton.carried_mass(chain[0]), _length(skeleton, chain), len(chain)] for chain in pair])
     starts = [skeleton.position(chain[0]) for chain in pair]
     tips = [tip(skeleton, chain) for chain in pair]
-    # Mirrored limbs start apart along the same line as they end; the front and back legs of one side would too, but
-    # lie farther apart.
+    # Mirrored limbs lie apart along one line. So do the front and back legs of one side, but they are farther apart.
     spacing = np.linalg.norm(starts[0] - starts[1]) / max(measures[:, 1].max(), 1e-9)
     skew = np.linalg.norm(np.cross(unit(starts[0] - starts[1]), unit(tips[0] - tips[1])))
     unlike = (np.abs(measures[0] - measures[1]) / np.maximum(measures.max(axis=0), 1e-9)).sum()
@@ -121,14 +127,17 @@ def _likely_legs(skeleton: Skeleton, pairs: list[Pair]) -> list[Pair]:
             f"if the robot has legs, {_NAME_THE_FEET}"
         )
     best = ranked[0][1]
-    if any(
-        score > 0.5 * ranked[0][0] and _difference(skeleton, (best[0], pair[0])) < 0.15 for score, pair in ranked[1:]
-    ):
+    if any(_is_second_pair(skeleton, best[0], pair[0]) for _, pair in ranked[1:]):
         raise ModelError(
             f"found four or more like legs; a robot needs two legs, or {MIN_CENTIPEDE_PAIRS} or more pairs that each "
             f"end in a collision sphere. If two of them are arms, {_NAME_THE_FEET}"
         )
     return [best]
+
+
+def _is_second_pair(skeleton: Skeleton, leg: Chain, other: Chain) -> bool:
+    rise = skeleton.position(other[0])[2] - skeleton.position(leg[0])[2]
+    return _difference(skeleton, (leg, other)) < 0.15 and abs(rise) < 0.2 * _length(skeleton, leg)
 
 
 def _legginess(skeleton: Skeleton, pair: Pair) -> float:
@@ -144,9 +153,10 @@ def _legginess(skeleton: Skeleton, pair: Pair) -> float:
     span = np.mean([tip(skeleton, chain) for chain in pair], axis=0) - start
     length = float(np.linalg.norm(span))
     clearance = float((start + span - trunk) @ unit(span))
-    if length < 0.4 * _length(skeleton, pair[0]) or clearance < 0.75 * length:
+    is_named = bool(words & _LEG_WORDS)
+    if not is_named and (length < 0.4 * _length(skeleton, pair[0]) or clearance < 0.75 * length):
         return 0.0
-    return mass * clearance * (3.0 if unit(span)[2] < -0.7 else 1.0) * (3.0 if words & _LEG_WORDS else 1.0)
+    return mass * clearance * (3.0 if unit(span)[2] < -0.7 else 1.0) * (3.0 if is_named else 1.0)
 
 
 def _named_legs(skeleton: Skeleton, foot_links: list[str]) -> list[Pair]:

@@ -37,7 +37,8 @@ class Packages:
         else:
             folders, relative = self._above[:3], reference.removeprefix("file://")
         files = (folder / name for folder in folders for name in (relative, unquote(relative)))
-        return next((Path(os.path.abspath(file)) for file in files if os.path.isfile(file)), None)
+        readable = (file for file in files if os.path.isfile(file) and os.access(file, os.R_OK))
+        return next((Path(os.path.abspath(file)) for file in readable), None)
 
 
 def _path_list(variable: str) -> list[Path]:

@@ -14,11 +14,17 @@ _MAX_STEP = 0.4
 
 
 def fit_pose(
-    skeleton: Skeleton, start: Array, joints: list[int], errors: Callable[[], Array], stiffness: float
+    skeleton: Skeleton,
+    start: Array,
+    joints: list[int],
+    errors: Callable[[], Array],
+    stiffness: float,
+    rest: Array,
+    tolerance: float = 1e-6,
 ) -> tuple[Array, float]:
-    """Minimise |errors|² + |stiffness · (pose - start)|² over `joints`, and leave the skeleton there.
+    """Minimise |errors|² + |stiffness · (pose - rest)|² over `joints`, and give the pose and its cost.
 
-    Returns the pose and its cost. This is Gauss-Newton with bounds; SciPy's takes longer to import than a whole load.
+    This is Gauss-Newton with bounds. SciPy's optimisers take longer to import than a whole robot takes to load.
     """
     lower, upper = (limits[joints] for limits in skeleton.inner_range())
     pose = start.copy()
@@ -26,7 +32,7 @@ def fit_pose(
     def residual(values: Array) -> Array:
         pose[joints] = values
         skeleton.pose(pose)
-        return np.concatenate([errors(), stiffness * (values - start[joints])])
+        return np.concatenate([errors(), stiffness * (values - rest[joints])])
 
     values = start[joints].clip(lower, upper)
     current = residual(values)
@@ -34,9 +40,9 @@ def fit_pose(
         jacobian = np.array([residual(values + probe) - current for probe in _PROBE * np.eye(len(joints))]).T / _PROBE
         room = np.minimum(upper - values, _MAX_STEP), np.maximum(lower - values, -_MAX_STEP)
         step = daqp.solve(jacobian.T @ jacobian, jacobian.T @ current, np.zeros((0, len(joints))), *room)[0]
-        while np.abs(step).max() > 1e-6 and (trial := residual(values + step)) @ trial > current @ current:
+        while np.abs(step).max() > tolerance and (trial := residual(values + step)) @ trial > current @ current:
             step /= 2
-        if not np.abs(step).max() > 1e-6:
+        if not np.abs(step).max() > tolerance:
             break
         values, current = values + step, trial
     current = residual(values.clip(lower, upper))

@@ -1,18 +1,22 @@
 """Mends the faults that real URDFs have, and records a warning for each."""
 
 from collections import defaultdict
+from dataclasses import replace
 from math import pi
 
 import numpy as np
+import pinocchio as pin
 
 from surefoot.errors import ModelError
-from surefoot.model.description import Description, Link
+from surefoot.model.description import Description, Link, Shape
+from surefoot.model.shapes import as_primitive, declares_y_up, is_readable
 
 FREE_RANGE = 2 * pi
 """Half the range given to a joint that has none, rad or m."""
 
 _WORLD_NAMES = ("world", "world_link", "map", "odom", "ground")
 _DENSITY = 1000.0
+_LEAST_INERTIA = 1e-9  # simulators take much less for zero
 
 
 def repair(description: Description) -> None:
@@ -22,6 +26,7 @@ def repair(description: Description) -> None:
     _repair_ranges(description)
     _repair_mimics(description)
     _repair_inertias(description)
+    _repair_mesh_axes(description)
 
 
 def _drop_world(description: Description) -> None:
@@ -55,13 +60,16 @@ def _repair_joint_kinds(description: Description) -> None:
 
 def _repair_ranges(description: Description) -> None:
     faults = defaultdict(list)
+    # A few empty ranges lock their joints. When most are empty, an exporter has left them unfilled.
+    are_unfilled = 2 * sum(joint.lower == joint.upper for joint in description.movable) > len(description.movable)
     for joint in description.movable:
         if joint.lower > joint.upper:
             faults["lower and upper limits were the wrong way round"].append(joint.name)
         joint.lower, joint.upper = sorted(np.clip([joint.lower, joint.upper], -FREE_RANGE, FREE_RANGE).tolist())
         if joint.upper - joint.lower < 1e-6:
-            faults["the range is empty; a leg joint is taken as free and any other is held still"].append(joint.name)
-            joint.locked_at = joint.lower
+            outcome = "the joint is taken as free" if are_unfilled else "the joint is held still unless it is in a leg"
+            faults[f"the range is empty, so {outcome}"].append(joint.name)
+            joint.locked_at = None if are_unfilled else joint.lower
             joint.lower, joint.upper = joint.lower - pi, joint.upper + pi
         elif not joint.lower <= 0 <= joint.upper:
             faults["the range excludes zero, so the joint must not be started there"].append(joint.name)
@@ -120,4 +128,28 @@ def _mend_inertia(link: Link) -> bool:
 
 
 def _ball_inertia(mass: float) -> float:
-    return 0.4 * mass * (3 * mass / (4 * pi * _DENSITY)) ** (2 / 3)
+    return max(_LEAST_INERTIA, 0.4 * mass * (3 * mass / (4 * pi * _DENSITY)) ** (2 / 3))
+
+
+def _repair_mesh_axes(description: Description) -> None:
+    """Viewers disagree on whether to turn a COLLADA mesh that declares y up. Centres of mass tell what was meant."""
+    links = description.links.values()
+    samples = [(link, shape) for link in links if link.mass > 0 for shape in (link.collisions or link.visuals)[:1]]
+    misses = np.array(
+        [
+            [np.linalg.norm(as_primitive(s).origin.translation - link.centre) for s in (shape, _turned_z_up(shape))]
+            for link, shape in samples
+            if declares_y_up(shape) and is_readable(shape)
+        ]
+    )
+    if len(misses) >= 3 and misses[:, 1].sum() < 0.6 * misses[:, 0].sum():
+        description.warnings.append(
+            "the COLLADA meshes that declare y up fit their links only when turned, so they are"
+        )
+        for shapes in (group for link in links for group in (link.collisions, link.visuals)):
+            shapes[:] = [_turned_z_up(shape) if declares_y_up(shape) else shape for shape in shapes]
+
+
+def _turned_z_up(shape: Shape) -> Shape:
+    turn = pin.SE3(pin.rpy.rpyToMatrix(pi / 2, 0, 0), np.zeros(3))
+    return replace(shape, origin=shape.origin * turn, size=shape.size[[0, 2, 1]])

@@ -42,14 +42,13 @@ def as_primitive(shape: Shape) -> Shape:
     """The shape itself, or the box around a mesh."""
     if not shape.mesh:
         return shape
-    points = mesh_vertices(shape.mesh)
-    low, high = np.array([[column.min(), column.max()] for column in points.T]).T * shape.size
+    low, high = _mesh_bounds(shape.mesh) * shape.size
     origin = shape.origin * pin.SE3(np.eye(3), (low + high) / 2)
     return replace(shape, kind="box", origin=origin, size=np.maximum(np.abs(high - low), 1e-4), mesh=None)
 
 
 def is_readable(shape: Shape) -> bool:
-    return shape.mesh is None or len(mesh_vertices(shape.mesh)) >= 4
+    return shape.mesh is None or len(_mesh_bounds(shape.mesh)) > 0
 
 
 def is_portable(shape: Shape) -> bool:
@@ -59,14 +58,33 @@ def is_portable(shape: Shape) -> bool:
     return shape.mesh.suffix.lower() == ".obj" or 4 <= _binary_stl_triangles(shape.mesh) <= _MAX_STL_TRIANGLES
 
 
+def declares_y_up(shape: Shape) -> bool:
+    if shape.mesh is None or shape.mesh.suffix.lower() != ".dae":
+        return False
+    with shape.mesh.open("rb") as file:
+        return b">Y_UP<" in file.read(4096)
+
+
 def mesh_vertices(path: Path) -> Array:
     """Vertices x 3; none if the file cannot be read."""
-    status = path.stat()
-    return _read_vertices(path, status.st_mtime_ns) if status.st_size <= MAX_MESH_BYTES else np.zeros((0, 3))
+    return _read_vertices(path, path.stat().st_mtime_ns)
 
 
-@lru_cache(maxsize=128)
+def _mesh_bounds(path: Path) -> Array:
+    """The least and the greatest corner, or nothing."""
+    return _read_bounds(path, path.stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=4096)
+def _read_bounds(path: Path, modified: int) -> Array:
+    points = _read_vertices(path, modified)
+    return np.array([[column.min(), column.max()] for column in points.T]).T if len(points) >= 4 else np.zeros((0, 3))
+
+
+@lru_cache(maxsize=4)
 def _read_vertices(path: Path, _modified: int) -> Array:
+    if path.stat().st_size > MAX_MESH_BYTES:
+        return np.zeros((0, 3))
     try:
         if _binary_stl_triangles(path):  # the usual format; Coal would spend far longer on a tree that we do not need
             vertices = np.fromfile(path, _STL_TRIANGLE, offset=_STL_HEADER)["corners"].reshape(-1, 3)

@@ -10,7 +10,7 @@ from surefoot.arrays import Array
 from surefoot.errors import ModelError
 from surefoot.model.axes import rotation_to_odom
 from surefoot.model.description import Shape
-from surefoot.model.polygons import long_axis, outline
+from surefoot.model.polygons import inner_rectangle, long_axis, outline
 from surefoot.model.shapes import is_readable, surface_points
 from surefoot.model.skeleton import Skeleton, rejection, unit
 
@@ -91,11 +91,17 @@ def _sole_through(skeleton: Skeleton, link: str, points: Array, axes: Array) -> 
     sole = _framed(skeleton, link, points, axes)
     if np.ptp(sole.polygon[:, 0]) < 1e-3:
         raise _no_sole(link, "has no length where it touches the floor")
-    # A foot that is turned out at zero shows in its outline; a slight slant is only the outline's asymmetry.
+    # A foot that is turned out at zero shows in its outline: straightened, that holds a much larger rectangle.
     direction = long_axis(sole.polygon)
-    if direction is not None and np.sin(0.1) < abs(direction[1]) < np.sin(0.7):
-        return turned(skeleton, sole, np.sign(direction[0]) * direction @ axes[:2])
-    return sole
+    if direction is None or not np.sin(0.02) < abs(direction[1]) < np.sin(0.7):
+        return sole
+    straightened = turned(skeleton, sole, np.sign(direction[0]) * direction @ axes[:2])
+    return straightened if _fill(straightened.polygon) > max(0.7, 1.1 * _fill(sole.polygon)) else sole
+
+
+def _fill(polygon: Array) -> float:
+    """The part of an outline's bounding box that its inner rectangle covers."""
+    return float(np.prod((2 * inner_rectangle(polygon) + 1e-6) / (np.ptp(polygon, axis=0) + 1e-6)))
 
 
 def _framed(skeleton: Skeleton, link: str, points: Array, axes: Array) -> Sole:

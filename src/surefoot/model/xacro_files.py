@@ -30,7 +30,7 @@ def expand_xacro(path: Path, packages: Packages, arguments: Mapping[str, str]) -
             xacro.init_stacks(str(path))
             document = expansion.parse(None, str(path))
             xacro.process_doc(document, mappings=dict(arguments))
-            text = document.documentElement.toprettyxml(indent="  ")
+            text = without_declaration(document.toprettyxml(indent="  "))
         except Exception as problem:  # expressions in the file can raise anything
             raise ModelError(expansion.explain(problem, path)) from None
     return re.sub(r"\n\s*\n", "\n", text)
