@@ -2,6 +2,9 @@
 
 import logging
 from dataclasses import dataclass
+from pathlib import Path
+
+from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array
 from surefoot.control.balancer import make_balancer
@@ -14,6 +17,9 @@ from surefoot.estimation.base_estimator import BaseEstimator
 from surefoot.estimation.contact_estimator import ContactEstimator
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
+from surefoot.planning.choreography.reach_planner import reach_planner
+from surefoot.planning.choreography.score import Score
+from surefoot.planning.choreography.score_file import load_score
 from surefoot.planning.planner import make_planner
 from surefoot.signals import Command, Sensors
 
@@ -82,6 +88,26 @@ class Controller:
     def walk(self, vx: float, vy: float = 0.0, yaw_rate: float = 0.0) -> None:
         """Walk at this velocity (m/s, rad/s, in the heading's frame) until the next call."""
         self._planner.walk(vx, vy, yaw_rate)
+
+    def reach(self, link: str, position: ArrayLike, priority: int = 1) -> None:
+        """Bring a link's origin to this point of odom (m) and hold it there, as nearly as balance allows.
+
+        Where targets conflict, priority 1 prevails over 2, and 2 over 3.
+        """
+        reach_planner(self._planner).targets.reach(link, position, priority)
+
+    def release(self, link: str | None = None) -> None:
+        """Drop a link's target, or all targets and the score."""
+        reach_planner(self._planner).targets.release(link)
+
+    def play(self, score: str | Path | Score) -> None:
+        """Replace all targets by a score, given by its file or shipped name. A faulty one changes nothing."""
+        reach_planner(self._planner).targets.play(score if isinstance(score, Score) else load_score(score))
+
+    @property
+    def shortfall(self) -> dict[str, float]:
+        """For each link that has a target, its estimated distance from it, m."""
+        return dict(reach_planner(self._planner).shortfall)
 
     @property
     def state(self) -> State:

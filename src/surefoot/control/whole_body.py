@@ -9,12 +9,14 @@ from surefoot.compiled import kernel
 from surefoot.control.body import Body
 from surefoot.control.drives import DriveTargets
 from surefoot.control.formulation import Formulation, Limit, Task
+from surefoot.control.limits.clearance import ClearanceLimit
 from surefoot.control.limits.contact import ContactLimit
 from surefoot.control.limits.joints import JointLimit
 from surefoot.control.solvers import make_solver
 from surefoot.control.tasks.feet import FeetTask
 from surefoot.control.tasks.momentum import MomentumTask
 from surefoot.control.tasks.posture import PostureTask
+from surefoot.control.tasks.reach import ReachTask
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
@@ -25,8 +27,8 @@ from surefoot.signals import Command, Sensors
 class WholeBodyBalancer:
     def __init__(self, robot: Robot) -> None:
         kinematics = Kinematics(robot)
-        tasks: list[Task] = [MomentumTask(robot), PostureTask(robot), FeetTask(robot)]
-        limits: list[Limit] = [ContactLimit(robot), JointLimit(robot)]
+        tasks: list[Task] = [MomentumTask(robot), PostureTask(robot), FeetTask(robot), ReachTask(robot)]
+        limits: list[Limit] = [ContactLimit(robot), JointLimit(robot), ClearanceLimit(robot)]
         self._body = Body(robot, kinematics)
         self._formulation = Formulation(self._body, tasks, limits, robot.effort_limits[robot.active])
         self._solver = make_solver(robot.settings.solver, self._formulation.problem)

@@ -7,6 +7,7 @@ from surefoot.model.robot import Robot
 
 PLANNED_STEPS = 3
 REACH_SLOTS = 8
+GAP_SLOTS = 4
 
 
 class Activity(IntEnum):
@@ -39,10 +40,17 @@ class Plan(Packed):
     """Feet x 2: rad, rad/s."""
     posture: Array
     """Preferred positions of the active joints."""
+    posture_speeds: Array
+    lean: Array
+    """The root link's turn away from its heading, as a rotation vector, above its rate: rad, rad/s."""
     footsteps: Array
     """Rows of foot index, x, y, yaw and seconds until touchdown. Unused rows have the index -1."""
     reach: Array
-    """Rows of frame id in `Robot.model`, weight, position (3) and velocity (3). Unused rows weigh 0."""
+    """Rows of weight, joint in `Robot.model`, a point in its frame, and that point's position, velocity and
+    acceleration. Unused rows come last and weigh 0."""
+    gaps: Array
+    """Rows of 1, then `c` and `g` such that two limbs are `c + g @ joint positions` apart. Unused rows come last and
+    begin with 0."""
 
     def __init__(self, robot: Robot) -> None:
         feet = len(robot.feet)
@@ -58,8 +66,11 @@ class Plan(Packed):
             foot_accelerations=(feet, 3),
             foot_headings=(feet, 2),
             posture=(len(robot.active),),
+            posture_speeds=(len(robot.active),),
+            lean=(2, 3),
             footsteps=(PLANNED_STEPS, 5),
-            reach=(REACH_SLOTS, 8),
+            reach=(REACH_SLOTS, 14),
+            gaps=(GAP_SLOTS, 2 + len(robot.active)),
         )
         self.support[:] = 1.0
         self.height[0] = robot.scale.com_height

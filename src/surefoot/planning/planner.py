@@ -6,6 +6,7 @@ from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
 from surefoot.planning.biped import BipedPlanner
+from surefoot.planning.choreography.reach_planner import ReachPlanner
 from surefoot.planning.plan import Plan
 from surefoot.signals import Sensors
 
@@ -21,4 +22,4 @@ class Planner(Protocol):
 
 
 def make_planner(robot: Robot, stepping: bool = True) -> Planner:
-    return BipedPlanner(robot, stepping)
+    return ReachPlanner(robot, BipedPlanner(robot, stepping))

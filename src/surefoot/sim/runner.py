@@ -9,7 +9,7 @@ import surefoot
 from surefoot.model.robot import Robot
 from surefoot.sim.plant import Plant, make_plant
 from surefoot.sim.recording import Estimate, Recording
-from surefoot.sim.scenario import Event, Load, Push, Reach, Scenario, Walk
+from surefoot.sim.scenario import Event, Load, Play, Push, Reach, Scenario, Walk
 from surefoot.sim.scoring import fallen
 
 SAMPLE_PERIOD = 0.01
@@ -63,3 +63,5 @@ def _carry_out(event: Event, plant: Plant, controller: Any) -> None:
             controller.walk(event.vx, event.vy, event.yaw_rate)
         case Reach():
             controller.reach(event.link, event.position)
+        case Play():
+            controller.play(event.score)

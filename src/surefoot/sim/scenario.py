@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from surefoot.arrays import Array
+from surefoot.planning.choreography.score import Score
 from surefoot.sim.plant import Conditions, Truth
 
 
@@ -49,6 +50,14 @@ class Reach:
 
 
 @dataclass(frozen=True)
+class Play:
+    """A score, which replaces all targets."""
+
+    time: float
+    score: Score
+
+
+@dataclass(frozen=True)
 class Load:
     """A force (N, world frame) at a link's origin, which holds until the next on that link."""
 
@@ -57,7 +66,7 @@ class Load:
     force: Array
 
 
-Event = Push | Walk | Reach | Load
+Event = Push | Walk | Reach | Play | Load
 
 
 class Prop(Protocol):

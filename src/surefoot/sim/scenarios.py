@@ -16,6 +16,11 @@ SCENARIOS = {
     "step": ("biped", __name__, "step"),
     "walk": ("biped", __name__, "walk"),
     "walk-push": ("biped", __name__, "walk_push"),
+    "reach": ("biped", "surefoot.sim.dances", "reach"),
+    "wave": ("biped", "surefoot.sim.dances", "wave"),
+    "bow": ("biped", "surefoot.sim.dances", "bow"),
+    "hands-together": ("biped", "surefoot.sim.dances", "hands_together"),
+    "wave-push": ("biped", "surefoot.sim.dances", "wave_push"),
 }
 
 SETTLING_TIME = 0.5

@@ -6,7 +6,7 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
 from surefoot.control.body import Body, heading_rotation
-from surefoot.dynamics.algebra import product, rotate_back, rotation_error
+from surefoot.dynamics.algebra import add, product, rotate_back, rotation_error, rotation_exp, take
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.planning.plan import Plan
@@ -37,32 +37,35 @@ class PostureTask:
             )
         else:
             weight, root_weight, rate, root_rate = s.posture_weight, s.root_weight, s.posture_rate, s.root_rate
-        _write_root(
-            k.motion_axes, k.v, self._stance_rotation, plan.heading, root_weight * self._root_weight, root_rate, rows
-        )
-        _write_joints(k.q, k.v, plan.posture, self._joint_weights, weight, rate, rows)
+        root_weight *= self._root_weight
+        _write_root(k.motion_axes, k.v, self._stance_rotation, plan.heading, plan.lean, root_weight, root_rate, rows)
+        _write_joints(k.q, k.v, plan.posture, plan.posture_speeds, self._joint_weights, weight, rate, rows)
         return self.size
 
 
 @kernel
 def _write_root(
-    motion_axes: Array, v: Array, stance_rotation: Array, heading: Array, weight: float, rate: float, rows: Array
-) -> None:
+    motion_axes: Array, v: Array, stance_rotation: Array, heading: Array, lean: Array,
+    weight: float, rate: float, rows: Array,
+) -> None:  # fmt: skip
     rotation, turn = np.empty((3, 3)), np.zeros((3, 3))
     for i in range(3):
         for j in range(3):
             rotation[i, j] = motion_axes[j, i]
     heading_rotation(heading[0], turn)
-    error = rotate_back(rotation, rotation_error(product(turn, stance_rotation), rotation))
-    spin = rotate_back(rotation, (0.0, 0.0, heading[1]))
+    goal = product(rotation_exp(take(lean[0], 0)), product(turn, stance_rotation))
+    error = rotate_back(rotation, rotation_error(goal, rotation))
+    spin = rotate_back(rotation, add(take(lean[1], 0), (0.0, 0.0, heading[1])))
     for axis in range(3):
         rows[axis, 3 + axis] = weight
         rows[axis, -1] = -weight * (rate**2 * error[axis] + 2 * rate * (spin[axis] - v[3 + axis]))
 
 
 @kernel
-def _write_joints(q: Array, v: Array, posture: Array, weights: Array, weight: float, rate: float, rows: Array) -> None:
+def _write_joints(
+    q: Array, v: Array, posture: Array, speeds: Array, weights: Array, weight: float, rate: float, rows: Array
+) -> None:
     for joint in range(len(posture)):
-        wanted = rate**2 * (posture[joint] - q[7 + joint]) - 2 * rate * v[6 + joint]
+        wanted = rate**2 * (posture[joint] - q[7 + joint]) + 2 * rate * (speeds[joint] - v[6 + joint])
         rows[3 + joint, 6 + joint] = weight * weights[joint]
         rows[3 + joint, -1] = -weight * weights[joint] * wanted

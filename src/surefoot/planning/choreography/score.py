@@ -1,0 +1,86 @@
+"""A score: timed targets for a few body parts. A Score that exists is valid."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.errors import InputError, no_such
+from surefoot.planning.plan import REACH_SLOTS
+
+FRAMES = ("odom", "stance", "body")
+PRIORITIES = (1, 2, 3)
+LONGEST_SCORE = 3600.0
+FARTHEST_TARGET = 1e6
+
+
+@dataclass(frozen=True)
+class Cue:
+    """At this time the link is to be at this position, or is released if there is none."""
+
+    place: str
+    """Where the cue was written, for messages."""
+    time: float
+    """From the start of the score, s."""
+    link: str
+    position: Any = None
+    priority: float = 1
+    frame: str = "odom"
+    """`odom` is in metres. `stance` is in metres from between the feet as the score starts, with x along the heading.
+    `body` is the same in shoulder heights."""
+
+
+@dataclass(frozen=True)
+class Score:
+    cues: tuple[Cue, ...]
+
+    def __post_init__(self) -> None:
+        if not self.cues:
+            raise InputError("the score has no targets")
+        latest, last_times = 0.0, dict[str, float]()
+        for cue in self.cues:
+            try:
+                _check(cue, latest)
+                if last_times.get(cue.link) == cue.time:
+                    raise InputError(f"{cue.link!r} already has a target at {cue.time:g} s")
+            except InputError as error:
+                raise InputError(f"{cue.place}: {error}") from None
+            latest = last_times[cue.link] = cue.time
+            if len(last_times) > REACH_SLOTS:
+                raise InputError(f"{cue.place}: a score moves at most {REACH_SLOTS} links")
+
+    @property
+    def duration(self) -> float:
+        """The time of the last cue, s."""
+        return self.cues[-1].time
+
+
+def checked_position(position: object) -> Array:
+    """A copy of a target, as three finite floats."""
+    try:
+        values = np.asarray(position)
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if values.shape != (3,) or values.dtype.kind not in "fiu" or not (np.abs(values) <= FARTHEST_TARGET).all():
+        raise InputError(f"a position is three finite numbers within ±{FARTHEST_TARGET:g}, not {position!r:.80}")
+    return values.astype(float)
+
+
+def check_priority(priority: object) -> None:
+    if not isinstance(priority, int | float | np.number) or isinstance(priority, bool) or priority not in PRIORITIES:
+        raise InputError(f"priority must be 1 (first), 2 or 3, not {priority!r:.40}")
+
+
+def _check(cue: Cue, latest: float) -> None:
+    if not 0 <= cue.time <= LONGEST_SCORE:
+        raise InputError(f"time must be a number from 0 to {LONGEST_SCORE:g} s, not {cue.time!r:.40}")
+    if cue.time < latest:
+        raise InputError(f"times are out of order: {cue.time:g} s comes after {latest:g} s")
+    if not cue.link:
+        raise InputError("link is empty")
+    if cue.frame not in FRAMES:
+        raise InputError(no_such("frame", cue.frame, FRAMES))
+    check_priority(cue.priority)
+    if cue.position is not None:
+        checked_position(cue.position)

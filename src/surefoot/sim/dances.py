@@ -1,0 +1,38 @@
+"""The shipped scores as scenarios."""
+
+from dataclasses import replace
+from math import pi
+
+from surefoot.model.robot import Robot
+from surefoot.planning.choreography.score_file import load_score
+from surefoot.sim.scenario import Play, Push, Scenario
+from surefoot.sim.scenarios import RECOVERY_TIME, SETTLING_TIME
+
+_RETURN_TIME = 2.5
+
+
+def reach(robot: Robot) -> Scenario:
+    return _playing("reach", "reaches forward and down")
+
+
+def wave(robot: Robot) -> Scenario:
+    return _playing("wave", "waves")
+
+
+def bow(robot: Robot) -> Scenario:
+    return _playing("bow", "bows")
+
+
+def hands_together(robot: Robot) -> Scenario:
+    return _playing("hands-together", "brings its hands together")
+
+
+def wave_push(robot: Robot) -> Scenario:
+    waving = _playing("wave", "takes a push while it waves")
+    push = Push.of(waving.duration - RECOVERY_TIME - 1.0, 0.7 * robot.scale.ankle_limit, pi / 4)
+    return replace(waving, events=(*waving.events, push))
+
+
+def _playing(name: str, summary: str) -> Scenario:
+    score = load_score(name)
+    return Scenario(summary, SETTLING_TIME + score.duration + _RETURN_TIME, (Play(SETTLING_TIME, score),))
