@@ -3,11 +3,10 @@
 from math import exp
 
 import numpy as np
-import pinocchio as pin
 
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
-from surefoot.control.gains import DRIVE_RATE, SPRING_RATE, unit_damping
+from surefoot.control.gains import DRIVE_RATE, SPRING_RATE, hanging_efforts, unit_damping
 from surefoot.dynamics.algebra import clamp
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
@@ -31,7 +30,7 @@ class DriveTargets:
         damping[robot.active] = np.minimum(settings.tracking_rate * unit[robot.active], settings.most_drive_damping)
         stiffness[robot.active] = damping[robot.active] * settings.tracking_spring
         self.command = Command(
-            robot.standing_pose.copy(), np.zeros(len(unit)), _held_efforts(robot), stiffness, damping
+            robot.standing_pose.copy(), np.zeros(len(unit)), hanging_efforts(robot), stiffness, damping
         )
         # Cancelling more loss than a joint's inertia can bear would shake a joint that has less than its URDF says.
         self._losses = np.array([robot.model.damping[6:], robot.model.friction[6:] / _FRICTION_SPEED])
@@ -52,12 +51,6 @@ class DriveTargets:
             self._effort_limits, dt, keep, command.position, command.velocity, command.effort,
         )  # fmt: skip
         return command
-
-
-def _held_efforts(robot: Robot) -> Array:
-    model = robot.full_model
-    stance = np.concatenate([np.zeros(3), pin.Quaternion(robot.stance_rotation).coeffs(), robot.standing_pose])
-    return np.array(pin.computeGeneralizedGravity(model, model.createData(), stance)[6:])
 
 
 @kernel

@@ -21,6 +21,7 @@ _MOST_ANCHORS = 4  # the filter's cost is cubic in its anchors, so many-legged r
 _INITIAL_SIGMAS = 0.01, 5e-3, 0.05, 0.02, 1e-6  # tilt, gyro bias, accelerometer bias, velocity, position
 _BIAS_WALKS = 2e-5, 1e-3  # gyro and accelerometer, per root second
 _JOLT_DOUBT = 0.3  # of a jump between two accelerometer samples: an impact may hide between them
+_LONGEST_FLIGHT = 0.3  # s; after that the robot hangs, and its feet are loose anchors that bound the drift
 _LEVEL_DOUBT = 0.15  # rad between the soles' and the accelerometer's vertical before the soles are distrusted
 
 
@@ -40,6 +41,7 @@ class BaseEstimator:
         self._densities = np.array([settings.gyro_noise, *_BIAS_WALKS, settings.accel_noise, 0.0, settings.foot_slip])
         self._leg_variance = settings.leg_noise**2
         self._firm_load = robot.scale.weight / len(robot.feet)
+        self._all_feet = np.ones(len(robot.feet))
         self._base = BaseState()
         self.reset()
         self.update(Sensors.at_rest(robot.standing_pose), Kinematics(robot), Contacts(len(robot.feet)))
@@ -54,13 +56,16 @@ class BaseEstimator:
             self._start(sensors, kinematics)
         base = self._base
         dt = sensors.time - base.time
+        if any(contacts.touching.tolist()):
+            self._last_touch = sensors.time
+        touching = contacts.touching if sensors.time - self._last_touch < _LONGEST_FLIGHT else self._all_feet
         _predict(
             self._rotation, self._vectors, self._covariance, self._densities, self._variances, self._anchored_feet,
             contacts.wrenches, self._firm_load, self._last_imu, sensors.gyro, sensors.accel, dt,
         )  # fmt: skip
         observe_feet(
             self._rotation, self._vectors, self._covariance, self._anchored_feet, self._anchors, self._variances,
-            kinematics.imu_to_root, kinematics.soles_to_root, self._radii, contacts.touching, contacts.pressure_centres,
+            kinematics.imu_to_root, kinematics.soles_to_root, self._radii, touching, contacts.pressure_centres,
             self._leg_variance, self._robot.scale.leg_length, dt,
         )  # fmt: skip
         _root_from_imu(
@@ -82,7 +87,7 @@ class BaseEstimator:
         self._covariance[:] = np.diag(sigmas**2)
         self._anchored_feet[:] = -1
         self._last_imu[:] = *sensors.gyro, *sensors.accel
-        self._base.time = sensors.time
+        self._base.time = self._last_touch = sensors.time
         self._started = True
 
     def _initial_rotation(self, sensors: Sensors, kinematics: Kinematics) -> tuple[Array, float]:

@@ -113,6 +113,8 @@ class Settings:
     swing_lift_weight: float = number("x", lambda s: 2.0)
     stepping_balance_weight: float = number("Weight of balance while stepping.", lambda s: 1.0)
     stepping_height_weight: float = number("Weight of the height while stepping.", lambda s: 1.0)
+    stepping_tilt_weight: float = number("x", lambda s: 0.05)
+    stepping_yaw_weight: float = number("x", lambda s: 0.15)
     stepping_posture_weight: float = number("Weight of the posture while stepping.", lambda s: 0.2, 1e-4)
     stepping_posture_rate: float = number("Bandwidth of the posture while stepping, 1/s.", lambda s: 2.5 * s.omega)
     stepping_root_weight: float = number("Weight of the root link's attitude while stepping.", lambda s: 0.15)

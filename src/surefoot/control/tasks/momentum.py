@@ -32,7 +32,7 @@ class MomentumTask:
             plan.capture_point, plan.pressure_centre, plan.height, self._scale.mass, self._scale.com_height,
             s.capture_gain if standing else 0.0, s.height_rate, s.spin_damping,
             1.0 if standing else s.stepping_balance_weight, s.height_weight if standing else s.stepping_height_weight,
-            s.tilt_spin_weight, s.yaw_spin_weight, 0.0 if standing else s.spin_share, rows,
+            s.tilt_spin_weight if standing else s.stepping_tilt_weight, s.yaw_spin_weight if standing else s.stepping_yaw_weight, 0.0 if standing else s.spin_share, rows,
         )  # fmt: skip
         return self.size
 
