@@ -21,6 +21,7 @@ SCENARIOS = {
     "bow": ("biped", "surefoot.sim.dances", "bow"),
     "hands-together": ("biped", "surefoot.sim.dances", "hands_together"),
     "wave-push": ("biped", "surefoot.sim.dances", "wave_push"),
+    "towel": ("biped", "surefoot.sim.towel", "towel"),
 }
 
 SETTLING_TIME = 0.5
