@@ -34,7 +34,7 @@ class Body:
         self.response = np.zeros((self.unknowns, nv - 5))
         """The unknowns, as a matrix times the torques with a 1 appended."""
         self.gripped_axes = np.array(
-            [[True] * 3 + [*(foot.half_size[::-1] > 0), foot.half_size.any()] for foot in robot.feet]
+            [[True] * 3 + [*(foot.half_grip[::-1] > 0), foot.half_size.any()] for foot in robot.feet]
         )
         """For each foot, which axes of its heading's frame the floor can hold: a line foot rolls freely."""
         self._data = robot.model.createData()

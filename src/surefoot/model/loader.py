@@ -136,6 +136,7 @@ def _feet(
                 joints=np.array([active.index(joint) for joint in leg.joints if joint in active], dtype=np.int64),
                 polygon=sole.polygon,
                 half_size=inner_rectangle(sole.polygon),
+                turns=_turns(skeleton, stance, [joint for joint in leg.joints if joint in active]),
                 radius=sole.radius,
                 stance_position=root_to_odom.act(sole.frame(skeleton).translation),
                 hip_position=root_to_odom.act(leg.hip.position(skeleton)),
@@ -144,3 +145,9 @@ def _feet(
             )
         )
     return tuple(feet)
+
+
+def _turns(skeleton: Skeleton, stance: Stance, leg: list[int]) -> tuple[bool, bool, bool]:
+    shares = np.abs([stance.axes @ skeleton.axis(joint) for joint in leg]).reshape(-1, 3)
+    # The hip's roll is spent on placing the foot sideways.
+    return bool((shares[-2:, 0] > 0.7).any()), bool((shares[:, 1] > 0.7).any()), bool((shares[:, 2] > 0.5).any())

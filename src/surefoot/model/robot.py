@@ -23,6 +23,8 @@ class Foot:
     """Corners x 2, counter-clockwise in the sole frame, m. A line foot has two and a point foot one."""
     half_size: Array
     """Half the length and width of a rectangle inside the polygon, centred on the sole frame, m."""
+    turns: tuple[bool, bool, bool]
+    """Whether the leg can roll, pitch and yaw the sole without moving it."""
     radius: float
     """Of a ball foot, whose centre lies this far above the sole frame, m. Otherwise 0."""
     stance_position: Array
@@ -33,6 +35,11 @@ class Foot:
     """The ankle's centre in odom, in the stance, m."""
     reach: float
     """The largest distance from hip to ankle within the joint ranges, m."""
+
+    @property
+    def half_grip(self) -> Array:
+        """The part of `half_size` that stays on the floor: without an ankle that rolls, a sole rocks like a line."""
+        return self.half_size * [1.0, self.turns[0]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -83,6 +83,7 @@ class Settings:
     most_drive_damping: float = number(
         "Cap on drive damping, N m s/rad.", lambda s: 0.02 * s.weight * s.com_height / s.omega
     )
+    root_yaw_share: float = number("x", lambda s: 1.0)
     spin_share: float = number("x", lambda s: 1.0)
     loss_rate: float = number("x", lambda s: 50.0)
 
@@ -110,7 +111,7 @@ class Settings:
     probing_speed: float = number("Descent of a foot that is late, m/s.", lambda s: 0.1 * s.omega * s.leg_length)
     swing_rate: float = number("Bandwidth of a swinging foot, 1/s.", lambda s: 22.0)
     swing_weight: float = number("Weight of a swinging foot's path.", lambda s: 0.6)
-    swing_lift_weight: float = number("x", lambda s: 2.0)
+    swing_lift_weight: float = number("x", lambda s: 4.0)
     stepping_balance_weight: float = number("Weight of balance while stepping.", lambda s: 1.0)
     stepping_height_weight: float = number("Weight of the height while stepping.", lambda s: 1.0)
     stepping_tilt_weight: float = number("x", lambda s: 0.05)

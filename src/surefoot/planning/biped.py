@@ -9,7 +9,7 @@ from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.planning.bracing import Bracing
 from surefoot.planning.capture_steps import CaptureSteps
-from surefoot.planning.floor import Footprint, along, clamp, direction, midway, nearest_support, wrapped
+from surefoot.planning.floor import Footprint, along, clamp, direction, midway, wrapped
 from surefoot.planning.gait import STILL, Gait, Motion, StepPlanner
 from surefoot.planning.height import HeightPlanner
 from surefoot.planning.pendulum_steps import LegSpring, PendulumSteps
@@ -34,7 +34,7 @@ class BipedPlanner:
         self._capture_steps = CaptureSteps(gait), CaptureSteps(gait)
         self._pendulum_steps = PendulumSteps(gait) if s.step_strategy == "pendulum" else None
         self._command = WalkCommand(*gait.top_speeds, s.speed_up_time)
-        self._height, self._push = HeightPlanner(robot), PushForecast(robot)
+        self._height, self._push = HeightPlanner(robot, gait.strength.knee_load), PushForecast(robot)
         self.reset()
         feet = [Footprint(complex(*foot.stance_position[:2]), 0.0, 0.0) for foot in robot.feet]
         self._new_stride(LEFT, Motion(0j, 0j, robot.scale.omega, 0j, feet))  # compiles the kernels
@@ -99,7 +99,10 @@ class BipedPlanner:
             if stride.swing is not None:
                 yaws[stride.foot], yaw_rate = stride.swing.yaw, stride.swing.yaw_rate / 2
         plan.heading[:] = midway(*yaws), yaw_rate
-        self._height.aim(base, com_z, footholds, self._spring.height(motion.com) if self._spring else None)
+        ceiling = self._robot.scale.com_height if self._command.goal == STILL else self._height.walking
+        if self._spring is not None:
+            ceiling = min(ceiling, self._spring.height(motion.com))
+        self._height.aim(base, com_z, footholds, ceiling)
 
     def _measure(self, kinematics: Kinematics) -> Motion:
         (x, y, _), (vx, vy, _) = kinematics.com_position.tolist(), kinematics.com_velocity.tolist()
@@ -113,9 +116,7 @@ class BipedPlanner:
     def _start(self, motion: Motion, com_z: float) -> None:
         (left, right), self._started = motion.feet, True
         self._height.reset(max(com_z - min(left.height, right.height), 0.5 * self._robot.scale.com_height))
-        self._bracing = Bracing(
-            self._gait, nearest_support(motion.com, left, right, self._gait.half_sole), self._stepping
-        )
+        self._bracing = Bracing(self._gait, self._gait.support.nearest(motion.com, motion.feet), self._stepping)
         self._yaw = midway(left.yaw, right.yaw)
 
     def _on_both_feet(self, motion: Motion, dt: float) -> None:
@@ -136,16 +137,16 @@ class BipedPlanner:
 
     def _absorb(self, spring: LegSpring, motion: Motion) -> None:
         self._press(spring.pressure_centre(motion.com))
-        if spring.has_stopped(motion.com_velocity) or self._gait.beyond_soles(motion.capture_point, motion.feet):
+        if spring.has_stopped(motion.com_velocity) or self._gait.support.beyond(motion.capture_point, motion.feet):
             self._spring = None
 
     def _shift_weight(self, foot: int, motion: Motion) -> None:
         """Lifting a foot too soon would drop the body toward it: first bring the capture point to the other."""
         gait, stance = self._gait, motion.feet[1 - foot]
-        offset = gait.launch_offset(self._command.current, 1 - 2 * foot, motion.omega)
+        offset = gait.launch_offset(self._command.current, 1 - 2 * foot, motion.omega) + gait.support.on_one_foot.centre
         error = motion.capture_point - stance.position - offset * direction(stance.yaw)
         span = stance.position - motion.feet[foot].position
-        falling = gait.beyond_soles(motion.capture_point, motion.feet) > 0
+        falling = gait.support.beyond(motion.capture_point, motion.feet) > 0
         if falling and self._pendulum_steps is not None and self._command.goal == STILL:
             self._stride = self._new_stride(foot, motion, self._pendulum_steps)
         elif -along(error, span) < abs(span) ** 2 * motion.omega * self._settings.unloading_time / 2:
@@ -154,7 +155,7 @@ class BipedPlanner:
             self._catch_fall(motion)
         else:
             wanted = motion.capture_point + _SHIFT_GAIN * (error - 0.1 * span) + self._push.lean
-            self._press(nearest_support(wanted, *motion.feet, gait.half_sole * self._settings.stepping_sole_share))
+            self._press(gait.support.nearest(wanted, motion.feet, self._settings.stepping_sole_share))
 
     def _press(self, pressure_centre: complex) -> None:
         self._plan.pressure_centre[:] = pressure_centre.real, pressure_centre.imag

@@ -2,7 +2,7 @@
 
 from math import exp
 
-from surefoot.planning.floor import clamp, nearest_support, shortened
+from surefoot.planning.floor import clamp, direction, midway, shortened
 from surefoot.planning.gait import Gait, Motion
 from surefoot.planning.push import PushForecast
 
@@ -16,22 +16,23 @@ class Bracing:
 
     def is_failing(self, motion: Motion, dt: float) -> bool:
         """Arms and hips bring the capture point back from a little past the soles, but they are soon spent."""
-        s, beyond = self._gait.settings, self._gait.beyond_soles(motion.capture_point, motion.feet)
+        s, beyond = self._gait.settings, self._gait.support.beyond(motion.capture_point, motion.feet)
         self._time_outside = self._time_outside + dt if beyond else 0.0
         return beyond > s.brace_reach * clamp(2 - 2 * self._time_outside / s.brace_time, 0.0, 1.0)
 
     def pressure_centre(self, motion: Motion, capture_point: complex, push: PushForecast, dt: float) -> complex:
         """Feedback on the capture point of the centre of mass. Past the soles, it asks the body for a swing."""
         gait, (left, right) = self._gait, motion.feet
-        pace = (left.position + right.position) / 2 - push.lean - self._rest_point
+        centre = gait.support.on_both_feet.centre * direction(midway(left.yaw, right.yaw))
+        pace = (left.position + right.position) / 2 + centre - push.lean - self._rest_point
         self._rest_point += pace * (1 - exp(-motion.omega * dt))
         error = capture_point - self._rest_point
         wanted = self._rest_point - pace + push.shift + gait.settings.capture_gain * error
         if not self._can_step:
             return wanted
         # A trunk that is flung too soon spoils the step that may follow.
-        possible = nearest_support(wanted, left, right, 0.95 * gait.half_sole)
+        possible = gait.support.nearest(wanted, motion.feet, 0.95)
         if possible == wanted:
             return wanted
-        urgency = gait.beyond_soles(capture_point, motion.feet, _CALM_SHARE)
+        urgency = gait.support.beyond(capture_point, motion.feet, _CALM_SHARE)
         return possible + shortened(wanted - possible, gait.settings.brace_gain * urgency)

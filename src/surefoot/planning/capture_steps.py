@@ -28,7 +28,7 @@ class CaptureSteps:
     def __init__(self, gait: Gait) -> None:
         self._gait, s = gait, gait.settings
         self._unit = gait.scale.leg_length
-        self._sole = gait.half_sole * s.stepping_sole_share / self._unit
+        self._sole = gait.support.on_one_foot.half_size * s.stepping_sole_share / self._unit
         self._costs = s.step_pressure_weight, s.step_timing_weight, s.step_drift_weight
         self._matrix = np.eye(_SIZE * PLANNED_STEPS)
         self._table = np.ones((4, len(self._matrix)))
@@ -59,10 +59,11 @@ class CaptureSteps:
         first = (question.earliest + handover, question.usual_time + handover, question.latest + handover)
         later = (s.quickest_step_time, s.step_time, gait.slowest_step_time)
 
+        pivot = question.stance.position + gait.support.on_one_foot.centre * direction(question.stance.yaw)
         fresh = question.target is None
         for iteration in range(_FRESH_ITERATIONS if fresh else 1):
             _write_problem(
-                (question.capture_point - question.stance.position) / frame / unit, omega, first, later, turns,
+                (question.capture_point - pivot) / frame / unit, omega, first, later, turns,
                 (low / unit, high / unit), (later_low / unit, later_high / unit), self._sole,
                 (gait.step(velocity, question.side) / unit, gait.step(velocity, -question.side) / unit),
                 (next_offset / unit, usual_offset / unit), self._costs, fresh and not iteration,
@@ -78,7 +79,7 @@ class CaptureSteps:
                 self._solver.warm_start(x=x, y=np.zeros(len(x)))
 
         values = x.tolist()
-        pressure_centre = question.stance.position + complex(*values[_PRESSURE:_GROWTH]) * unit * frame
+        pressure_centre = pivot + complex(*values[_PRESSURE:_GROWTH]) * unit * frame
         steps, position, time = [], question.stance.position, -handover
         for step in range(PLANNED_STEPS):
             position += shortened(complex(*values[_SIZE * step : _SIZE * step + 2]) * unit, s.longest_step) * frame

@@ -50,14 +50,18 @@ def in_box(point: complex, half_size: complex) -> complex:
     )
 
 
-def nearest_support(point: complex, left: Footprint, right: Footprint, half_size: complex) -> complex:
-    """The nearest point of the support polygon, taken as one sole swept from the one foot to the other."""
+def nearest_support(point: complex, left: Footprint, right: Footprint, centre: complex, half_size: complex) -> complex:
+    """The nearest point of the support polygon, taken as a box of each sole swept from the one foot to the other."""
     forward = direction(midway(left.yaw, right.yaw))
-    local, span = (point - left.position) / forward, (right.position - left.position) / forward
-    in_sole = 0j
-    for _ in range(4):  # alternating projections
-        on_span = span * clamp(along(local - in_sole, span) / (abs(span) ** 2 + 1e-12), 0.0, 1.0)
-        in_sole = in_box(local - on_span, half_size)
-        if in_sole == local - on_span:
-            return point
-    return left.position + (on_span + in_sole) * forward
+    local, span = (point - left.position) / forward - centre, (right.position - left.position) / forward
+    first, last = 0.0, 1.0  # the part of the sweep in which the box covers the point
+    for offset, travel, half in ((local.real, span.real, half_size.real), (local.imag, span.imag, half_size.imag)):
+        early, late = sorted(((offset - half) / (travel or 1e-12), (offset + half) / (travel or 1e-12)))
+        first, last = max(first, early), min(last, late)
+    if first <= last:
+        return point
+    corner = half_size if span.real * span.imag < 0 else half_size.conjugate()
+    candidates = [in_box(local, half_size), span + in_box(local - span, half_size)]
+    for start in (corner, -corner):
+        candidates.append(start + span * clamp(along(local - start, span) / (abs(span) ** 2 + 1e-12), 0.0, 1.0))
+    return left.position + (centre + min(candidates, key=lambda candidate: abs(candidate - local))) * forward

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from math import exp, sin
 from typing import NamedTuple, Protocol
 
-import numpy as np
-import pinocchio as pin
-
+from surefoot.model.leg_strength import leg_strength
 from surefoot.model.robot import Robot
-from surefoot.planning.floor import Footprint, direction, nearest_support, wrapped
+from surefoot.planning.floor import Footprint, direction, wrapped
+from surefoot.planning.support import Support
 
 
 class Velocity(NamedTuple):
@@ -42,8 +41,9 @@ class Gait:
 
     def __init__(self, robot: Robot) -> None:
         self.settings, self.scale = robot.settings, robot.scale
-        self.half_sole = complex(*(robot.feet[0].half_size + robot.feet[1].half_size) / 2)
-        acceleration, speed = _hip_limits(robot)
+        self.strength = leg_strength(robot)
+        self.support = Support(robot, self.strength)
+        acceleration, speed = self.strength.foot_acceleration, self.strength.foot_speed
         self.foot_acceleration = min(self.settings.swing_effort_share * acceleration, self.settings.swing_acceleration)
         self.foot_speed = self.settings.swing_speed_share * speed
         """The most mean speed of a swinging foot, relative to the body."""
@@ -60,17 +60,13 @@ class Gait:
         inner, outer = side * self.least_width(turn), side * max(s.widest_step, self.least_width(turn))
         return complex(-s.longest_back_step, min(inner, outer)), complex(s.longest_step, max(inner, outer))
 
-    def beyond_soles(self, point: complex, feet: list[Footprint], share: float = 1.0) -> float:
-        """How far a point is outside the support polygon, with the soles shrunk to a share of their size."""
-        return abs(point - nearest_support(point, feet[0], feet[1], share * self.half_sole))
-
     def can_stop(self, motion: Motion) -> bool:
         """Whether the feet are side by side, with the capture point well between them."""
         (left, right), tolerance = motion.feet, _STANCE_TOLERANCE * self.scale.leg_length
         return (
             abs((left.position - right.position) / direction(left.yaw) - 1j * self.width(STILL)) < tolerance
             and abs(wrapped(left.yaw - right.yaw)) < _YAW_TOLERANCE
-            and self.beyond_soles(motion.capture_point, motion.feet, 0.6) < tolerance / 8
+            and self.support.beyond(motion.capture_point, motion.feet, 0.6) < tolerance / 8
         )
 
     def least_width(self, turn: float) -> float:
@@ -91,17 +87,6 @@ class Gait:
         return velocity.linear * self.settings.step_time / (growth - 1) + 1j * side * self.width(velocity) / (
             growth + 1
         )
-
-
-def _hip_limits(robot: Robot) -> tuple[float, float]:
-    """The forward acceleration and speed of a sole with its hip at full effort and at full speed."""
-    model, data, foot = robot.model, robot.model.createData(), robot.feet[0]
-    stance = np.concatenate([pin.neutral(model)[:7], robot.standing_pose[robot.active]])
-    jacobian = pin.computeFrameJacobian(model, data, stance, foot.frame, pin.LOCAL)
-    hip = foot.joints[np.abs(jacobian[0, 6 + foot.joints]).argmax()]
-    lever, inertia = abs(jacobian[0, 6 + hip]), pin.crba(model, data, stance)[6 + hip, 6 + hip]
-    joint = robot.active[hip]
-    return float(lever * robot.effort_limits[joint] / inertia), float(lever * robot.speed_limits[joint])
 
 
 @dataclass(slots=True)

@@ -1,4 +1,7 @@
-"""The centre of mass keeps its standing height, unless a leg would have to straighten for that."""
+"""The centre of mass keeps its standing height, unless a leg would have to straighten for that.
+
+A robot whose knees cannot carry it on one bent leg walks taller.
+"""
 
 from math import sqrt
 
@@ -10,10 +13,11 @@ from surefoot.planning.floor import Footprint, direction
 from surefoot.planning.plan import Plan
 
 _LOWEST = 0.75  # of the standing height
+_KNEE_SHARE = 0.7  # of a knee's effort that the weight may take
 
 
 class HeightPlanner:
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, knee_load: float) -> None:
         self._standing, self._settings = robot.scale.com_height, robot.settings
         self._hips_in_root = np.array([foot.hip_position - robot.stance_position for foot in robot.feet])
         self._hips_in_root = self._hips_in_root @ robot.stance_rotation
@@ -26,17 +30,22 @@ class HeightPlanner:
             )
             for foot in robot.feet
         ]
+        # A knee's lever is half the leg's reach times the sine of half its bend.
+        foot = robot.feet[0]
+        extension = min(float(np.linalg.norm(foot.hip_position - foot.ankle_position)) / foot.reach, 1.0)
+        easing = min(_KNEE_SHARE * knee_load / robot.scale.weight, 1.0)
+        self.walking = self._standing + foot.reach * (sqrt(1 - easing**2 * (1 - extension**2)) - extension)
         self.reset(self._standing)
 
     def reset(self, height: float) -> None:
         self.height, self._speed, self._goal = height, 0.0, self._standing
 
     def aim(
-        self, base: BaseState, com_z: float, footholds: list[tuple[int, Footprint, complex]], ceiling: float | None
+        self, base: BaseState, com_z: float, footholds: list[tuple[int, Footprint, complex]], ceiling: float
     ) -> None:
         """Each foothold is a foot, where it stands, and how far the body will have moved while it must reach there."""
         hips = (self._hips_in_root @ base.rotation.T + base.position).tolist()
-        goal = min(self._standing, ceiling or self._standing)
+        goal = ceiling
         for foot, footprint, travel in footholds:
             (x, y, z), (ankle, ankle_height) = hips[foot], self._ankles[foot]
             spread = abs(complex(x, y) + travel - footprint.position - ankle * direction(footprint.yaw))

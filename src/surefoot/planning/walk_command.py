@@ -64,7 +64,7 @@ class WalkCommand:
             self.goal.turning if abs(turn_gap) <= most_turn else turning + clamp(turn_gap, -most_turn, most_turn),
         )
         # A pendulum is not the whole body, so steps come out a little long or short: integrate that away.
-        room = min(0.5 * abs(linear) + 0.03 * self._forward, 0.15 * self._forward)
+        room = min(0.7 * abs(linear) + 0.03 * self._forward, 0.2 * self._forward)
         self._trim = shortened(self._trim + (linear - measured) * dt / self._ramp_time, room)
         self.current = Velocity(linear + self._trim, turning)
 

@@ -17,9 +17,8 @@ class FeetTask:
         self.size = 6 * len(robot.feet)
         self._rate = settings.swing_rate
         turning = 0.15 * scale.leg_length
-        self._swing_weights = (
-            settings.swing_weight / GRAVITY * np.array([1, 1, settings.swing_lift_weight, turning, turning, turning])
-        )
+        turnings = turning * np.all([foot.turns for foot in robot.feet], axis=0)
+        self._swing_weights = settings.swing_weight / GRAVITY * np.array([1, 1, settings.swing_lift_weight, *turnings])
         twisting = 2 / scale.sole_length
         self._load_weights = settings.load_weight / scale.weight * np.array([1, 1, 0.3, twisting, twisting, twisting])
 

@@ -1,0 +1,36 @@
+"""What a leg's joints can give its foot, in the stance."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.model.robot import Robot
+
+
+class LegStrength(NamedTuple):
+    foot_acceleration: float
+    """Forward, with the hip at full effort, m/s²."""
+    foot_speed: float
+    """Forward, with the hip at full speed, m/s."""
+    knee_load: float
+    """The most that the bent leg carries on its ankle, N."""
+    ankle_roll: float
+    ankle_pitch: float
+    """The efforts of the last joints that turn the sole each way, N m."""
+
+
+def leg_strength(robot: Robot) -> LegStrength:
+    """Of the first leg; the other is taken to mirror it."""
+    model, data, foot = robot.model, robot.model.createData(), robot.feet[0]
+    stance = np.concatenate([pin.neutral(model)[:7], robot.standing_pose[robot.active]])
+    jacobian = pin.computeFrameJacobian(model, data, stance, foot.frame, pin.LOCAL)[:, 6 + foot.joints]
+    inertias = np.diag(pin.crba(model, data, stance))[6 + foot.joints]
+    efforts, speeds = (limits[robot.active[foot.joints]] for limits in (robot.effort_limits, robot.speed_limits))
+    hip = np.abs(jacobian[0]).argmax()
+    lever = abs(jacobian[0, hip])
+    upright_levers = np.abs(jacobian[2] - jacobian[4] * (foot.ankle_position[0] - foot.stance_position[0]))
+    knee = (upright_levers * np.abs(jacobian[4]) / efforts).argmax()
+    roll, pitch = ([0.0, *efforts[np.abs(axis) > 0.7]][-1] for axis in jacobian[3:5])
+    knee_load = efforts[knee] / max(upright_levers[knee], 1e-9)
+    return LegStrength(*map(float, (lever * efforts[hip] / inertias[hip], lever * speeds[hip], knee_load, roll, pitch)))
