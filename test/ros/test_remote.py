@@ -13,7 +13,7 @@ from surefoot.sim.scenario import Push, Scenario, Walk
 
 def test_steps_out_of_a_push_and_walks_through_the_real_nodes(humanoid):
     events = (Push.of(0.3, 90.0, 0.0, 0.4), Walk(3.5, 0.4, 0.0, 0.0))
-    with controller_over_topics(Options("humanoid")) as controller:
+    with controller_over_topics(Options("humanoid", layout="separate")) as controller:
         recording = run_scenario(humanoid, Scenario("step and walk", 6.5, events), controller=controller)
 
     assert not scoring.fell(recording)

@@ -13,9 +13,10 @@ from surefoot.cli.examples import robot_source
 from surefoot.cli.options import ROBOT_HELP
 from surefoot.cli.output import file_stem, write_new_file
 from surefoot.cli.report.demo import demo_report, episodes, outcome
+from surefoot.control.balancer import make_balancer
 from surefoot.errors import InputError
 from surefoot.model.robot import Robot
-from surefoot.ros.graph import Options
+from surefoot.ros.graph import LAYOUTS, Options
 from surefoot.sim.plant import PLANTS, make_plant
 from surefoot.sim.recording import Recording
 from surefoot.sim.runner import play
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sim", choices=PLANTS, default="mujoco", help="the simulator (default: %(default)s)")
     parser.add_argument("--scenario", help=f"one of {', '.join(SCENARIOS)} (default: the first that fits the robot)")
     parser.add_argument("--headless", action="store_true", help="open no viewer, even where there is a screen")
+    parser.add_argument("--layout", choices=LAYOUTS, default=LAYOUTS[0], help="whether the four nodes share a process")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -42,7 +44,9 @@ def run(arguments: argparse.Namespace) -> int:
     source = robot_source(arguments.robot)
     robot = Robot.load(source, arguments.config)
     scenario = make_scenario(arguments.scenario, robot)
-    options = Options(robot=source, config=arguments.config or "", parameters={"stepping": scenario.stepping})
+    options = Options(
+        source, arguments.config or "", layout=arguments.layout, parameters={"stepping": scenario.stepping}
+    )
     recording = _play_over_topics(robot, scenario, options, arguments.sim, arguments.headless)
     for start, cause, effect in episodes(recording):
         print(f"{start:5.1f} s  {cause}: {effect}")
@@ -55,10 +59,12 @@ def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: s
     from surefoot.ros.remote import controller_over_topics  # the rest of the command works without ROS
 
     with ExitStack() as stack:
-        plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))
-        controller = stack.enter_context(controller_over_topics(options, plant))
+        print(f"{robot.name} {scenario.summary}.\nStarting the nodes; the first run also compiles them...", flush=True)
+        controller = stack.enter_context(controller_over_topics(options))
         viewer = None if headless else stack.enter_context(Viewer(robot))
-        print(f"{robot.name} {scenario.summary}. Starting the nodes...", flush=True)
+        plant = controller.plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))
+        # While the nodes compile their first stages, this core fills the cache for the last.
+        make_balancer(robot)
         interval = 0.2 if sys.stderr.isatty() else 5.0
         progress = stack.enter_context(tqdm(total=scenario.duration, bar_format=_PROGRESS, mininterval=interval))
         shown = time.monotonic()

@@ -1,4 +1,4 @@
-"""The four control nodes in their own processes, behind the interface of `Controller`. The demo runs on this."""
+"""The four control nodes in other processes, behind the interface of `Controller`. The demo runs on this."""
 
 import os
 from collections.abc import Iterator
@@ -12,20 +12,17 @@ from surefoot.ros.running import RunningGraph, require_ros
 
 if TYPE_CHECKING:
     from surefoot.ros.topic_controller import TopicController
-    from surefoot.sim.plant import Plant
 
 
 @contextmanager
-def controller_over_topics(options: Options, plant: "Plant | None" = None) -> Iterator["TopicController"]:
+def controller_over_topics(options: Options) -> Iterator["TopicController"]:
     """Start the nodes, and end them with the block. This process is their `simulator` node.
 
     They run in the domain that `ROS_DOMAIN_ID` names, so that they can be watched, or else in a private one.
-    With `plant`, its ground truth is published and it takes pushes.
+    Once the controller is given a `plant`, its ground truth is published and it takes pushes.
     """
     require_ros()
-    # Nothing here is paced by the wall clock, so the nodes can afford to talk over topics on any machine.
-    layout = "separate" if options.layout == "auto" else options.layout
-    options = replace(options, sim="none", use_sim_time=True, autostart=True, layout=layout)
+    options = replace(options, sim="none", use_sim_time=True, autostart=True)
     # The caller waits for every answer and raises if a node dies, which leaves nothing for a watchdog to do.
     processes = [process for process in describe(options) if not process.stops_last]
     with ExitStack() as cleanup:
@@ -36,5 +33,4 @@ def controller_over_topics(options: Options, plant: "Plant | None" = None) -> It
 
         controller = TopicController(graph, processes[0], domain)
         cleanup.callback(controller.close)
-        controller.plant = plant
         yield controller
