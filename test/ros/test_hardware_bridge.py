@@ -20,7 +20,7 @@ CONTROLLER = "state_estimator+contact_estimator+step_planner+balance_controller"
 
 @contextmanager
 def standing(robot, kind, name, *driver_arguments, **parameters):
-    options = Options("humanoid", sim="none", use_sim_time=True, one_process=True, driver=name, parameters=parameters)
+    options = Options("humanoid", sim="none", use_sim_time=True, layout="single", driver=name, parameters=parameters)
     with (
         private_domain() as domain,
         RunningGraph(options, variables=domain_variables(domain)) as graph,

@@ -37,7 +37,7 @@ class Scripted(NativeDriver):
 
 
 def test_is_in_every_graph_with_a_process_of_its_own():
-    for options in (Options("humanoid", one_process=True), Options("humanoid", sim="none", driver="ros2_control")):
+    for options in (Options("humanoid", layout="single"), Options("humanoid", sim="none", driver="ros2_control")):
         assert [process.stops_last for process in describe(options) if process.nodes == ("watchdog",)] == [True]
 
 

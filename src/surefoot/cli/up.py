@@ -7,6 +7,7 @@ import time
 from contextlib import ExitStack
 from dataclasses import replace
 
+from surefoot.cli.examples import robot_source
 from surefoot.errors import InputError, no_such
 from surefoot.model.robot import Robot
 from surefoot.ros.graph import DRIVERS, LAYOUTS, SIMULATORS, Options, Value, describe, node_class
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--use-sim-time", action="store_true", help="time comes from the clock topic")
     parser.add_argument("--autostart", action="store_true", help="balance at once, without the enable service")
     parser.add_argument("--namespace", default="", help="for every node, topic and frame")
-    parser.add_argument("--layout", choices=LAYOUTS, default=LAYOUTS[0], help="whether the four control nodes share a process")
+    parser.add_argument("--layout", choices=LAYOUTS, default=LAYOUTS[0], help="the control nodes in 1 or 4 processes")
     parser.add_argument("--headless", action="store_true", help="show no simulator window")
     parser.add_argument("--rviz", action="store_true", help="open rviz2 with the shipped layout")
     parser.add_argument("--driver", choices=DRIVERS, default=DRIVERS[0], help="what the robot's driver speaks")
@@ -56,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _options(arguments: argparse.Namespace) -> Options:
     flags = ("config", "sim", "namespace", "use_sim_time", "autostart", "layout", "rviz", "headless", "driver")
-    options = Options(arguments.robot, **{name: getattr(arguments, name) for name in flags})
+    options = Options(robot_source(arguments.robot), **{name: getattr(arguments, name) for name in flags})
     parameters: dict[str, Value] = {"interface": arguments.interface}
     if arguments.param:
         nodes = [node for process in describe(options) for node in process.nodes]

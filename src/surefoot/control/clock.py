@@ -17,26 +17,26 @@ class ControlClock:
         self.stamp: float | None = None
         self._period_measured = False
         self._lead = 0.0  # how far `time` has run ahead of the stamps
-        self._readings = 0  # since the stamp last changed
+        self.repeats = 0  # readings since the stamp last changed
 
     def advance(self, stamp: float) -> float:
         """Take the next reading's stamp; returns the seconds by which `time` moved, which are always positive."""
         last = self.stamp
         if isfinite(stamp):
             self.stamp = stamp
-        self._readings += 1
+        self.repeats += 1
         step = self.period
         if last is None or stamp == last or not isfinite(stamp):
             self._lead = 0.0 if last is None else self._lead + step
         elif 0.0 < (elapsed := stamp - last) <= LONGEST_GAP + self._lead:
-            self._measure_period(elapsed / self._readings)
+            self._measure_period(elapsed / self.repeats)
             owed = elapsed - self._lead
             step = max(owed, 0.5 * self.period)
             self._lead = min(step - owed, self.period)
         else:
             self._lead = 0.0
         if self.stamp != last:
-            self._readings = 0
+            self.repeats = 0
         self.time += step
         return step
 

@@ -59,6 +59,7 @@ class Controller:
         self._contacts = Contacts(len(robot.feet))
         self._contacts.touching[:] = 1.0
         self._planning = True
+        self._velocity = (0.0, 0.0, 0.0)
 
     def step(self, sensors: Sensors) -> Command:
         """The command that answers this reading: always finite and within the effort limits, whatever its values."""
@@ -72,12 +73,10 @@ class Controller:
         kinematics.update(clean)
         base = self._base = self._base_estimator.update(clean, kinematics, self._contacts)
         contacts = self._contacts = self._contact_estimator.update(clean, kinematics, base)
-        supervisor.assess(clean, base, contacts, guard.fault, kinematics)
+        supervisor.assess(clean, kinematics, base, contacts, guard.fault)
         if supervisor.mode is not Mode.ACTIVE:
             if self._planning:
-                self._planning = False
-                self._planner.reset()
-                self._balancer.reset()
+                self._stop_planning()
             return supervisor.finish(clean)
 
         self._planning = True
@@ -88,6 +87,7 @@ class Controller:
     def walk(self, vx: float, vy: float = 0.0, yaw_rate: float = 0.0) -> None:
         """Walk at this velocity (m/s, rad/s, in the heading's frame) until the next call."""
         self._planner.walk(vx, vy, yaw_rate)
+        self._velocity = (vx, vy, yaw_rate)
 
     def reach(self, link: str, position: ArrayLike, priority: int = 1) -> None:
         """Bring a link's origin to this point of odom (m) and hold it there, as nearly as balance allows.
@@ -141,3 +141,10 @@ class Controller:
 
     def release_stop(self) -> None:
         self._supervisor.release_stop()
+
+    def _stop_planning(self) -> None:
+        """Damping cancels the velocity. A moment in the air, as when a simulator drops the robot, does not."""
+        self._planning = False
+        self._planner.reset()
+        self._balancer.reset()
+        self.walk(*self._velocity if self._supervisor.mode is Mode.MOVING_TO_STANCE else (0.0, 0.0, 0.0))

@@ -21,6 +21,9 @@ FORCE_SIGN_READINGS = 200
 """The foot sensors' sign is checked in this many readings with weight on them."""
 REVERSED_READINGS = 5
 """This many in a row are no glitch."""
+STUCK_READINGS = 50
+"""With this many on one stamp, the driver does not stamp them."""
+STAND_INS = {"position": "predicting it", "velocity": "using the position's slope", "effort": "using the commanded one"}
 
 
 class SensorGuard:
@@ -66,6 +69,8 @@ class SensorGuard:
         self._duplicates = 0
         self._sign_checks = self._reversed = 0
         self._warned: set[str] = set()
+        self._gaps = 0.0
+        self._gaps_named = {field: np.zeros(len(self._no_efforts), dtype=bool) for field in STAND_INS}
 
     def clean(self, raw: Sensors, last_command: Array | None = None) -> Sensors | None:
         """The guard's own, reused record; None for an exact duplicate and before the first usable reading.
@@ -91,6 +96,10 @@ class SensorGuard:
         dt = self.clock.advance(stamp)
         unusable_for = self._screen(self._no_command if last_command is None else last_command, dt)
         self.fault = (problem or self._name_fault()) if unusable_for > self._timeout else None
+        if self._health[screening.GAPS] != self._gaps:
+            self._name_gaps(raw)
+        if self.clock.repeats == STUCK_READINGS:
+            self._warn_once("stamps", f"the stamps do not advance: assuming {1 / self.clock.period:.0f} Hz")
         self._sensors.time = self.clock.time
         self._sensors.foot_wrenches = None if raw.foot_wrenches is None else self._screen_wrenches(raw.foot_wrenches)
         return self._sensors
@@ -150,6 +159,15 @@ class SensorGuard:
             self._fields["accel"][:] = nan
         self._gravity_seen = problem is None
         return problem
+
+    def _name_gaps(self, raw: Sensors) -> None:
+        """Each joint is named once for each value that it lacks."""
+        self._gaps = self._health[screening.GAPS]
+        for field, named in self._gaps_named.items():
+            new = ~(np.isfinite(self._fields[field]) | named)
+            if getattr(raw, field) is not None and new[self._robot.active].any():
+                named |= new
+                self._warn(f"no finite {field} for {self._joint_list(new)}: {STAND_INS[field]}")
 
     def _name_fault(self) -> str:
         worst = int(np.argmax(self._health[: screening.ENCODER_CHANGES]))

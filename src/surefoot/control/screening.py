@@ -11,10 +11,11 @@ from surefoot.model.settings import GRAVITY
 
 # Rows of `joints`. The first four are constants; the last two are seconds.
 LOWER, UPPER, EFFORT_LIMIT, ACTIVE, BRIDGED_FOR, STEADY_FOR = range(6)
-# Entries of `health`: times in seconds, then counts of changes, then the largest recent jump of a joint's speed.
+# Entries of `health`: times in seconds, counts of changes, the largest recent jump of a joint's speed, and how many
+# values of the active joints are not finite.
 ENCODERS_BAD_FOR, GYRO_BAD_FOR, ACCEL_BAD_FOR, ENCODERS_SAME_FOR, GYRO_SAME_FOR, ACCEL_SAME_FOR = range(6)
-ENCODER_CHANGES, GYRO_CHANGES, ACCEL_CHANGES, JOLT = range(6, 10)
-HEALTH_SIZE = 10
+ENCODER_CHANGES, GYRO_CHANGES, ACCEL_CHANGES, JOLT, GAPS = range(6, 11)
+HEALTH_SIZE = 11
 
 RANGE_MARGIN = 1.0  # rad beyond a joint's range
 FASTEST_JOINT = 100.0  # rad/s
@@ -125,8 +126,11 @@ def screen(
     screen_encoders(raw, last_raw, clean, joints, health, dt)
     screen_efforts(raw, clean, joints, command)
     screen_imu(raw, clean, health, leg, dt)
+    health[GAPS] = 0.0
     for entry in range(len(raw)):
         last_raw[entry] = raw[entry]
+        if entry < len(raw) - 6 and not np.isfinite(raw[entry]):
+            health[GAPS] += joints[ACTIVE, entry % joints.shape[1]]
     worst = 0.0
     for entry in range(ENCODER_CHANGES):
         worst = max(worst, health[entry])

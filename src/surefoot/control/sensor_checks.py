@@ -21,7 +21,7 @@ def accelerometer_problem(accel: Array, upward: Array) -> str | None:
     if not np.all(np.abs(accel) < 1e6):
         return "the accelerometer gives no usable values"
     size, up = float(np.linalg.norm(accel)), float(accel @ upward)
-    if 0.7 * GRAVITY < size < 1.3 * GRAVITY:
+    if 0.6 * GRAVITY < size < 1.6 * GRAVITY:  # a robot that is let go of settles with some bounce
         if up > -0.85 * size:
             return None
         cause = "its sign or its frame is reversed, or the robot is upside down"

@@ -35,7 +35,6 @@ class Supervisor:
         self._robot = robot
         self._warn = warn
         self._falls = FallDetector(robot)
-        self._kinematics = Kinematics(robot)
         self._footing = Footing(robot)
         self._damping = resting_damping(robot)
         self._hanging_efforts = hanging_efforts(robot)
@@ -92,17 +91,9 @@ class Supervisor:
             self.reason = reason
 
     def assess(
-        self,
-        sensors: Sensors,
-        base: BaseState,
-        contacts: Contacts,
-        fault: str | None,
-        kinematics: Kinematics | None = None,
+        self, sensors: Sensors, kinematics: Kinematics, base: BaseState, contacts: Contacts, fault: str | None
     ) -> None:
         """Update the mode from clean sensors, the estimates and `SensorGuard.fault`."""
-        if kinematics is None:
-            kinematics = self._kinematics
-            kinematics.update(sensors)
         kinematics.place(base)
         if self._autostart:
             self._activate(sensors.time)

@@ -44,7 +44,7 @@ class BalanceControllerNode(StageNode):
 
     def compute(self, tick: Tick) -> None:
         supervisor, sensors = self._supervisor, tick.sensors
-        supervisor.assess(sensors, tick.base, tick.contacts, tick.fault)
+        supervisor.assess(sensors, tick.kinematics, tick.base, tick.contacts, tick.fault)
         if supervisor.mode is Mode.ACTIVE:
             if not self._balancing:
                 self._balancer.reset()
@@ -81,7 +81,6 @@ class BalanceControllerNode(StageNode):
         # Until it is first enabled, the controller leaves the drives alone, and a simulator keeps holding the robot.
         self._has_driven = self._has_driven or self._supervisor.mode is not Mode.PASSIVE
         if self._announced != (self._supervisor.mode, self._supervisor.reason):
-            self._sender.resend_gains()
             self._announce_mode()
         if self._has_driven:
             self._sender.send(self._stamp, self._command)

@@ -21,6 +21,7 @@ class CommandSender:
         self._commands = node.advertise(topics.JOINT_COMMANDS)
         self._writer = JointWriter(node.robot.joint_names)
         self._sent_gains = b""
+        node.subscribe(topics.JOINT_GAINS, self._on_gains)
 
     def send(self, stamp: int, command: Command) -> None:
         """Gains go first, and only when they change."""
@@ -30,9 +31,10 @@ class CommandSender:
             self._gains.publish(gains_message(command.stiffness, command.damping))
         self._commands.publish(self._writer.write(stamp, command.position, command.velocity, command.effort))
 
-    def resend_gains(self) -> None:
-        """For when another publisher may have replaced ours."""
-        self._sent_gains = b""
+    def _on_gains(self, message: Float64MultiArray) -> None:
+        """When the watchdog has replaced our gains, the next command brings them back."""
+        if message.data.tobytes() != self._sent_gains:
+            self._sent_gains = b""
 
 
 class CommandReceiver:

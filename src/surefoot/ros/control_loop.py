@@ -26,6 +26,8 @@ BACK_TO_BACK = 0.0003
 """A reading that follows a tick this closely may be the first of a queue, s."""
 OLDEST_RECORD = 0.25
 """A record that is older ends the balancing, in the robot's seconds."""
+HELD_WITHIN = 0.005
+"""No joint of a robot that a simulator holds strays further from its first reading, rad."""
 
 
 class ControlLoop:
@@ -40,12 +42,15 @@ class ControlLoop:
         self._pending: deque[Reading] = deque()
         self._last_stamp: int | None = None
         self._started = not host.values["start_together"]
-        self._stamps_move = self._draining = False
+        self._first_reading: Reading | None = None
+        self._may_be_held = host.simulated_time
+        self._draining = False
         self._finished = 0.0
         self._next_display, self._display_turn = 0.0, 0
 
         reads_forces = any(node.READS_FORCES for node in nodes)
-        self._lacks_last_command = reads_forces and not self._commands
+        if reads_forces and not self._commands:  # the commands stand in for torques that are not measured
+            self._tick.last_command = CommandReceiver(host).rows
         self._feed = SensorFeed(host, self._on_reading, reads_forces, quiet=not self._commands)
         needs = {need.record: need for node in self._nodes for need in node.NEEDS}
         made = {node.MAKES for node in nodes}
@@ -69,6 +74,8 @@ class ControlLoop:
         if not self._inputs_live():
             self._pending.clear()
         self._pending.append(reading)
+        for upstream in self._upstreams if self._started else ():
+            upstream.expect(reading.stamp)
         if not self._draining and reading.arrival - self._finished < BACK_TO_BACK:
             # A task goes to the back of the executor's queue, so by then we know how far behind we are.
             self._draining = True
@@ -125,12 +132,8 @@ class ControlLoop:
     def _run(self, reading: Reading) -> None:
         tick = self._tick
         tick.stamp, tick.arrival = reading.stamp, reading.arrival
-        # A simulator may repeat its first stamp for as long as it waits for an answer.
-        repeated = reading.stamp == self._last_stamp and not self._stamps_move
-        self._stamps_move = self._last_stamp is not None and not repeated
         self._last_stamp = reading.stamp
-        if self._lacks_last_command:
-            self._follow_commands(reading)
+        repeated = self._may_be_held and self._repeats_first(reading)
         clean = None if repeated else self._guard.clean(reading.sensors, tick.last_command)
         tick.fault = self._guard.fault
         if clean is None:
@@ -152,12 +155,12 @@ class ControlLoop:
             self._display_turn = (self._display_turn + 1) % len(self._nodes)
             self._nodes[self._display_turn].display(tick)
 
-    def _follow_commands(self, reading: Reading) -> None:
-        """The commands stand in for torques that are not measured; with torque sensors we save their messages."""
-        effort = reading.sensors.effort
-        if effort is None or np.isnan(effort.sum()):
-            self._lacks_last_command = False
-            self._tick.last_command = CommandReceiver(self._host).rows
+    def _repeats_first(self, reading: Reading) -> bool:
+        """A simulator may repeat its first stamp while it waits. A robot that moves on one stamp needs control."""
+        first = self._first_reading = self._first_reading or reading
+        moved = (np.abs(reading.sensors.position - first.sensors.position) > HELD_WITHIN).any()
+        self._may_be_held = reading.stamp == first.stamp and not moved
+        return self._may_be_held and reading is not first
 
     def _check(self) -> None:
         now = time.monotonic()
@@ -166,5 +169,4 @@ class ControlLoop:
         self._feed.check_patience()
         self._run_ready(impatient=bool(self._pending) and now - self._pending[0].arrival > PATIENCE)
         if self._commands:
-            others = {upstream.topic: upstream.last_heard for upstream in self._upstreams}
-            self._silence.check(self._feed.last_heard, others, starting=not self._started)
+            self._silence.check(self._feed.last_heard | {entry.topic: entry.awaited_since for entry in self._upstreams})

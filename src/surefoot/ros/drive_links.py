@@ -19,6 +19,9 @@ FORWARD_COMMANDS = topics.Topic(f"{COMMAND_CONTROLLER}/commands", Float64MultiAr
 ROBOT_JOINT_COMMANDS = topics.Topic("robot_joint_commands", topics.JOINT_COMMANDS.type)
 ROBOT_JOINT_STATES = topics.Topic("robot_joint_states", topics.JOINT_STATES.type)
 
+STOPPED = "stopped"
+"""Stands in the sender's place in the last message of a process, which is no sign of a live controller."""
+
 DRIVE_PARAMETERS = (
     Parameter("driver", DRIVERS[0], "What the robot's driver speaks.", options=DRIVERS),
     Parameter("interface", INTERFACES[0], "What a bridged drive takes.", options=INTERFACES),
@@ -33,6 +36,8 @@ class DriveLink(ABC):
     """What the driver listens to."""
     states = topics.JOINT_STATES
     """What the driver publishes."""
+    damps_alone = False
+    """Whether the drives go on damping without further messages."""
 
     @abstractmethod
     def send(self, stamp: int, command: Command, position: Array, velocity: Array) -> None:
@@ -51,6 +56,7 @@ class NativeLink(DriveLink):
     """To drives that take `joint_commands` and `joint_gains`, beside the controller's own publishers."""
 
     commands = topics.JOINT_COMMANDS
+    damps_alone = True
 
     def __init__(self, node: RobotNode, sender: str) -> None:
         self._joints = len(node.robot.joint_names)
@@ -102,7 +108,7 @@ class FoldingLink(DriveLink):
         else:
             values = self._folder.effort(command, position, velocity)
         self._stamp = stamp
-        self._publish(stamp, values[self._driven])
+        self._publish(stamp, values[self._driven], self._sender)
 
     def hand_back(self) -> None:
         """Nothing outlasts a command here."""
@@ -110,10 +116,10 @@ class FoldingLink(DriveLink):
     def leave(self) -> None:
         """A kept torque would drive a joint into its stop; a kept position is safe."""
         if self._stamp is not None and not self._servo:
-            self._publish(self._stamp, np.zeros(len(self._driven)))
+            self._publish(self._stamp, np.zeros(len(self._driven)), STOPPED)
 
     @abstractmethod
-    def _publish(self, stamp: int, values: Array) -> None: ...
+    def _publish(self, stamp: int, values: Array, sender: str) -> None: ...
 
 
 class ForwardControllerLink(FoldingLink):
@@ -124,9 +130,10 @@ class ForwardControllerLink(FoldingLink):
     def __init__(self, node: RobotNode, sender: str) -> None:
         super().__init__(node, sender)
         self._message = Float64MultiArray()
-        self._message.layout.dim = [MultiArrayDimension(label=sender, size=len(self._names), stride=len(self._names))]
+        self._message.layout.dim = [MultiArrayDimension(size=len(self._names), stride=len(self._names))]
 
-    def _publish(self, stamp: int, values: Array) -> None:
+    def _publish(self, stamp: int, values: Array, sender: str) -> None:
+        self._message.layout.dim[0].label = sender
         self._message.data = doubles(values)
         self._publisher.publish(self._message)
 
@@ -141,10 +148,10 @@ class TopicBasedLink(FoldingLink):
         super().__init__(node, sender)
         self._writer = JointWriter(self._names)
 
-    def _publish(self, stamp: int, values: Array) -> None:
+    def _publish(self, stamp: int, values: Array, sender: str) -> None:
         position, effort = (values, None) if self._servo else (values[:0], values)
         message = self._writer.write(stamp, position, None, effort)
-        message.header.frame_id = self._sender
+        message.header.frame_id = sender
         self._publisher.publish(message)
 
 

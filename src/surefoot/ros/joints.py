@@ -11,7 +11,9 @@ from std_msgs.msg import Float64MultiArray, MultiArrayDimension
 
 from surefoot.arrays import Array
 from surefoot.errors import no_such
+from surefoot.model.robot import Robot
 from surefoot.ros.conversions import set_stamp
+from surefoot.ros.wire import JointStateReader
 
 logger = logging.getLogger(__name__)
 
@@ -48,6 +50,28 @@ class JointMatcher:
                 "%s: ignoring a joint that the robot lacks: %s", self._topic, no_such("joint", name, self._index)
             )
         return self._index.get(name, len(self._index))
+
+
+class JointStateDecoder:
+    """From a driver's serialised `JointState` to rows in our order."""
+
+    def __init__(self, robot: Robot, topic: str | None) -> None:
+        self._reader = JointStateReader()
+        self._matcher = JointMatcher(robot.joint_names, topic)
+        self._active_names = {robot.joint_names[joint] for joint in robot.active}
+        self._body_heard = False
+
+    def decode(self, raw: bytes) -> tuple[int, Array] | None:
+        """The stamp (ns), and rows of position, velocity and, if there is any, effort.
+
+        None for the message of a hand's or a head's driver that shares the topic with the body's.
+        """
+        stamp, names, columns = self._reader.read(raw)
+        if not self._active_names.isdisjoint(names):
+            self._body_heard = True
+        elif names and self._body_heard:
+            return None
+        return stamp, self._matcher.match(names, *columns[: 3 if len(columns[2]) else 2])
 
 
 class JointWriter:

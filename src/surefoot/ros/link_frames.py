@@ -7,9 +7,8 @@ import pinocchio as pin
 
 from surefoot.ros import topics
 from surefoot.ros.frames import FrameBroadcaster
-from surefoot.ros.joints import JointMatcher
+from surefoot.ros.joints import JointStateDecoder
 from surefoot.ros.node import RobotNode
-from surefoot.ros.wire import JointStateReader
 
 PERIOD = 1 / 30
 
@@ -26,8 +25,7 @@ class LinkFramesNode(RobotNode):
         self._frames = FrameBroadcaster(self, links)
         self._configuration = pin.neutral(self._model)
         self._configuration[7:] = self.robot.standing_pose
-        self._reader = JointStateReader()
-        self._matcher = JointMatcher(self.robot.joint_names, None)
+        self._decoder = JointStateDecoder(self.robot, None)
         self._newest: bytes | None = None
         self.subscribe(topics.JOINT_STATES, self._keep, raw=True)
         self.every(PERIOD, self._send)
@@ -36,11 +34,10 @@ class LinkFramesNode(RobotNode):
         self._newest = raw
 
     def _send(self) -> None:
-        if self._newest is None or not self._frames.wanted:
+        newest, self._newest = self._newest, None
+        if not (newest and self._frames.wanted and (joints := self._decoder.decode(newest))):
             return
-        stamp, names, columns = self._reader.read(self._newest)
-        self._newest = None
-        (position,) = self._matcher.match(names, columns[0])
+        stamp, (position, *_) = joints
         np.copyto(self._configuration[7:], position, where=np.isfinite(position))
         pin.framesForwardKinematics(self._model, self._data, self._configuration)
         poses = self._data.oMf

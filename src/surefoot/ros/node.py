@@ -48,6 +48,10 @@ class RobotNode(Node):
         """A timer that keeps running when simulated time stands still."""
         self.create_timer(wall_seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
+    def lingers(self) -> bool:
+        """Asked again and again once the process is to end. It spins on for as long as a node says so."""
+        return False
+
     def close(self) -> None:
         """Called once when the process ends, for any reason, while publishing still works."""
 

@@ -67,7 +67,7 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
         gc.collect()
         gc.freeze()
         stop.interrupts = False
-        while not stop.requested:
+        while not stop.requested or any(node.lingers() for node in nodes):
             executor.spin_once(STOP_CHECK_PERIOD)
 
 

@@ -11,10 +11,10 @@ from geometry_msgs.msg import WrenchStamped
 from surefoot.arrays import Array
 from surefoot.ros import topics
 from surefoot.ros.conversions import NANOSECONDS, read_vector
-from surefoot.ros.joints import JointMatcher
+from surefoot.ros.joints import JointStateDecoder
 from surefoot.ros.node import RobotNode
 from surefoot.ros.pairing import ImuSample, Pairing
-from surefoot.ros.wire import JointStateReader, read_imu
+from surefoot.ros.wire import read_imu
 from surefoot.signals import Sensors
 
 IMU_PATIENCE = 0.25
@@ -34,8 +34,7 @@ class Reading:
 class SensorFeed:
     def __init__(self, node: RobotNode, deliver: Callable[[Reading], None], foot_sensors: bool, quiet: bool) -> None:
         self._deliver = deliver
-        self._reader = JointStateReader()
-        self._matcher = JointMatcher(node.robot.joint_names, None if quiet else topics.JOINT_STATES.name)
+        self._decoder = JointStateDecoder(node.robot, None if quiet else topics.JOINT_STATES.name)
         self._pairing: Pairing[Array] = Pairing(self._assemble)
         self._wrenches = np.zeros((len(node.robot.feet), 6))
         self._readings = 0
@@ -44,23 +43,25 @@ class SensorFeed:
         node.subscribe(topics.IMU, self._on_imu, raw=True)
         node.subscribe(topics.JOINT_STATES, self._on_joints, raw=True)
         for index, foot in enumerate(node.robot.feet if foot_sensors else ()):
-            node.subscribe(topics.foot_sensor(foot.link), partial(self._on_foot_sensor, index))
+            topic = topics.foot_sensor(foot.link)
+            node.subscribe(topic, partial(self._on_foot_sensor, index, topic.name))
 
     def check_patience(self) -> None:
         if time.monotonic() - self.last_heard[topics.JOINT_STATES.name] > IMU_PATIENCE:
             self._pairing.give_up()
 
     def _on_joints(self, raw: bytes) -> None:
-        self.last_heard[topics.JOINT_STATES.name] = time.monotonic()
-        stamp, names, columns = self._reader.read(raw)
-        rows = self._matcher.match(names, *columns)
-        self._pairing.add_joints(stamp, rows if len(columns[2]) else rows[:2])
+        arrival = time.monotonic()
+        if joints := self._decoder.decode(raw):
+            self.last_heard[topics.JOINT_STATES.name] = arrival
+            self._pairing.add_joints(*joints)
 
     def _on_imu(self, raw: bytes) -> None:
         self.last_heard[topics.IMU.name] = time.monotonic()
         self._pairing.add_imu(ImuSample(*read_imu(raw)))
 
-    def _on_foot_sensor(self, foot: int, message: WrenchStamped) -> None:
+    def _on_foot_sensor(self, foot: int, topic: str, message: WrenchStamped) -> None:
+        self.last_heard[topic] = time.monotonic()  # these are optional, so only one that has spoken can fall silent
         self._wrenches[foot, :3] = read_vector(message.wrench.force)
         self._wrenches[foot, 3:] = read_vector(message.wrench.torque)
         self._wrenches_last_until[foot] = self._readings + FOOT_SENSOR_LIFETIME

@@ -15,18 +15,15 @@ class SilenceLog:
 
     def __init__(self) -> None:
         self._silent: set[str] = set()
-        self._quiet_until = 0.0
 
-    def check(self, sensors: Mapping[str, float], derived: Mapping[str, float], starting: bool) -> None:
-        """Both map topics to when they were last heard. Topics derived from silent sensors are not to blame."""
+    def check(self, awaited_since: Mapping[str, float | None]) -> None:
+        """For each topic, since when a message is awaited, by `time.monotonic`; None if none is."""
         now = time.monotonic()
-        if starting or now - min(sensors.values()) > SILENCE / 2:
-            self._quiet_until = now + SILENCE
-        for topic, last_heard in (*sensors.items(), *derived.items()):
-            if now - last_heard <= SILENCE:
-                if topic in self._silent:
-                    self._silent.remove(topic)
-                    logger.info("the topic %s is arriving", topic)
-            elif topic not in self._silent and (topic in sensors or now > self._quiet_until):
+        for topic, since in awaited_since.items():
+            silent = since is not None and now - since > SILENCE
+            if silent and topic not in self._silent:
                 self._silent.add(topic)
                 logger.warning("the topic %s is silent: no message for %g s", topic, SILENCE)
+            elif not silent and topic in self._silent:
+                self._silent.remove(topic)
+                logger.info("the topic %s is arriving", topic)

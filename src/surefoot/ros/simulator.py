@@ -53,6 +53,7 @@ class SimulatorNode(PlantNode):
         self._sent_at = self._due = time.monotonic()
         self._unanswered = False
         self.every(REPEAT_PERIOD, self._on_waiting)
+        self.get_logger().info("holding the robot until the first message on joint_commands")
         if not self.values["headless"]:
             self._open_viewer()
 

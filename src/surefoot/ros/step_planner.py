@@ -46,6 +46,7 @@ class StepPlannerNode(StageNode):
             self.subscribe(topics.CMD_VEL_STAMPED, lambda message: self._on_cmd_vel(message.twist))
         else:
             self.subscribe(topics.CMD_VEL, self._on_cmd_vel)
+        self.every(2.0, self._check_cmd_vel_type)
 
     def compute(self, tick: Tick) -> None:
         if self._balancing:
@@ -70,6 +71,14 @@ class StepPlannerNode(StageNode):
 
     def _on_cmd_vel(self, twist: Twist) -> None:
         self._request = twist
+
+    def _check_cmd_vel_type(self) -> None:
+        """DDS connects no publisher of another type, and says nothing of it."""
+        stamped = self.values["stamped_cmd_vel"]
+        for publisher in self.get_publishers_info_by_topic(self.resolve_topic_name(topics.CMD_VEL.name)):
+            if publisher.topic_type == f"geometry_msgs/msg/Twist{'' if stamped else 'Stamped'}":
+                advice = f"set the parameter stamped_cmd_vel to {str(not stamped).lower()}"
+                self.get_logger().warning(f"cmd_vel is ignored as {publisher.topic_type}: {advice}", once=True)
 
     def _follow_cmd_vel(self, time: float) -> None:
         twist, self._request = self._request, None

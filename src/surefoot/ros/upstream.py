@@ -14,19 +14,26 @@ class Upstream:
         self.topic = topic
         self.previous = previous
         self.heard = False
-        self.last_heard = time.monotonic()
+        self.awaited_since: float | None = None
+        """When the oldest reading came that no record has followed, by `time.monotonic`."""
         self.age = 0.0
         """For how long no new record has been taken, in the robot's seconds."""
         self._record = record
         self._decode = decode
         self._queue: deque[tuple[int, Array]] = deque(maxlen=128)
         self._taken_stamp: int | None = None
+        self._newest_stamp: int | None = None
         self._fresh = False
+
+    def expect(self, stamp: int) -> None:
+        """A reading has come, so its record is due."""
+        if self.awaited_since is None and stamp != self._newest_stamp:
+            self.awaited_since = time.monotonic()
 
     def receive(self, raw: bytes) -> None:
         if entry := self._decode(raw):
             self._queue.append(entry)
-            self.heard, self.last_heard = True, time.monotonic()
+            self.heard, self.awaited_since, self._newest_stamp = True, None, entry[0]
 
     def settled(self, stamp: int, later_stamps: Collection[int]) -> bool:
         """Whether the record for this stamp is here, or has been passed over and will never come."""
