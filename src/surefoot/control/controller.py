@@ -107,7 +107,7 @@ class Controller:
     @property
     def shortfall(self) -> dict[str, float]:
         """For each link that has a target, its estimated distance from it, m."""
-        return dict(reach_planner(self._planner).shortfall)
+        return reach_planner(self._planner).shortfall
 
     @property
     def state(self) -> State:

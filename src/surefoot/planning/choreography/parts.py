@@ -61,6 +61,12 @@ class Parts:
         corners = [self.hips, *(self._stance[step].translation for step in chain[1:]), self._stance[joint].act(offset)]
         return Part(joint, offset, self._robot.model.getJointId(self._model.names[carrier]), carrier, _length(corners))
 
+    def ends(self) -> list[str]:
+        """The hands and the chest, and the links that move as one with a hand."""
+        found = [name for name in (LEFT_HAND, RIGHT_HAND, CHEST) if name in self._points]
+        hands = {self._points[name][0] for name in found[:2]}
+        return found + [name for name, (joint, _) in self._points.items() if joint in hands and name not in found]
+
     def offset_in_carrier(self, part: Part, joint_positions: Array) -> Array:
         """Where the point is in its carrier's frame, with the held joints wherever they have sagged to."""
         if part.joint == part.full_carrier:

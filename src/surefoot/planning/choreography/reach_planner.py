@@ -38,6 +38,12 @@ class ReachPlanner:
         self._standing_height = float(self._guide.data.com[0][2])
         self._rest()
 
+    @property
+    def shortfall(self) -> dict[str, float]:
+        """Each link's distance from its target, m, as of the poser's last step."""
+        wanted = {track.name for track in self.targets.tracks.values()}
+        return {name: distance for name, distance in self._shortfall.items() if name in wanted}
+
     def reset(self) -> None:
         self._inner.reset()
         self.targets.release(None)
@@ -73,7 +79,7 @@ class ReachPlanner:
     def _rest(self) -> None:
         self._plan: Plan | None = None
         """None while there is nothing to add."""
-        self.shortfall: dict[str, float] = {}
+        self._shortfall: dict[str, float] = {}
         self._goals: list[Goal] = []
         self._gaps = np.zeros((GAP_SLOTS, 2 + len(self._robot.active)))
         self._stance_to_odom = pin.SE3.Identity()
@@ -98,7 +104,7 @@ class ReachPlanner:
             return kinematics.data.oMi[part.carrier].act(self.parts.offset_in_carrier(part, sensors.position))
 
         goals = self.targets.goals(sensors.time, self._stance_to_odom, locate, self._guide.lag)
-        self.shortfall = {goal.name: float(np.linalg.norm(goal.due - locate(goal.part))) for goal in goals}
+        self._shortfall = {goal.name: float(np.linalg.norm(goal.due - locate(goal.part))) for goal in goals}
         if plan.activity[0] != Activity.STANDING:
             goals = []
         self._goals = [

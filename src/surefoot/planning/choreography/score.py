@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from surefoot.arrays import Array
 from surefoot.errors import InputError, no_such
 from surefoot.planning.plan import REACH_SLOTS
 
@@ -13,6 +12,7 @@ FRAMES = ("odom", "stance", "body")
 PRIORITIES = (1, 2, 3)
 LONGEST_SCORE = 3600.0
 FARTHEST_TARGET = 1e6
+_NUMBERS = (float, int, np.floating, np.integer)
 
 
 @dataclass(frozen=True)
@@ -56,24 +56,27 @@ class Score:
         return self.cues[-1].time
 
 
-def checked_position(position: object) -> Array:
+def checked_position(position: object) -> list[float]:
     """A copy of a target, as three finite floats."""
-    try:
-        values = np.asarray(position)
-    except (TypeError, ValueError):
-        values = np.empty(0)
-    if values.shape != (3,) or values.dtype.kind not in "fiu" or not (np.abs(values) <= FARTHEST_TARGET).all():
-        raise InputError(f"a position is three finite numbers within ±{FARTHEST_TARGET:g}, not {position!r:.80}")
-    return values.astype(float)
+    values = position.tolist() if isinstance(position, np.ndarray) else position
+    if isinstance(values, list | tuple) and len(values) == 3:
+        numbers = [float(value) for value in values if _is_number(value) and abs(value) <= FARTHEST_TARGET]
+        if len(numbers) == 3:
+            return numbers
+    raise InputError(f"a position is three finite numbers within ±{FARTHEST_TARGET:g}, not {position!r:.80}")
 
 
 def check_priority(priority: object) -> None:
-    if not isinstance(priority, int | float | np.number) or isinstance(priority, bool) or priority not in PRIORITIES:
+    if not _is_number(priority) or priority not in PRIORITIES:
         raise InputError(f"priority must be 1 (first), 2 or 3, not {priority!r:.40}")
 
 
+def _is_number(value: object) -> bool:
+    return isinstance(value, _NUMBERS) and not isinstance(value, bool)
+
+
 def _check(cue: Cue, latest: float) -> None:
-    if not 0 <= cue.time <= LONGEST_SCORE:
+    if not (_is_number(cue.time) and 0 <= cue.time <= LONGEST_SCORE):
         raise InputError(f"time must be a number from 0 to {LONGEST_SCORE:g} s, not {cue.time!r:.40}")
     if cue.time < latest:
         raise InputError(f"times are out of order: {cue.time:g} s comes after {latest:g} s")

@@ -1,5 +1,6 @@
-"""Reads a score from YAML or CSV. Both have the same fields."""
+"""Reads a score from YAML, CSV or the JSON of a message. All have the same fields."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,18 @@ from surefoot.tables import Row, read_table
 from surefoot.text_files import YamlMapping, load_yaml
 
 FORMAT_VERSION = 1
+_MOST_MESSAGE_CUES, _LONGEST_MESSAGE = 2000, 400_000
+"""A message is read between two ticks of the control loop, so it must be quick to read."""
 _ACTIONS = ("reach", "release")
 _AXES = ("x", "y", "z")
 
 
 def shipped_scores() -> dict[str, Path]:
     return {path.stem: path for path in sorted(shipped("config", "scores").iterdir())}
+
+
+def score_help() -> str:
+    return f"a .yaml or .csv file, or one of {', '.join(shipped_scores())}"
 
 
 def load_score(source: str | Path) -> Score:
@@ -29,12 +36,40 @@ def load_score(source: str | Path) -> Score:
             raise InputError(no_such("shipped score", str(source), scores))
         path = scores[str(source)]
     if path.suffix.lower() in (".yaml", ".yml"):
-        return Score(_yaml_cues(path))
+        return Score(_document_cues(str(path), load_yaml(path)))
     if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
         raise InputError(f"{path}: a score is a .yaml or .csv file; save a spreadsheet as CSV")
     units = {"time": "s", **dict.fromkeys(_AXES, "m")}
     rows = read_table(path, ("time", "link", *_AXES), ("priority", "frame", "action", "format_version"), units)
     return Score(tuple(map(_csv_cue, rows)))
+
+
+def score_to_message(score: Score) -> str:
+    """The fields of the YAML file as JSON, which is a hundred times quicker to read."""
+    _check_message_cues(len(score.cues))
+    targets = []
+    for cue in score.cues:
+        place = {"action": "release"} if cue.position is None else {"position": [float(x) for x in cue.position]}
+        fields = {"time": float(cue.time), "link": cue.link, "priority": int(cue.priority), "frame": cue.frame}
+        targets.append(fields | place)
+    return json.dumps({"format_version": FORMAT_VERSION, "targets": targets}, separators=(",", ":"))
+
+
+def score_from_message(text: str) -> Score:
+    if len(text) > _LONGEST_MESSAGE:
+        raise InputError(f"a score sent as a message has at most {_LONGEST_MESSAGE} characters, not {len(text)}")
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the message is not JSON ({error}); `surefoot play` sends a score file") from None
+    if isinstance(document, dict) and isinstance(document.get("targets"), list):
+        _check_message_cues(len(document["targets"]))
+    return Score(_document_cues("the message", document))
+
+
+def _check_message_cues(count: int) -> None:
+    if count > _MOST_MESSAGE_CUES:
+        raise InputError(f"a score sent as a message has at most {_MOST_MESSAGE_CUES} targets, not {count}")
 
 
 def _csv_cue(row: Row) -> Cue:
@@ -51,25 +86,24 @@ def _csv_cue(row: Row) -> Cue:
     )
 
 
-def _yaml_cues(path: Path) -> tuple[Cue, ...]:
-    document = load_yaml(path)
-    _check_keys(path, str(path), document, ("format_version", "targets"), ("frame",))
-    _check_version(f"{path}, line {document.lines['format_version']}", document["format_version"])
+def _document_cues(source: str, document: Any) -> tuple[Cue, ...]:
+    _check_keys(source, source, document, ("format_version", "targets"), ("frame",))
+    _check_version(_at_key(source, document, "format_version"), document["format_version"])
     frame, targets = document.get("frame", "odom"), document["targets"]
     if frame not in FRAMES:
-        raise InputError(f"{path}, line {document.lines['frame']}: {no_such('frame', frame, FRAMES)}")
+        raise InputError(f"{_at_key(source, document, 'frame')}: {no_such('frame', frame, FRAMES)}")
     if not isinstance(targets, list) or not targets:
-        raise InputError(f"{path}, line {document.lines['targets']}: targets must be a list that is not empty")
-    return tuple(_yaml_cue(path, number, target, frame) for number, target in enumerate(targets, start=1))
+        raise InputError(f"{_at_key(source, document, 'targets')}: targets must be a list that is not empty")
+    return tuple(_document_cue(source, number, target, frame) for number, target in enumerate(targets, start=1))
 
 
-def _yaml_cue(path: Path, number: int, target: Any, frame: str) -> Cue:
+def _document_cue(source: str, number: int, target: Any, frame: str) -> Cue:
     lines = target.lines.values() if isinstance(target, YamlMapping) else ()
-    place = f"{path}, target {number}" + (f" (line {min(lines)})" if lines else "")
-    _check_keys(path, place, target, ("time", "link"), ("position", "priority", "frame", "action"))
+    place = f"{source}, target {number}" + (f" (line {min(lines)})" if lines else "")
+    _check_keys(
+        source if lines else place, place, target, ("time", "link"), ("position", "priority", "frame", "action")
+    )
     time, link, position = target["time"], target["link"], target.get("position")
-    if isinstance(time, bool) or not isinstance(time, int | float):
-        raise InputError(f"{place}: time must be a number, not {time!r:.40}")
     if not isinstance(link, str):
         raise InputError(f"{place}: link must be a name, not {link!r:.40}; put it in quotes")
     if not _is_release(place, target.get("action", "reach"), position is not None) and position is None:
@@ -77,15 +111,19 @@ def _yaml_cue(path: Path, number: int, target: Any, frame: str) -> Cue:
     return Cue(place, time, link.strip(), position, target.get("priority", 1), target.get("frame", frame))
 
 
-def _check_keys(path: Path, place: str, mapping: Any, required: tuple[str, ...], optional: tuple[str, ...]) -> None:
-    if not isinstance(mapping, YamlMapping):
+def _check_keys(source: str, place: str, mapping: Any, required: tuple[str, ...], optional: tuple[str, ...]) -> None:
+    if not isinstance(mapping, dict):
         raise InputError(f"{place}: expected a mapping with {' and '.join(required)}")
-    for key, line in mapping.lines.items():
+    for key in mapping:
         if key not in required + optional:
-            raise InputError(f"{path}, line {line}: {no_such('key', key, required + optional)}")
+            raise InputError(f"{_at_key(source, mapping, key)}: {no_such('key', key, required + optional)}")
     for key in required:
         if key not in mapping:
             raise InputError(f"{place}: {key} is missing")
+
+
+def _at_key(source: str, mapping: dict, key: str) -> str:
+    return f"{source}, line {mapping.lines[key]}" if isinstance(mapping, YamlMapping) else source
 
 
 def _check_version(place: str, version: object) -> None:
