@@ -19,6 +19,7 @@ COMMANDS = {
     "trials": "run the stand, step and walk trials on robots",
     "envelope": "find how hard a robot can be pushed from each side",
     "choreograph": "turn a score into joint trajectories",
+    "play": "send a score to a running robot",
     "centipede": "run the centipede's gait experiments",
     "cloth": "simulate, fit and swing cloth",
     "hang": "swing the humanoid from a bar until its grip fails, and write a report",

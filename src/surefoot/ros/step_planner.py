@@ -8,11 +8,13 @@ from std_msgs.msg import String
 
 from surefoot.control.modes import Mode
 from surefoot.errors import InputError
+from surefoot.planning.choreography.reach_planner import ReachPlanner
 from surefoot.planning.plan import Plan
 from surefoot.planning.planner import make_planner
 from surefoot.ros import topics
 from surefoot.ros.markers import FootstepMarkers
 from surefoot.ros.parameters import AUTOSTART, Parameter
+from surefoot.ros.reach_topics import REACH_LINKS, ReachTopics
 from surefoot.ros.records import ArrayCodec
 from surefoot.ros.stage import START_TOGETHER, Need, StageNode, Tick
 
@@ -26,6 +28,7 @@ class StepPlannerNode(StageNode):
         Parameter("stepping", True, "When false, the feet stay planted."),
         Parameter("stamped_cmd_vel", False, "Take cmd_vel as TwistStamped instead of Twist."),
         Parameter("cmd_vel_timeout", 0.3, "Stop after this long without cmd_vel, in the robot's seconds.", 0.01, 60.0),
+        REACH_LINKS,
     )
     MAKES = "plan"
     NEEDS = (Need("base"), Need("contacts"))
@@ -41,6 +44,9 @@ class StepPlannerNode(StageNode):
         self._plan = self.advertise(topics.PLAN)
         self._footsteps = self.advertise(topics.FOOTSTEPS)
         self._markers = FootstepMarkers(self.robot, self.frame("odom"))
+        self._reaching = None
+        if isinstance(self._planner, ReachPlanner):
+            self._reaching = ReachTopics(self, self._planner, lambda: self._balancing)
         self.subscribe(topics.MODE, self._on_mode)
         if self.values["stamped_cmd_vel"]:
             self.subscribe(topics.CMD_VEL_STAMPED, lambda message: self._on_cmd_vel(message.twist))
@@ -64,6 +70,8 @@ class StepPlannerNode(StageNode):
     def display(self, tick: Tick) -> None:
         if self._footsteps.get_subscription_count():
             self._footsteps.publish(self._markers.draw(tick.stamp, tick.plan))
+        if self._reaching is not None:
+            self._reaching.report()
 
     def _on_mode(self, message: String) -> None:
         if message.data != Mode.PASSIVE:  # passive only ever follows damping, or precedes an autostart

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from math import inf
 
 from geometry_msgs.msg import Twist
+from std_msgs.msg import String
 
 from surefoot.arrays import Array
 from surefoot.estimation.state import BaseState, Contacts
+from surefoot.planning.choreography.score import Score
+from surefoot.planning.choreography.score_file import score_to_message
 from surefoot.ros import topics
 from surefoot.ros.graph import Process
 from surefoot.ros.records import ArrayCodec, OdometryDecoder
@@ -30,6 +33,7 @@ class TopicController(SteppedSimulator):
         super().__init__(graph, process, domain)
         self._cmd_vel, self._twist = self.advertise(topics.CMD_VEL), Twist()
         self._next_cmd_vel = inf
+        self._score = self.advertise(topics.SCORE)
         self._base, self._contacts = BaseState(), Contacts(len(self.robot.feet))
         self._odom_decoder, self._contacts_codec = OdometryDecoder(), ArrayCodec(self._contacts)
         self._newest: dict[str, bytes] = {}
@@ -45,6 +49,10 @@ class TopicController(SteppedSimulator):
     def walk(self, vx: float, vy: float = 0.0, yaw_rate: float = 0.0) -> None:
         self._twist.linear.x, self._twist.linear.y, self._twist.angular.z = float(vx), float(vy), float(yaw_rate)
         self._next_cmd_vel = -inf
+
+    def play(self, score: Score) -> None:
+        self.wait(lambda: self._score.get_subscription_count() > 0)
+        self._score.publish(String(data=score_to_message(score)))
 
     @property
     def state(self) -> Estimates:

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from enum import Enum
 
-from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Twist, TwistStamped, WrenchStamped
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped, WrenchStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
@@ -48,6 +48,9 @@ CONTACTS = Topic("contacts", Float64MultiArray)
 EXTERNAL_WRENCH = Topic("external_wrench", WrenchStamped)
 CMD_VEL = Topic("cmd_vel", Twist)
 CMD_VEL_STAMPED = Topic("cmd_vel", TwistStamped)
+SCORE = Topic("score", String, Delivery.EVENT)
+RELEASE = Topic("release", String, Delivery.EVENT)
+SHORTFALL = Topic("shortfall", DiagnosticStatus)
 PLAN = Topic("plan", Float64MultiArray)
 FOOTSTEPS = Topic("footsteps", MarkerArray)
 JOINT_COMMANDS = Topic("joint_commands", JointState)
@@ -60,6 +63,10 @@ PUSH = Topic("push", Float64MultiArray, Delivery.EVENT)
 TRUE_ODOM = Topic("ground_truth/odom", Odometry)
 TRUE_JOINT_STATES = Topic("ground_truth/joint_states", JointState)
 TRUE_PUSH = Topic("ground_truth/external_wrench", WrenchStamped)
+
+
+def reach(link: str) -> Topic:
+    return Topic(f"reach/{token(link)}", PoseStamped)
 
 
 def foot_sensor(link: str) -> Topic:
