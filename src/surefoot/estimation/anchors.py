@@ -1,7 +1,8 @@
 """Ties the filter's anchors to the feet that rest on the floor.
 
 An anchor is the point of a sole under its centre of pressure, which stays still even when the foot tips or rolls.
-`anchored_feet` holds each anchor's foot, or -1; `anchors` holds its point in the sole frame and the sole's heading.
+`anchored_feet` holds each anchor's foot, or -1; `anchors` holds a row for each: its point in the sole frame, then the
+sole's heading at the start of a watch for spin, and that watch's length, variance and integral of the IMU's vertical.
 """
 
 from math import atan2, hypot, sin
@@ -17,8 +18,9 @@ from surefoot.estimation.invariant_ekf import FIRST_ANCHOR, POSITION
 
 _STANDING_SHEAR = 0.03  # of the load
 _SHEAR_DOUBT = 100.0  # how much faster a foot creeps for each unit of shear beyond that
-_FASTEST_CREEP = 0.3  # rad/s; a sole that turns faster is slipping, whatever the gyro's bias
-_HEADING = 3
+_FASTEST_CREEP = 0.03  # rad/s; a sole that turns faster is slipping, whatever the gyro's bias
+_WATCH_TIME = 0.15  # s; over one tick, a sole's turn is all encoder noise
+_HEADING, _AGE, _VARIANCE, _VERTICAL, ANCHOR_SIZE = 3, 4, 5, 6, 9
 
 
 @kernel
@@ -62,15 +64,22 @@ def observe_feet(
             shift = _in_odom(rotation, imu_to_root, rotate(sole, subtract(point, take(anchor, 0))))
             put(vectors[row], 0, add(take(vectors[row], 0), shift))
             ekf.observe_anchor(vectors, covariance, row, offset, leg_variance, error)
-            turn = sin(heading - anchor[_HEADING])
-            if radii[foot] == 0 and abs(turn) < _FASTEST_CREEP * dt + 3 * leg_variance**0.5 / leg_length:
-                ekf.observe_spin(rotation, covariance, turn, variances[row] / leg_length**2 + 1e-18, dt, error)
+            anchor[_AGE] += dt
+            anchor[_VARIANCE] += variances[row] / leg_length**2
+            put(anchor, _VERTICAL, add(take(anchor, _VERTICAL), scaled(dt, take(rotation[2], 0))))
+            watch_is_over = anchor[_AGE] > _WATCH_TIME
+            turn, creep = sin(heading - anchor[_HEADING]), _FASTEST_CREEP * anchor[_AGE]
+            if watch_is_over and radii[foot] == 0 and abs(turn) < creep:
+                ekf.observe_spin(covariance, take(anchor, _VERTICAL), turn, anchor[_VARIANCE], error)
         else:
             anchored_feet[slot] = foot
             ekf.drop_anchor(vectors, covariance, row, offset, leg_variance)
             put(error, 3 * row, take(error, 3 * POSITION))
+            watch_is_over = True
         put(anchor, 0, point)
-        anchor[_HEADING] = heading
+        if watch_is_over:
+            anchor[_HEADING], anchor[_AGE], anchor[_VARIANCE] = heading, 0.0, 2 * leg_variance / leg_length**2
+            put(anchor, _VERTICAL, (0.0, 0.0, 0.0))
     for slot in range(len(anchors)):
         anchors[slot, _HEADING] += error[2]
     ekf.correct(rotation, vectors, error)

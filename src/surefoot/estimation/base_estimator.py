@@ -10,7 +10,7 @@ from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import add, cross, put, rotate, scaled, subtract, take
 from surefoot.dynamics.kinematics import Kinematics, origin
 from surefoot.estimation import invariant_ekf as ekf
-from surefoot.estimation.anchors import observe_feet, slip_factor
+from surefoot.estimation.anchors import ANCHOR_SIZE, observe_feet, slip_factor
 from surefoot.estimation.invariant_ekf import FIRST_ANCHOR, GYRO_BIAS, POSITION, VELOCITY
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
@@ -33,7 +33,7 @@ class BaseEstimator:
         self._vectors = np.zeros((FIRST_ANCHOR + anchors, 3))
         self._covariance = np.zeros((self._vectors.size, self._vectors.size))
         self._anchored_feet = np.full(anchors, -1)
-        self._anchors = np.zeros((anchors, 4))
+        self._anchors = np.zeros((anchors, ANCHOR_SIZE))
         self._variances = np.zeros(len(self._vectors))
         self._last_imu = np.zeros(6)
         self._radii = np.array([foot.radius for foot in robot.feet])

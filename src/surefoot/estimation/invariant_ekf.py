@@ -103,9 +103,11 @@ def observe_anchor(vectors: Array, covariance: Array, row: int, offset: Vector, 
 
 
 @kernel
-def observe_spin(rotation: Array, covariance: Array, turn: float, variance: float, dt: float, error: Array) -> None:
-    """A planted sole does not spin, so the `turn` that it seems to have made in `dt` measures the gyro's bias."""
-    effect = scaled(dt, take(rotation[2], 0))
+def observe_spin(covariance: Array, effect: Vector, turn: float, variance: float, error: Array) -> None:
+    """A planted sole does not spin, so the `turn` that it seems to have made measures the gyro's bias.
+
+    `effect` is the vertical in the IMU's frame, integrated over that time.
+    """
     shared = np.empty(len(covariance))
     for i in range(len(covariance)):
         shared[i] = dot(effect, take(covariance[i], 3 * GYRO_BIAS))

@@ -91,7 +91,8 @@ class BipedPlanner:
             plan.activity[0] = Activity.STEPPING if self._command.goal == STILL else Activity.WALKING
             plan.capture_point[:] = motion.capture_point.real, motion.capture_point.imag
         if stride is None:
-            footholds = [(foot, motion.feet[foot], 0j) for foot in (LEFT, RIGHT)]
+            # Standing, a straight leg means a bent trunk, and lowering the body would only bend that further.
+            footholds = [(foot, motion.feet[foot], 0j) for foot in (LEFT, RIGHT) if plan.activity[0]]
         else:
             footholds = stride.footholds(motion)
             for index, (position, yaw, time) in enumerate(stride.answer.steps):
