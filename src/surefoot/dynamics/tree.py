@@ -1,0 +1,167 @@
+"""Kinematics and inverse dynamics in memory linear in the joints.
+
+A `pinocchio.Data` grows with their cube, to 1.5 GB for a centipede of 40 segments. Bodies keep Pinocchio's joint ids:
+1 is the free-flying root, and body j > 1 moves by entry j + 4 of `v`. Twists and wrenches are taken at the world's
+origin, linear part first.
+"""
+
+from math import cos, sin
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array, Indices
+from surefoot.compiled import kernel
+from surefoot.dynamics.algebra import Vector, add, cross, dot, put, rotate, rotate_back, scaled, subtract, take
+from surefoot.dynamics.kinematics import origin, velocity_at
+from surefoot.model.settings import GRAVITY
+
+
+class Tree:
+    """`move` fills the public arrays in place."""
+
+    def __init__(self, model: pin.Model) -> None:
+        self._model = model
+        self._parents = np.array(model.parents, dtype=np.int64)
+        self._mounts = np.array([placement.homogeneous for placement in model.jointPlacements])
+        self._own_axes = np.zeros((model.njoints, 6))
+        neutral = pin.neutral(model)
+        for body in range(2, model.njoints):
+            data = model.joints[body].createData()
+            model.joints[body].calc(data, neutral)
+            self._own_axes[body] = np.ravel(data.S)
+        self._masses = np.array([inertia.mass for inertia in model.inertias])
+        self._centres = np.array([inertia.lever for inertia in model.inertias])
+        self._inertias = np.array([inertia.inertia for inertia in model.inertias])
+        self._v = np.zeros(model.nv)
+
+        self.bodies_to_world = np.tile(np.eye(4), (model.njoints, 1, 1))
+        self.twists = np.zeros((model.njoints, 6))
+        self.motion_axes = np.zeros((model.nv, 6))
+        """For each entry of `v`, the twist that it causes."""
+        self.centroid = np.zeros((3, 3))
+        """After `sum_momentum`: the centre of mass, its velocity, and the angular momentum about it."""
+
+    def move(self, q: Array, v: Array) -> None:
+        self._v[:] = v
+        _move(self._parents, self._mounts, self._own_axes, q, v, self.bodies_to_world, self.motion_axes, self.twists)
+
+    def mounts_of(self, frames: list[int]) -> tuple[Indices, Array]:
+        """The bodies that carry these frames, and the transforms from frame to body."""
+        chosen = [self._model.frames[frame] for frame in frames]
+        return np.array([f.parentJoint for f in chosen]), np.array([f.placement.homogeneous for f in chosen])
+
+    def to_world(self, mounts: tuple[Indices, Array]) -> Array:
+        return self.bodies_to_world[mounts[0]] @ mounts[1]
+
+    def sum_momentum(self) -> None:
+        _sum_momentum(self._masses, self._centres, self._inertias, self.bodies_to_world, self.twists, self.centroid)
+
+    def inverse_dynamics(self, acceleration: Array) -> Array:
+        """`M a + h`, by the recursive Newton-Euler algorithm."""
+        return _inverse_dynamics(
+            self._parents, self._masses, self._centres, self._inertias, self.bodies_to_world, self.motion_axes,
+            self.twists, self._v, acceleration,
+        )  # fmt: skip
+
+
+@kernel
+def carried(transform: Array, point: Vector) -> Vector:
+    return add(origin(transform), rotate(transform, point))
+
+
+@kernel
+def add_to(row: Array, linear: Vector, angular: Vector) -> None:
+    for axis in range(3):
+        row[axis] += linear[axis]
+        row[3 + axis] += angular[axis]
+
+
+@kernel
+def power(twist: Array, wrench: Array) -> float:
+    return dot(take(twist, 0), take(wrench, 0)) + dot(take(twist, 3), take(wrench, 3))
+
+
+@kernel
+def _turned(axis: Vector, first: float, second: float, a: Vector) -> Vector:
+    """The form that Rodrigues' formula and a quaternion's rotation share."""
+    across = cross(axis, a)
+    return add(a, add(scaled(first, across), scaled(second, cross(axis, across))))
+
+
+@kernel
+def _move(
+    parents: Indices, mounts: Array, own_axes: Array, q: Array, v: Array, to_world: Array, axes: Array, twists: Array
+) -> None:
+    root, position = to_world[1], take(q, 0)
+    twists[:] = 0.0
+    for column in range(3):
+        direction = _turned(take(q, 3), 2.0 * q[6], 2.0, take(to_world[0, column], 0))
+        root[0, column], root[1, column], root[2, column] = direction
+        root[column, 3] = q[column]
+        put(axes[column], 0, direction)
+        put(axes[3 + column], 0, cross(position, direction))
+        put(axes[3 + column], 3, direction)
+    for entry in range(6):
+        add_to(twists[1], scaled(v[entry], take(axes[entry], 0)), scaled(v[entry], take(axes[entry], 3)))
+    for body in range(2, len(parents)):
+        parent, mount, own, entry = to_world[parents[body]], mounts[body], to_world[body], body + 4
+        slide, spin, angle = take(own_axes[body], 0), take(own_axes[body], 3), q[entry + 1]
+        sine, versine = sin(angle), 1.0 - cos(angle)
+        for column in range(3):
+            direction = _turned(spin, sine, versine, take(to_world[0, column], 0))
+            own[0, column], own[1, column], own[2, column] = rotate(parent, rotate(mount, direction))
+        position = carried(parent, carried(mount, scaled(angle, slide)))
+        own[0, 3], own[1, 3], own[2, 3] = position
+        spin = rotate(own, spin)
+        slide = add(rotate(own, slide), cross(position, spin))
+        put(axes[entry], 0, slide)
+        put(axes[entry], 3, spin)
+        for i in range(6):
+            twists[body, i] = twists[parents[body], i] + v[entry] * axes[entry, i]
+
+
+@kernel
+def _times_inertia(to_world: Array, inertia: Array, a: Vector) -> Vector:
+    return rotate(to_world, rotate(inertia, rotate_back(to_world, a)))
+
+
+@kernel
+def _sum_momentum(masses: Array, centres: Array, inertias: Array, to_world: Array, twists: Array, out: Array) -> None:
+    total, moment, linear, angular = 0.0, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
+    for body in range(1, len(masses)):
+        centre = carried(to_world[body], take(centres[body], 0))
+        momentum = scaled(masses[body], velocity_at(twists[body], centre))
+        own_spin = _times_inertia(to_world[body], inertias[body], take(twists[body], 3))
+        total, moment = total + masses[body], add(moment, scaled(masses[body], centre))
+        linear, angular = add(linear, momentum), add(angular, add(own_spin, cross(centre, momentum)))
+    put(out[0], 0, scaled(1.0 / total, moment))
+    put(out[1], 0, scaled(1.0 / total, linear))
+    put(out[2], 0, subtract(angular, cross(take(out[0], 0), linear)))
+
+
+@kernel
+def _inverse_dynamics(
+    parents: Indices, masses: Array, centres: Array, inertias: Array, to_world: Array, axes: Array, twists: Array,
+    v: Array, a: Array,
+) -> Array:  # fmt: skip
+    rates, wrenches, result = np.zeros(twists.shape), np.zeros(twists.shape), np.zeros(len(v))
+    rates[0, 2] = GRAVITY
+    for body in range(1, len(parents)):
+        rate, linear, spin = rates[body], take(twists[body], 0), take(twists[body], 3)
+        add_to(rate, take(rates[parents[body]], 0), take(rates[parents[body]], 3))
+        for entry in range(0 if body == 1 else body + 4, body + 5):
+            slide, turn = take(axes[entry], 0), take(axes[entry], 3)
+            add_to(rate, scaled(a[entry], slide), scaled(a[entry], turn))
+            slide, turn = scaled(v[entry], slide), scaled(v[entry], turn)
+            add_to(rate, add(cross(spin, slide), cross(linear, turn)), cross(spin, turn))
+        own, centre = to_world[body], carried(to_world[body], take(centres[body], 0))
+        force = scaled(masses[body], add(velocity_at(rate, centre), cross(spin, velocity_at(twists[body], centre))))
+        gyroscopic = cross(spin, _times_inertia(own, inertias[body], spin))
+        torque = add(_times_inertia(own, inertias[body], take(rate, 3)), gyroscopic)
+        add_to(wrenches[body], force, add(torque, cross(centre, force)))
+    for body in range(len(parents) - 1, 0, -1):
+        add_to(wrenches[parents[body]], take(wrenches[body], 0), take(wrenches[body], 3))
+        for entry in range(0 if body == 1 else body + 4, body + 5):
+            result[entry] = power(axes[entry], wrenches[body])
+    return result
