@@ -6,7 +6,7 @@
 <robot name="centipede" xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:arg name="segments" default="8"/>
   <xacro:property name="segments" value="$(arg segments)"/>
-  <xacro:unless value="${str(segments) in [str(count) for count in range(4, 41)]}">
+  <xacro:unless value="${python.str(segments) in python.map(python.str, python.range(4, 41))}">
     ${xacro.fatal('segments must be a whole number from 4 to 40, not', segments)}
   </xacro:unless>
 
@@ -51,26 +51,26 @@
     </link>
   </xacro:macro>
 
-  <xacro:macro name="servo" params="name parent child xyz axis range effort speed">
+  <xacro:macro name="servo" params="name parent child xyz axis travel effort speed">
     <joint name="${name}" type="revolute">
       <parent link="${parent}"/>
       <child link="${child}"/>
       <origin xyz="${xyz}"/>
       <axis xyz="${axis}"/>
-      <limit lower="${-range}" upper="${range}" effort="${effort}" velocity="${speed}"/>
+      <limit lower="${-travel}" upper="${travel}" effort="${effort}" velocity="${speed}"/>
     </joint>
   </xacro:macro>
 
   <!-- On either side, positive angles swing the leg forward, raise it, and straighten the knee. -->
   <xacro:macro name="leg" params="name body x side">
     <xacro:servo name="${name}_swing" parent="${body}" child="${name}_coxa" xyz="${x} ${side * half_width} 0"
-                 axis="0 0 ${-side}" range="0.9" effort="8" speed="20"/>
+                 axis="0 0 ${-side}" travel="0.9" effort="8" speed="20"/>
     <xacro:bone name="${name}_coxa" mass="0.12" y="${side * 0.04}" z="0" radius="0.016"/>
     <xacro:servo name="${name}_lift" parent="${name}_coxa" child="${name}_femur" xyz="0 ${side * 0.04} 0"
-                 axis="${side} 0 0" range="0.9" effort="8" speed="20"/>
+                 axis="${side} 0 0" travel="0.9" effort="8" speed="20"/>
     <xacro:bone name="${name}_femur" mass="0.14" y="${side * 0.13}" z="0.04" radius="0.012"/>
     <xacro:servo name="${name}_knee" parent="${name}_femur" child="${name}_tibia" xyz="0 ${side * 0.13} 0.04"
-                 axis="${side} 0 0" range="1.1" effort="8" speed="20"/>
+                 axis="${side} 0 0" travel="1.1" effort="8" speed="20"/>
     <xacro:bone name="${name}_tibia" mass="0.08" y="${side * 0.05}" z="-0.174" radius="0.009"/>
     <joint name="${name}_ankle" type="fixed">
       <parent link="${name}_tibia"/>
@@ -108,7 +108,7 @@
     <xacro:leg name="r${number}" body="${name}" x="${x}" side="-1"/>
     <xacro:if value="${number &lt; segments}">
       <xacro:servo name="spine${number}" parent="${name}" child="segment${number + 1}" xyz="${x - spacing / 2} 0 0"
-                   axis="0 0 1" range="0.7" effort="18" speed="12"/>
+                   axis="0 0 1" travel="0.7" effort="18" speed="12"/>
       <xacro:segment number="${number + 1}" name="segment${number + 1}" x="${-spacing / 2}" colour="shell"/>
     </xacro:if>
   </xacro:macro>

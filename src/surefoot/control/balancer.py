@@ -25,4 +25,8 @@ class Balancer(Protocol):
 
 
 def make_balancer(robot: Robot) -> Balancer:
+    if robot.kind == "centipede":
+        from surefoot.control.centipede.balancer import CentipedeBalancer  # bipeds need not load its kernels
+
+        return CentipedeBalancer(robot)
     return WholeBodyBalancer(robot)

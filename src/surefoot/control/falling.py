@@ -19,6 +19,8 @@ class FallDetector:
     def __init__(self, robot: Robot) -> None:
         self._lowest = LOWEST * robot.scale.com_height
         self._stance_offset = min(hypot(*foot.stance_position[:2]) for foot in robot.feet)
+        if robot.kind == "centipede":  # curled up, it rightly has its centre of mass far from every foot
+            self._stance_offset = inf
         self.fallen(Kinematics(robot))  # compiles the kernel
 
     def fallen(self, kinematics: Kinematics) -> bool:

@@ -21,19 +21,21 @@ class Footing:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self._weight = robot.scale.weight
+        self.reset(0.0)
+        self._legs: list[tuple[int, Array, int, Array, float]] = []
+        if robot.kind != "biped":  # sprawled legs cannot lock straight under the weight
+            return
         model, self._data = robot.model, robot.model.createData()
         placement = pin.SE3ToXYZQUAT(pin.SE3(robot.stance_rotation, robot.stance_position))
         self._configuration = np.concatenate([placement, robot.standing_pose[robot.active]])
         pin.forwardKinematics(model, self._data, self._configuration)
-        self._legs = []
-        for foot in robot.feet if robot.kind == "biped" else ():
+        for foot in robot.feet:
             pelvis, last = model.parents[2 + int(foot.joints[0])], 2 + int(foot.joints[-1])
             hip = self._data.oMi[pelvis].actInv(foot.hip_position)
             ankle = self._data.oMi[last].actInv(foot.ankle_position)
             length = np.linalg.norm(foot.hip_position - foot.ankle_position)
             longest = length + max(STRAIGHTEST * (foot.reach - length), 1e-3 * length)
             self._legs.append((pelvis, hip, last, ankle, longest))
-        self.reset(0.0)
 
     def reset(self, time: float) -> None:
         self._since = self._last_contrary = time
@@ -58,6 +60,8 @@ class Footing:
 
     def _knees_bent(self, position: Array) -> bool:
         """A straight leg bears any load without torque, and a knee's stop passes for one."""
+        if not self._legs:
+            return True
         self._configuration[7:] = position[self._robot.active]
         pin.forwardKinematics(self._robot.model, self._data, self._configuration)
         joints = self._data.oMi

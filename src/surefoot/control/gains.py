@@ -7,7 +7,9 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
+from surefoot.dynamics.kinematics import linear_tree
 from surefoot.model.robot import Robot
+from surefoot.model.trunk import stretches
 
 DRIVE_RATE = 400.0
 """How fast the damping of a drive may slow any motion, 1/s. A drive that samples at 500 Hz is stable up to 1000."""
@@ -24,21 +26,29 @@ def unit_damping(robot: Robot) -> Array:
     Times a rate r, it is stable in a loop whose delay is under π / 2r. A joint's lightest load is a link in the air,
     and it depends on the pose, so the worst of many poses counts.
     """
-    count = len(robot.joint_names)
-    lightest, coupling = np.zeros(count), np.zeros(count)
-    for mobility in _mobilities(robot):
-        lightest = np.maximum(lightest, mobility.diagonal())
-    # Coupled joints share modes. Dividing each by its row's sum bounds every eigenvalue by 1 (Gershgorin).
-    for mobility in _mobilities(robot):
-        coupling = np.maximum(coupling, np.abs(mobility) @ lightest**-0.5 * lightest**-0.5)
-    damping = 1.0 / (lightest * coupling)
+    if robot.kind == "biped":
+        damping = _unit_damping(robot.full_model, robot.standing_pose, robot.scale.mass)
+    else:
+        damping = np.zeros(len(robot.joint_names))
+        for part, joints, inner in stretches(robot):
+            damping[joints[inner]] = _unit_damping(part, robot.standing_pose[joints], robot.scale.mass)[inner]
     damping.flags.writeable = False
     return damping
 
 
-def _mobilities(robot: Robot) -> Iterator[Array]:
+def _unit_damping(model: pin.Model, stance: Array, mass: float) -> Array:
+    lightest, coupling = np.zeros((2, len(stance)))
+    for mobility in _mobilities(model, stance, mass):
+        lightest = np.maximum(lightest, mobility.diagonal())
+    # Coupled joints share modes. Dividing each by its row's sum bounds every eigenvalue by 1 (Gershgorin).
+    for mobility in _mobilities(model, stance, mass):
+        coupling = np.maximum(coupling, np.abs(mobility) @ lightest**-0.5 * lightest**-0.5)
+    return 1.0 / (lightest * coupling)
+
+
+def _mobilities(model: pin.Model, stance: Array, mass: float) -> Iterator[Array]:
     """The joints' block of the inverse inertia: in the stance, and with each joint in turn straight or square."""
-    model = robot.full_model.copy()
+    model = model.copy()
     data = model.createData()
 
     def mobility(pose: Array) -> Array:
@@ -46,14 +56,12 @@ def _mobilities(robot: Robot) -> Iterator[Array]:
         return upper + np.triu(upper, 1).T
 
     # A finger's rotor is smaller than the robot's mass suggests.
-    rotors = np.minimum(LEAST_ROTOR_INERTIA * robot.scale.mass, 0.05 / mobility(robot.standing_pose).diagonal())
+    rotors = np.minimum(LEAST_ROTOR_INERTIA * mass, 0.05 / mobility(stance).diagonal())
     model.armature = model.armature + np.concatenate([np.zeros(6), rotors])
-    yield mobility(robot.standing_pose)
-    for joint in range(len(rotors)):
-        for angle in np.unique(
-            np.clip([-np.pi / 2, 0.0, np.pi / 2], robot.lower_limits[joint], robot.upper_limits[joint])
-        ):
-            pose = robot.standing_pose.copy()
+    yield mobility(stance)
+    for joint, limits in enumerate(zip(model.lowerPositionLimit[7:], model.upperPositionLimit[7:], strict=True)):
+        for angle in np.unique(np.clip([-np.pi / 2, 0.0, np.pi / 2], *limits)):
+            pose = stance.copy()
             pose[joint] = angle
             yield mobility(pose)
 
@@ -61,6 +69,8 @@ def _mobilities(robot: Robot) -> Iterator[Array]:
 def hanging_efforts(robot: Robot) -> Array:
     """The torques that hold the stance when the robot hangs by its root link, N m."""
     model = robot.full_model
+    if tree := linear_tree(robot, every_joint=True):
+        return tree.inverse_dynamics(np.zeros(model.nv))[6:]
     stance = np.concatenate([np.zeros(3), pin.Quaternion(robot.stance_rotation).coeffs(), robot.standing_pose])
     return np.array(pin.computeGeneralizedGravity(model, model.createData(), stance)[6:])
 

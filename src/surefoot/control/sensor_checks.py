@@ -4,16 +4,20 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
+from surefoot.dynamics.kinematics import linear_tree
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 
 
 def upward_in_stance(robot: Robot, links: list[str]) -> Array:
     """Links x 3: the world's up in each link's frame."""
+    frames = [robot.model.getFrameId(link, pin.FrameType.BODY) for link in links]
+    if tree := linear_tree(robot):
+        return tree.to_world(tree.mounts_of(frames))[:, 2, :3].copy()
     model, data = robot.model, robot.model.createData()
     placement = pin.SE3ToXYZQUAT(pin.SE3(robot.stance_rotation, robot.stance_position))
     pin.framesForwardKinematics(model, data, np.concatenate([placement, robot.standing_pose[robot.active]]))
-    return np.array([data.oMf[model.getFrameId(link, pin.FrameType.BODY)].rotation[2] for link in links])
+    return np.array([data.oMf[frame].rotation[2] for frame in frames])
 
 
 def accelerometer_problem(accel: Array, upward: Array) -> str | None:

@@ -1,6 +1,8 @@
 """Where the soles, the IMU and the centre of mass are, computed once a tick in time linear in the joints."""
 
+from functools import cached_property
 from math import sqrt
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pinocchio as pin
@@ -13,12 +15,15 @@ from surefoot.errors import MissingDependencyError
 from surefoot.model.robot import Robot
 from surefoot.signals import Sensors
 
+if TYPE_CHECKING:
+    from surefoot.dynamics.tree import Tree
+
 
 class Kinematics:
     """`update` gives what the encoders alone determine; `place` puts that in odom."""
 
     def __init__(self, robot: Robot) -> None:
-        self.model, self.data = robot.model, robot.model.createData()
+        self.model = robot.model
         self._active = robot.active
         self._sole_frames = [foot.frame for foot in robot.feet]
         self._imu_frame = self.model.getFrameId(robot.imu_link, pin.FrameType.BODY)
@@ -32,25 +37,37 @@ class Kinematics:
         self.imu_to_root = np.array(self.model.frames[self._imu_frame].placement.homogeneous, order="C")
         self.imu_twist = np.zeros(6)
         """The IMU's linear and angular velocity relative to the root link, in the IMU's frame."""
-        self.chains = padded([self.chain(frame) for frame in self._sole_frames])
-        """For each foot, the entries of `v` that move it."""
 
         self.q, self.v = pin.neutral(self.model), np.zeros(self.model.nv)
         self.soles_to_odom = np.zeros((feet, 4, 4))
-        # These four are views that Pinocchio fills.
-        self.com_position: Array = self.data.com[0]
-        self.com_velocity: Array = self.data.vcom[0]
-        self.angular_momentum: Array = self.data.hg.angular
+        self.tree = linear_tree(robot)
+        """Takes the place of `data` for a centipede."""
+        if self.tree:
+            self._sole_mounts = self.tree.mounts_of(self._sole_frames)
+        else:
+            self.data = self.model.createData()
+        # These four are views that Pinocchio or the tree fills.
+        views = self._views()
+        self.com_position, self.com_velocity = views[:2]
+        self.angular_momentum = views[2]
         """About the centre of mass, in odom's axes."""
-        self.motion_axes: Array = self.data.J.T
+        self.motion_axes = views[3]
         """For each entry of `v`, the twist that it causes at odom's origin."""
 
         self.update(Sensors.at_rest(robot.standing_pose))
         self.place(BaseState())
-        views = self.com_position, self.com_velocity, self.angular_momentum, self.motion_axes
-        fresh = self.data.com[0], self.data.vcom[0], self.data.hg.angular, self.data.J
-        if not all(map(np.shares_memory, views, fresh)):
+        if not all(map(np.shares_memory, views, self._views())):
             raise MissingDependencyError("this Pinocchio copies its arrays; version 3 or later is needed")
+
+    def _views(self) -> tuple[Array, ...]:
+        if self.tree:
+            return *self.tree.centroid, self.tree.motion_axes
+        return self.data.com[0], self.data.vcom[0], self.data.hg.angular, self.data.J.T
+
+    @cached_property
+    def chains(self) -> Indices:
+        """For each foot, the entries of `v` that move it."""
+        return padded([self.chain(frame) for frame in self._sole_frames])
 
     def chain(self, frame: int) -> list[int]:
         """The entries of `v` that move a frame, from the root outward."""
@@ -59,13 +76,24 @@ class Kinematics:
 
     def update(self, sensors: Sensors) -> None:
         _gather(sensors.position, sensors.velocity, self._active, self._q_at_origin, self._v_at_rest, self.q, self.v)
+        self._placed = False
+        if self.tree:
+            self._update_from_tree(self.tree)
+            return
         pin.forwardKinematics(self.model, self.data, self._q_at_origin, self._v_at_rest)
         for index, frame in enumerate(self._sole_frames):
             self.soles_to_root[index] = pin.updateFramePlacement(self.model, self.data, frame).homogeneous
         if self._imu_moves:
             self.imu_to_root[:] = pin.updateFramePlacement(self.model, self.data, self._imu_frame).homogeneous
             self.imu_twist[:] = pin.getFrameVelocity(self.model, self.data, self._imu_frame, pin.LOCAL).vector
-        self._placed = False
+
+    def _update_from_tree(self, tree: "Tree") -> None:
+        tree.move(self._q_at_origin, self._v_at_rest)
+        self.soles_to_root[:] = tree.to_world(self._sole_mounts)
+        if self._imu_moves:
+            mount = tree.mounts_of([self._imu_frame])
+            self.imu_to_root[:] = tree.to_world(mount)[0]
+            self.imu_twist[:] = pin.SE3(self.imu_to_root).actInv(pin.Motion(tree.twists[mount[0][0]])).vector
 
     def place(self, base: BaseState) -> None:
         """Only the first call after an `update` does any work, so every stage may call it."""
@@ -74,8 +102,21 @@ class Kinematics:
         self._placed = True
         _place_base(base.position, base.rotation, base.velocity, base.angular_velocity, self.q, self.v)
         _place_soles(base.position, base.rotation, self.soles_to_root, self.soles_to_odom)
+        if self.tree:
+            self.tree.move(self.q, self.v)
+            self.tree.sum_momentum()
+            return
         pin.computeCentroidalMomentum(self.model, self.data, self.q, self.v)
         pin.computeJointJacobians(self.model, self.data)
+
+
+def linear_tree(robot: Robot, every_joint: bool = False) -> "Tree | None":
+    """A centipede's tree in its stance. None for a biped, whose few joints Pinocchio serves without compiling."""
+    if robot.kind == "biped":
+        return None
+    from surefoot.dynamics.tree import Tree
+
+    return Tree.in_stance(robot, every_joint)
 
 
 def padded(rows: list[list[int]]) -> Indices:

@@ -14,6 +14,7 @@ from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import Vector, add, cross, dot, put, rotate, rotate_back, scaled, subtract, take
 from surefoot.dynamics.kinematics import origin, velocity_at
+from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 
 
@@ -42,6 +43,15 @@ class Tree:
         self.centroid = np.zeros((3, 3))
         """After `sum_momentum`: the centre of mass, its velocity, and the angular momentum about it."""
 
+    @staticmethod
+    def in_stance(robot: Robot, every_joint: bool = False) -> "Tree":
+        """The tree of `Robot.model` or `Robot.full_model`, at rest in odom."""
+        model = robot.full_model if every_joint else robot.model
+        root = pin.SE3ToXYZQUAT(pin.SE3(robot.stance_rotation, robot.stance_position))
+        tree = Tree(model)
+        tree.move(np.r_[root, robot.standing_pose[slice(None) if every_joint else robot.active]], np.zeros(model.nv))
+        return tree
+
     def move(self, q: Array, v: Array) -> None:
         self._v[:] = v
         _move(self._parents, self._mounts, self._own_axes, q, v, self.bodies_to_world, self.motion_axes, self.twists)
@@ -53,6 +63,9 @@ class Tree:
 
     def to_world(self, mounts: tuple[Indices, Array]) -> Array:
         return self.bodies_to_world[mounts[0]] @ mounts[1]
+
+    def point_velocities(self, bodies: Indices, points: Array) -> Array:
+        return _point_velocities(self.twists, bodies, points)
 
     def sum_momentum(self) -> None:
         _sum_momentum(self._masses, self._centres, self._inertias, self.bodies_to_world, self.twists, self.centroid)
@@ -94,7 +107,8 @@ def _move(
     parents: Indices, mounts: Array, own_axes: Array, q: Array, v: Array, to_world: Array, axes: Array, twists: Array
 ) -> None:
     root, position = to_world[1], take(q, 0)
-    twists[:] = 0.0
+    put(twists[1], 0, (0.0, 0.0, 0.0))
+    put(twists[1], 3, (0.0, 0.0, 0.0))
     for column in range(3):
         direction = _turned(take(q, 3), 2.0 * q[6], 2.0, take(to_world[0, column], 0))
         root[0, column], root[1, column], root[2, column] = direction
@@ -119,6 +133,14 @@ def _move(
         put(axes[entry], 3, spin)
         for i in range(6):
             twists[body, i] = twists[parents[body], i] + v[entry] * axes[entry, i]
+
+
+@kernel
+def _point_velocities(twists: Array, bodies: Indices, points: Array) -> Array:
+    velocities = np.zeros(points.shape)
+    for row in range(len(bodies)):
+        put(velocities[row], 0, velocity_at(twists[bodies[row]], take(points[row], 0)))
+    return velocities
 
 
 @kernel

@@ -20,7 +20,14 @@ _FRICTION_SPEED = 0.05  # rad/s over which a joint's dry friction changes sign
 class ContactEstimator:
     def __init__(self, robot: Robot) -> None:
         model, scale, settings = robot.model, robot.scale, robot.settings
-        self._active, self._data = robot.active, model.createData()
+        self._active = robot.active
+        self._vote = None
+        if robot.kind == "biped":
+            self._data = model.createData()
+        else:
+            from surefoot.estimation.many_feet import FootVote  # bipeds need not load its kernels
+
+            self._vote = FootVote(robot)
         self._legs = padded([[6 + int(joint) for joint in foot.joints] for foot in robot.feet])
         self._half_sizes = np.array([foot.half_size for foot in robot.feet])
         self._joint_losses = np.array([model.damping, model.friction])
@@ -56,8 +63,14 @@ class ContactEstimator:
         contacts, v = self._contacts, kinematics.v
         dt = sensors.time - contacts.time if self._started else 0.0
         _differentiate(v, self._last_v, dt, self._acceleration)
-        unexplained = pin.rnea(kinematics.model, self._data, kinematics.q, v, self._acceleration)
+        if kinematics.tree:
+            unexplained = kinematics.tree.inverse_dynamics(self._acceleration)
+        else:
+            unexplained = pin.rnea(kinematics.model, self._data, kinematics.q, v, self._acceleration)
         _remove_drives(unexplained, sensors.effort, self._active, v, self._joint_losses)
+        if self._vote and kinematics.tree:
+            self._vote.update(kinematics.tree, kinematics.soles_to_odom, contacts.wrenches[:, 2])
+            self._vote.remove_rotors(unexplained, self._acceleration, dt)
         sensor_weights = self._no_sensors
         if sensors.foot_wrenches is not None:
             sensor_weights = self._sensor_weights
@@ -74,6 +87,8 @@ class ContactEstimator:
             self._smoothed, kinematics.soles_to_odom, self._half_sizes, self._touch_load,
             contacts.touching, contacts.wrenches, contacts.pressure_centres,
         )  # fmt: skip
+        if self._vote:
+            contacts.touching *= self._vote.resting
         contacts.time = sensors.time
         return contacts
 

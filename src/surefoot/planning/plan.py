@@ -41,6 +41,8 @@ class Plan(Packed):
     posture: Array
     """Preferred positions of the active joints."""
     posture_speeds: Array
+    accelerations: Array
+    """Of the root link, in its own frame, and of the active joints, from a planner that plans every joint."""
     lean: Array
     """The root link's turn away from its heading, as a rotation vector, above its rate: rad, rad/s."""
     footsteps: Array
@@ -67,6 +69,7 @@ class Plan(Packed):
             foot_headings=(feet, 2),
             posture=(len(robot.active),),
             posture_speeds=(len(robot.active),),
+            accelerations=(robot.model.nv,),
             lean=(2, 3),
             footsteps=(PLANNED_STEPS, 5),
             reach=(REACH_SLOTS, 14),

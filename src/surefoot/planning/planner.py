@@ -22,4 +22,8 @@ class Planner(Protocol):
 
 
 def make_planner(robot: Robot, stepping: bool = True) -> Planner:
+    if robot.kind == "centipede":
+        from surefoot.planning.centipede.planner import CentipedePlanner  # bipeds need not load its kernels
+
+        return CentipedePlanner(robot, stepping)
     return ReachPlanner(robot, BipedPlanner(robot, stepping))

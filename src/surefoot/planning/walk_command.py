@@ -26,12 +26,7 @@ class WalkCommand:
         self._limited = False
 
     def ask(self, vx: float, vy: float, yaw_rate: float) -> None:
-        try:
-            finite = all(map(isfinite, (vx, vy, yaw_rate)))
-        except (TypeError, OverflowError):
-            finite = False
-        if not finite:
-            raise InputError(f"a velocity must be three finite numbers, not ({vx!r}, {vy!r}, {yaw_rate!r})")
+        check_velocity(vx, vy, yaw_rate)
         x, y = clamp(vx, -self._backward, self._forward), clamp(vy, -self._sideways, self._sideways)
         turning = clamp(yaw_rate, -self._turning, self._turning)
         # The legs cannot give every top speed at once.
@@ -67,6 +62,15 @@ class WalkCommand:
         room = min(0.7 * abs(linear) + 0.03 * self._forward, 0.2 * self._forward)
         self._trim = shortened(self._trim + (linear - measured) * dt / self._ramp_time, room)
         self.current = Velocity(linear + self._trim, turning)
+
+
+def check_velocity(vx: float, vy: float, yaw_rate: float) -> None:
+    try:
+        finite = all(map(isfinite, (vx, vy, yaw_rate)))
+    except (TypeError, OverflowError):
+        finite = False
+    if not finite:
+        raise InputError(f"a velocity must be three finite numbers, not ({vx!r}, {vy!r}, {yaw_rate!r})")
 
 
 def _share(value: float, top: float) -> float:

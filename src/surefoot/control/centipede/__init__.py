@@ -1,0 +1,1 @@
+"""Torques for a centipede, in time and memory linear in its segments."""

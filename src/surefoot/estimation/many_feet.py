@@ -1,0 +1,47 @@
+"""What many feet can tell that two cannot: those at rest agree with each other, and outvote the rest."""
+
+from math import sqrt
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.dynamics.tree import Tree
+from surefoot.estimation.rotors import RotorInertia
+from surefoot.model.robot import Robot
+from surefoot.model.settings import GRAVITY
+
+_RESTING, _SWINGING = 0.04, 0.15  # speeds of a foot, over the root of gravity times a leg's length
+
+
+class FootVote:
+    """Tells the feet at rest from those that swing, slide or are dragged, without trusting the base's velocity."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._shins = np.array([2 + foot.joints[-1] for foot in robot.feet])
+        self._radii = np.array([foot.radius for foot in robot.feet])
+        self._natural_speed = sqrt(GRAVITY * robot.scale.leg_length)
+        self._rotors = RotorInertia(robot)
+        self._speeds = np.zeros(len(robot.feet))
+
+    def update(self, tree: Tree, soles_to_odom: Array, loads: Array) -> None:
+        velocities = tree.point_velocities(self._shins, under_balls(soles_to_odom, self._radii))
+        voters = np.sort(velocities[loads >= loads.sum() / len(loads) - 1e-9], axis=0)
+        if len(voters):
+            velocities -= voters[len(voters) // 2]
+        self._speeds = np.sqrt(np.einsum("fi,fi->f", velocities, velocities)) / self._natural_speed
+
+    @property
+    def resting(self) -> Array:
+        return self._speeds < _RESTING
+
+    def remove_rotors(self, unexplained: Array, acceleration: Array, dt: float) -> None:
+        """Take out of `M a + h - τ` what the rotors absorb, which would pass for force on the swinging feet."""
+        self._rotors.learn(unexplained, acceleration, self._speeds > _SWINGING, dt)
+        unexplained += self._rotors.inertias * acceleration
+
+
+def under_balls(soles_to_odom: Array, radii: Array) -> Array:
+    """Where ball feet touch a level floor: under their centres, however they are turned."""
+    points = soles_to_odom[:, :3, 3] + radii[:, None] * soles_to_odom[:, :3, 2]
+    points[:, 2] -= radii
+    return points
