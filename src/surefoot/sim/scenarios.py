@@ -21,6 +21,8 @@ SCENARIOS = {
     "bow": ("biped", "surefoot.sim.dances", "bow"),
     "hands-together": ("biped", "surefoot.sim.dances", "hands_together"),
     "wave-push": ("biped", "surefoot.sim.dances", "wave_push"),
+    "crawl": ("centipede", "surefoot.sim.centipede_scenarios", "crawl"),
+    "bumps": ("centipede", "surefoot.sim.centipede_scenarios", "bumps"),
     "towel": ("biped", "surefoot.sim.towel", "towel"),
 }
 

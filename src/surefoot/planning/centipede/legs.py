@@ -39,7 +39,8 @@ class Legs:
         tree.move(q, v)
         _follow(
             tree.bodies_to_world, tree.motion_axes, tree.twists, self._entries, self._hips, self._shins, self._balls,
-            self._perches, self._limits, self._damping, parked, lags, feet.positions, feet.velocities, q, v, self.errors,
+            self._perches, self._limits, self._damping, parked, lags, feet.positions, feet.velocities, q, v,
+            self.errors,
         )  # fmt: skip
 
 
