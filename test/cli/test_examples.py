@@ -1,5 +1,6 @@
 import pytest
 
+from surefoot import ModelError
 from surefoot.cli.examples import example_urdfs, is_humanoid, robot_source
 
 
@@ -12,3 +13,10 @@ def test_humanoids_are_told_from_other_robots_by_structure():
 
 def test_other_names_pass_through():
     assert [robot_source(name) for name in ("humanoid", "mine.urdf")] == ["humanoid", "mine.urdf"]
+
+
+@pytest.mark.skipif(not example_urdfs(), reason="example-robot-data is not installed")
+@pytest.mark.parametrize("name, offer", [("G1", "g1_29dof"), ("talos", "talos_reduced"), ("humanod", "'humanoid'")])
+def test_an_unknown_name_is_answered_with_near_ones(name, offer):
+    with pytest.raises(ModelError, match=offer):
+        robot_source(name)

@@ -1,6 +1,7 @@
 """`surefoot demo`: a scenario over real ROS 2 topics, and its report."""
 
 import argparse
+import logging
 import os
 import sys
 import time
@@ -43,6 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"the report goes in the current folder, and {Path.cwd()} cannot be written")
     source = robot_source(arguments.robot)
     robot = Robot.load(source, arguments.config)
+    logging.getLogger("surefoot.model").setLevel(logging.ERROR)  # our node loads it again; one telling is enough
     scenario = make_scenario(arguments.scenario, robot)
     options = Options(
         source, arguments.config or "", layout=arguments.layout, parameters={"stepping": scenario.stepping}

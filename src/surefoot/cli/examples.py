@@ -7,6 +7,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
+from surefoot.errors import ModelError, no_such
 from surefoot.model.loader import SHIPPED_ROBOTS
 
 LEG_JOINTS = 5
@@ -24,9 +25,15 @@ def example_urdfs() -> list[Path]:
 
 def robot_source(name: str) -> str:
     """What to give `Robot.load`: the path of the example whose file has this stem, else the name itself."""
-    if name in SHIPPED_ROBOTS or Path(name).exists():
+    if name in SHIPPED_ROBOTS or Path(name).is_file():
         return name
-    return next((str(path) for path in example_urdfs() if path.stem == name), name)
+    examples = {path.stem: str(path) for path in example_urdfs()}
+    if name in examples or Path(name).suffix:
+        return examples.get(name, name)
+    near = [stem for stem in examples if stem.startswith(name.lower())]
+    hint = "" if examples else " (pip install example-robot-data for more)"
+    choice = no_such("robot", name, near or [*SHIPPED_ROBOTS, *examples])
+    raise ModelError(f"{choice}{hint}; any other robot is given by its .urdf or .xacro file")
 
 
 def is_humanoid(urdf: Path) -> bool:

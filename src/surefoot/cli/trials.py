@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "robots", nargs="*", metavar="ROBOT", help=f"{ROBOT_HELP} (default: the humanoid and all of that package's)"
     )
+    parser.add_argument("--config", help="a YAML config, for each of the robots")
     add_jobs(parser)
 
 
@@ -29,15 +30,17 @@ def run(arguments: argparse.Namespace) -> int:
     sources = list(dict.fromkeys(arguments.robots or _default_robots()))
     rows, notes, passed = [], [], True
     with local_workers(arguments.jobs) as workers:
-        results = workers.map(_try_robot, sources)
-        for source, result in zip(sources, tqdm(results, total=len(sources), unit="robot", leave=False), strict=True):
+        jobs = [workers.submit(_try_robot, source, arguments.config) for source in sources]
+        for source, job in zip(sources, tqdm(jobs, unit="robot", leave=False), strict=True):
             name = Path(source).stem
-            if isinstance(result, str):
-                rows.append([name, "-", "-", *["does not load"] * len(TRIALS)])
-                notes.append(f"{name}: {result}")
+            try:
+                mass, joints, outcomes = job.result()
+            except Exception as error:  # even a lost worker leaves the finished rows
+                failure = "does not load" if isinstance(error, SurefootError) else "crashed"
+                rows.append([name, "-", "-", *[failure] * len(TRIALS)])
+                notes.append(f"{name}: {error}")
                 passed = False
                 continue
-            mass, joints, outcomes = result
             cells = [f"{'yes' if outcome.passed else 'NO'}: {outcome.detail}" for outcome in outcomes]
             rows.append([name, f"{mass:.3g}", str(joints), *cells])
             passed &= all(outcome.passed for outcome in outcomes)
@@ -52,12 +55,9 @@ def _default_robots() -> list[str]:
     return ["humanoid", *(str(path) for path in examples if is_humanoid(path))]
 
 
-def _try_robot(source: str) -> tuple[float, int, list[Outcome]] | str:
-    """The robot's mass, joint count and outcomes, or why it does not load."""
-    try:
-        robot = load_biped(source)
-    except SurefootError as error:
-        return str(error)
+def _try_robot(source: str, config: str | None) -> tuple[float, int, list[Outcome]]:
+    """The robot's mass, joint count and outcomes."""
+    robot = load_biped(source, config)
     return robot.scale.mass, len(robot.joint_names), [_try(name, robot) for name in TRIALS]
 
 

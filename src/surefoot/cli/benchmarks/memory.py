@@ -2,7 +2,8 @@
 
 import argparse
 import multiprocessing
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any
@@ -11,9 +12,12 @@ import numpy as np
 import psutil
 from tqdm import tqdm
 
+from surefoot.cli.examples import robot_source
 from surefoot.cli.options import ROBOT_HELP, bounded, load_biped
 from surefoot.cli.output import markdown_table
 from surefoot.control.controller import Controller
+from surefoot.ros.graph import Options
+from surefoot.ros.remote import controller_over_topics
 from surefoot.signals import Command, Sensors
 from surefoot.sim.recording import Recording
 from surefoot.sim.runner import run_scenario
@@ -25,29 +29,29 @@ from surefoot.sim.scoring import fell
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--robot", default="humanoid", help=ROBOT_HELP)
     parser.add_argument("--minutes", type=bounded(float, 0.1, 60), default=10.0, help="of simulated time")
+    parser.add_argument("--nodes", action="store_true", help="measure the four ROS 2 nodes in one process instead")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    robot = load_biped(arguments.robot)
+    source = robot_source(arguments.robot)
+    robot = load_biped(source)
     # Fills Numba's cache, so that the compiler's memory is not counted.
     Controller(robot)
     scenario = _repeated(tour(robot), 60 * arguments.minutes)
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe()
-    child = context.Process(target=_serve, args=(arguments.robot, theirs), daemon=True)
-    child.start()
-    theirs.close()
     megabytes: list[float] = []
 
     def each_second(recording: Recording) -> bool:
         if recording.truths[-1].time >= len(megabytes) + 1:
-            megabytes.append(psutil.Process(child.pid).memory_info().rss / 1e6)
+            # The only other child is multiprocessing's small resource tracker.
+            megabytes.append(max(child.memory_info().rss for child in psutil.Process().children()) / 1e6)
             progress.update()
         return False
 
-    with ours, tqdm(total=int(scenario.duration), unit="s", leave=False) as progress:
-        recording = run_scenario(robot, scenario, controller=_Remote(ours), stop=each_second)
-    child.join()
+    with (
+        controller_over_topics(Options(source, layout="single")) if arguments.nodes else _remote(source) as controller,
+        tqdm(total=int(scenario.duration), unit="s", leave=False) as progress,
+    ):
+        recording = run_scenario(robot, scenario, controller=controller, stop=each_second)
     if megabytes:
         seconds = np.unique(np.linspace(1, len(megabytes), 6).astype(int))
         print(markdown_table(["Simulated time, s", "Resident, MB"], [[s, f"{megabytes[s - 1]:.1f}"] for s in seconds]))
@@ -61,6 +65,18 @@ def _repeated(scenario: Scenario, duration: float) -> Scenario:
     starts = np.arange(0.0, duration, scenario.duration + 1.0)
     events = tuple(replace(event, time=start + event.time) for start in starts for event in scenario.events)
     return replace(scenario, duration=duration, events=events)
+
+
+@contextmanager
+def _remote(source: str) -> Iterator["_Remote"]:
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    child = context.Process(target=_serve, args=(source, theirs), daemon=True)
+    child.start()
+    theirs.close()
+    with ours:
+        yield _Remote(ours)
+    child.join()
 
 
 def _serve(source: str, pipe: Connection) -> None:

@@ -22,7 +22,7 @@ from surefoot.sim.push_limit import Bisection, PushTrial
 from surefoot.sim.recording import Recording
 from surefoot.sim.runner import run_scenario
 from surefoot.sim.scenario import Scenario
-from surefoot.sim.scenarios import brace
+from surefoot.sim.scenarios import brace, step
 from surefoot.sim.scoring import fell
 
 SOLVERS = ("daqp", "osqp")
@@ -67,12 +67,16 @@ class _Listener(Controller):
         return super().step(sensors)
 
 
-def _our_ticks(robot: Robot, scenario: Scenario) -> list[float]:
-    """A new controller given a run's readings repeats that run, with no simulator between its ticks."""
+def _readings(robot: Robot, scenario: Scenario) -> list[Sensors]:
     listener = _Listener(robot)
     _require_standing(run_scenario(robot, scenario, controller=listener), f"Surefoot with {robot.settings.solver}")
+    return listener.readings
+
+
+def _our_ticks(robot: Robot, readings: list[Sensors]) -> list[float]:
+    """A new controller given a run's readings repeats that run, with no simulator between its ticks."""
     controller, seconds = Controller(robot), []
-    for sensors in listener.readings:
+    for sensors in readings:
         start = perf_counter()
         controller.step(sensors)
         seconds.append(perf_counter() - start)
@@ -86,11 +90,20 @@ def _require_standing(recording: Recording, controller: str) -> None:
 
 def _tick_table(robot: Robot, python: Path | None, rounds: int) -> str:
     scenario = replace(brace(robot), duration=2.5)
+    cases = {
+        f"Surefoot, whole tick, {solver.upper()}": (
+            replace(robot, settings=replace(robot.settings, solver=solver)),
+            scenario,
+        )
+        for solver in SOLVERS
+    }
+    # TSID has no counterpart to this one, but it is when our planner works hardest.
+    cases["Surefoot, whole tick, while stepping"] = robot, replace(step(robot), duration=2.5)
+    runs = {name: (variant, _readings(variant, played)) for name, (variant, played) in cases.items()}
     ticks: dict[str, list[float]] = {}
     for _ in tqdm(range(rounds), desc="Tick", unit="round", leave=False):
-        for solver in SOLVERS:
-            variant = replace(robot, settings=replace(robot.settings, solver=solver))
-            ticks.setdefault(f"Surefoot, whole tick, {solver.upper()}", []).extend(_our_ticks(variant, scenario))
+        for name, (variant, readings) in runs.items():
+            ticks.setdefault(name, []).extend(_our_ticks(variant, readings))
         if python:
             peer = TsidPeer(python, TIMING_GAIN, timed=True)
             _require_standing(peer.run(robot, scenario), "TSID")
