@@ -15,6 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 
 from surefoot.errors import SurefootError
+from surefoot.memory import release_start_up_memory
 from surefoot.ros.executor import make_executor
 from surefoot.ros.graph import CONTROL_NODES, NODE_CLASSES, node_class
 from surefoot.ros.stopping import StopRequest
@@ -66,6 +67,7 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
         # What start-up built is never garbage, so no collection in the loop needs to walk through it.
         gc.collect()
         gc.freeze()
+        release_start_up_memory()
         stop.interrupts = False
         while not stop.requested or any(node.lingers() for node in nodes):
             executor.spin_once(STOP_CHECK_PERIOD)

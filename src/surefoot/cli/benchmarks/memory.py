@@ -38,12 +38,13 @@ def run(arguments: argparse.Namespace) -> int:
     # Fills Numba's cache, so that the compiler's memory is not counted.
     Controller(robot)
     scenario = _repeated(tour(robot), 60 * arguments.minutes)
-    megabytes: list[float] = []
+    megabytes: list[tuple[float, float]] = []
 
     def each_second(recording: Recording) -> bool:
         if recording.truths[-1].time >= len(megabytes) + 1:
-            # The only other child is multiprocessing's small resource tracker.
-            megabytes.append(max(child.memory_info().rss for child in psutil.Process().children()) / 1e6)
+            # The largest child, as multiprocessing starts a small tracker too.
+            memory = max(child.memory_info() for child in psutil.Process().children())
+            megabytes.append((memory.rss / 1e6, (memory.rss - getattr(memory, "shared", 0)) / 1e6))
             progress.update()
         return False
 
@@ -54,8 +55,9 @@ def run(arguments: argparse.Namespace) -> int:
         recording = run_scenario(robot, scenario, controller=controller, stop=each_second)
     if megabytes:
         seconds = np.unique(np.linspace(1, len(megabytes), 6).astype(int))
-        print(markdown_table(["Simulated time, s", "Resident, MB"], [[s, f"{megabytes[s - 1]:.1f}"] for s in seconds]))
-        print(f"Peak {max(megabytes):.1f} MB; growth {megabytes[-1] - megabytes[0]:+.1f} MB")
+        rows = [[second, *(f"{size:.1f}" for size in megabytes[second - 1])] for second in seconds]
+        print(markdown_table(["Simulated time, s", "Resident, MB", "Without libraries' code, MB"], rows))
+        print(f"Most {max(megabytes)[0]:.1f} MB; growth {megabytes[-1][0] - megabytes[0][0]:+.1f} MB")
     if fell(recording):
         print(f"The robot fell at {recording.truths[-1].time:.1f} s")
     return int(fell(recording))
