@@ -18,7 +18,7 @@ from std_msgs.msg import Float64MultiArray, Header
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.ros.conversions import set_odometry, set_vector
 from surefoot.ros.records import ArrayCodec, OdometryDecoder
-from surefoot.ros.wire import JointStateReader, read_clock, read_imu
+from surefoot.ros.wire import JointStateReader, JointStateTemplate, read_clock, read_imu
 
 STAMP = 1_800_000_000_123_456_789
 
@@ -81,3 +81,19 @@ def test_a_record_is_an_ordinary_array_with_a_labelled_layout(feet):
     stamp, data = codec.decode(serialize_message(message))
     assert (stamp, *data) == (STAMP, *contacts.data[1:])
     assert codec.decode(serialize_message(Float64MultiArray(data=[1.0]))) is None
+
+
+@pytest.mark.parametrize("name", ["a", "ab", "knee", "ankle_pitch"])
+def test_a_template_gives_the_message_that_rclpy_would(name):
+    columns = np.arange(6.0).reshape(3, 2)
+    message = deserialize_message(JointStateTemplate(["hip", name]).write(-1, *columns), JointState)
+    assert (message.header.stamp.sec, message.header.stamp.nanosec, message.name) == (-1, 999_999_999, ["hip", name])
+    np.testing.assert_array_equal([message.position, message.velocity, message.effort], columns)
+
+
+def test_the_largest_stamp_can_be_answered():
+    message = JointState()
+    message.header.stamp.sec, message.header.stamp.nanosec = 2**31 - 1, 2**32 - 1
+    stamp = JointStateReader().read(serialize_message(message))[0]
+    answer = deserialize_message(JointStateTemplate(["hip"]).write(stamp, *np.zeros((3, 1))), JointState)
+    assert answer.header.stamp.sec == 2**31 - 1

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
 
 from surefoot.control.balancer import make_balancer
 from surefoot.control.modes import Mode
@@ -15,6 +16,7 @@ from surefoot.ros.markers import BalanceMarkers
 from surefoot.ros.parameters import AUTOSTART
 from surefoot.ros.reading_timeout import ReadingTimeout
 from surefoot.ros.stage import START_TOGETHER, Need, StageNode, Tick
+from surefoot.ros.wire import LAST_STAMP
 
 
 class BalanceControllerNode(StageNode):
@@ -33,6 +35,7 @@ class BalanceControllerNode(StageNode):
         self._mode = self.advertise(topics.MODE)
         self._markers = self.advertise(topics.MARKERS)
         self._drawing = BalanceMarkers(self.robot, self.frame("odom"))
+        self._drawn: MarkerArray | None = None
         self._diagnostics = Diagnostics(self, supervisor)
         self._timeout = ReadingTimeout(self, self.robot.settings.sensor_timeout, self._on_no_readings)
         self._sender = CommandSender(self)
@@ -66,11 +69,14 @@ class BalanceControllerNode(StageNode):
         self._send()
         self._timeout.restart()
         self._diagnostics.count_tick(tick, solver_failed=self._balancing and self._balancer.failures > 0)
+        if self._drawn is not None:  # drawing and publishing would not both fit into one tick's spare time
+            self._markers.publish(self._drawn)
+            self._drawn = None
 
     def display(self, tick: Tick) -> None:
         if self._markers.get_subscription_count():
             tick.kinematics.place(tick.base)
-            self._markers.publish(self._drawing.draw(tick.stamp, tick.kinematics, tick.contacts))
+            self._drawn = self._drawing.draw(tick.stamp, tick.kinematics, tick.contacts)
 
     def close(self) -> None:
         if self._supervisor.mode in (Mode.ACTIVE, Mode.MOVING_TO_STANCE):
@@ -93,7 +99,7 @@ class BalanceControllerNode(StageNode):
 
     def _on_no_readings(self, elapsed: int) -> None:
         self._supervisor.halt(f"stale sensors: no readings from {topics.JOINT_STATES.name} and {topics.IMU.name}")
-        self._stamp += elapsed
+        self._stamp = min(self._stamp + elapsed, LAST_STAMP)
         self._send_at_once()
 
     def _announce_mode(self) -> None:

@@ -7,9 +7,9 @@ import numpy as np
 from std_msgs.msg import Float64MultiArray
 
 from surefoot.ros import topics
-from surefoot.ros.joints import JointMatcher, JointWriter, gains_message, read_gains
+from surefoot.ros.joints import JointMatcher, gains_message, read_gains
 from surefoot.ros.node import RobotNode
-from surefoot.ros.wire import JointStateReader
+from surefoot.ros.wire import JointStateReader, JointStateTemplate
 from surefoot.signals import Command
 
 logger = logging.getLogger(__name__)
@@ -19,7 +19,7 @@ class CommandSender:
     def __init__(self, node: RobotNode) -> None:
         self._gains = node.advertise(topics.JOINT_GAINS)
         self._commands = node.advertise(topics.JOINT_COMMANDS)
-        self._writer = JointWriter(node.robot.joint_names)
+        self._writer = JointStateTemplate(node.robot.joint_names)
         self._sent_gains = b""
         node.subscribe(topics.JOINT_GAINS, self._on_gains)
 

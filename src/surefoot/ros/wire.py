@@ -1,8 +1,9 @@
-"""Reads the messages of every tick straight from their serialised form (CDR).
+"""Reads and writes the messages of every tick straight in their serialised form (CDR).
 
 rclpy spends 30 to 80 µs on building each one's Python objects, which is most of the cost of a message.
 """
 
+from collections.abc import Sequence
 from struct import Struct
 
 import numpy as np
@@ -17,6 +18,8 @@ from surefoot.ros.conversions import NANOSECONDS
 LITTLE_ENDIAN_CDR = b"\x00\x01"
 PREAMBLE = 4
 """Bytes that name the encoding. Alignment counts from their end."""
+LAST_STAMP = 2**31 * NANOSECONDS - 1
+"""A corrupt stamp's nanoseconds may carry it past this, and then no answer could hold it."""
 
 _STAMP = Struct("<iI")
 _COUNT = Struct("<I")
@@ -29,7 +32,7 @@ class Cursor:
         if not raw.startswith(LITTLE_ENDIAN_CDR):
             raw = serialize_message(deserialize_message(raw, message_type))
         seconds, nanoseconds = _STAMP.unpack_from(raw, PREAMBLE)
-        self.stamp: int = seconds * NANOSECONDS + nanoseconds
+        self.stamp: int = min(seconds * NANOSECONDS + nanoseconds, LAST_STAMP)
         self.raw = raw
         self.offset = PREAMBLE + _STAMP.size
         if message_type is not Clock:
@@ -68,6 +71,28 @@ class JointStateReader:
             self._names = [cursor.text().decode(errors="replace") for _ in range(cursor.count())]
             self._encoded_names = cursor.raw[start : cursor.offset]
         return cursor.stamp, self._names, [cursor.doubles(cursor.count()) for _ in range(3)]
+
+
+class JointStateTemplate:
+    """A serialised `JointState` with all three columns, whose numbers are overwritten in place."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        zeros = [0.0] * len(names)
+        cursor = Cursor(
+            serialize_message(JointState(name=names, position=zeros, velocity=zeros, effort=zeros)), JointState
+        )
+        for _ in range(cursor.count()):
+            cursor.text()
+        self._raw = bytearray(cursor.raw)
+        self._columns = []
+        for _ in range(3):
+            size = cursor.doubles(cursor.count()).nbytes
+            self._columns.append(np.frombuffer(self._raw, "<f8", len(names), cursor.offset - size))
+
+    def write(self, stamp: int, position: Array, velocity: Array, effort: Array) -> bytes:
+        _STAMP.pack_into(self._raw, PREAMBLE, *divmod(stamp, NANOSECONDS))
+        self._columns[0][:], self._columns[1][:], self._columns[2][:] = position, velocity, effort
+        return bytes(self._raw)
 
 
 def read_imu(raw: bytes) -> tuple[int, Array, Array]:
