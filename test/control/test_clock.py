@@ -45,4 +45,4 @@ def test_jitter_does_not_add_up():
 def test_any_stamps_give_small_positive_steps():
     random = np.random.default_rng(1)
     stamps = random.choice([0.0, 1e-12, 0.01, 0.04, -1.0, 1e308, -1e308, np.nan, np.inf], 5000).tolist()
-    assert 0.0 < steps(stamps).min() and steps(stamps).max() <= 0.05
+    assert steps(stamps).min() > 0.0 and steps(stamps).max() <= 0.05

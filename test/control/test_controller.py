@@ -8,6 +8,7 @@ import pinocchio as pin
 import pytest
 
 from surefoot import Controller, SurefootError
+from surefoot.control.solvers import DaqpSolver
 from surefoot.sim.plant import Conditions, make_plant
 from surefoot.sim.scoring import soles_stayed, upright
 
@@ -264,3 +265,25 @@ def test_the_emergency_stop_latches(humanoid):
     assert loop.run(0.01).damping
     loop.controller.enable()
     assert loop.run(1.5).standing
+
+
+def test_repeated_solver_failure_ends_in_damping(humanoid, monkeypatch):
+    loop = Loop(humanoid).run(0.1)
+    monkeypatch.setattr(DaqpSolver, "solve", lambda self, problem: np.full_like(problem.gradient, np.nan))
+    assert loop.run(0.04).standing
+    assert loop.run(0.02).damping and "solver failed" in loop.controller.reason
+
+
+def test_damping_cancels_the_velocity_and_a_moment_in_the_air_does_not(humanoid):
+    loop = Loop(humanoid).place(rise=0.04, crane=True)
+    loop.controller.walk(0.3, 0.0, 0.0)
+    loop.run(0.3).plant.model.dof_armature[:6] = 0.0
+    assert loop.run(2.5).modes == ["active", "moving_to_stance", "active"]
+    assert loop.plant.truth().com_position[0] > 0.2
+
+    loop = Loop(humanoid).run(0.01)
+    loop.controller.walk(0.3, 0.0, 0.0)
+    loop.controller.emergency_stop()
+    loop.run(0.002).controller.release_stop()
+    loop.controller.enable()
+    assert loop.run(1.0).standing and soles_stayed(humanoid, loop.start, loop.plant.truth())

@@ -8,7 +8,7 @@ from surefoot.signals import Command
 
 
 def energy_left(robot, torque, period, delay_ticks, seed=0):
-    """What remains of the energy of a kick to every joint of the weightless body after 1 s under a sampled, late control law."""
+    """What is left of a kick's energy in the weightless body after 1 s under a sampled, late control law."""
     model, random = robot.full_model, np.random.default_rng(seed)
     pose = np.clip(robot.standing_pose + random.normal(0, 0.5, model.nv - 6), robot.lower_limits, robot.upper_limits)
     inertia = np.triu(pin.crba(model, model.createData(), np.concatenate([pin.neutral(model)[:7], pose])))

@@ -76,7 +76,9 @@ def test_an_impact_that_jolts_the_joints_is_kept(bench):
     assert np.array_equal(clean.accel, bench.raw.accel)
 
 
-@pytest.mark.parametrize("spoil", [lambda raw: replace(raw, effort=None), filled("effort", np.nan), filled("effort", 0)])
+@pytest.mark.parametrize(
+    "spoil", [lambda raw: replace(raw, effort=None), filled("effort", np.nan), filled("effort", 0)]
+)
 def test_unmeasured_torques_are_the_commanded_ones(bench, humanoid, spoil):
     command = np.zeros((5, len(humanoid.joint_names)))
     command[0], command[2], command[3] = humanoid.standing_pose + 0.1, 2.0, 10.0
@@ -153,3 +155,20 @@ def test_a_field_of_the_wrong_shape_is_named(bench, wrong):
     before = bench.run(5).gyro.copy()
     assert np.array_equal(bench.run(1, lambda raw: replace(raw, gyro=wrong)).gyro, before)
     assert "Sensors.gyro" in bench.warnings[0]
+
+
+@pytest.mark.parametrize("field", ["position", "velocity", "effort"])
+def test_a_joint_with_nan_is_named_once(bench, humanoid, field):
+    def spoil(raw):
+        return replace(raw, **{field: np.where(np.arange(28) == 3, np.nan, getattr(raw, field))})
+
+    for _ in range(2):
+        bench.run(5)
+        assert np.isfinite(getattr(bench.run(5, spoil), field)).all()
+    (warning,) = bench.warnings
+    assert f"no finite {field} for {humanoid.joint_names[3]!r}:" in warning
+
+
+def test_stamps_that_never_advance_are_named(bench):
+    assert bench.run(100, lambda raw: replace(raw, time=0.0)).time == pytest.approx(0.2)
+    assert bench.warnings == ["the stamps do not advance: assuming 500 Hz"]

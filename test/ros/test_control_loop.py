@@ -13,8 +13,9 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import WrenchStamped
-from ros_outsider import START_TIME, hardware
+from geometry_msgs.msg import TwistStamped, WrenchStamped
+from ros_outsider import LATCHED, START_TIME, hardware
+from std_msgs.msg import Float64MultiArray
 
 import surefoot
 from surefoot.sim.plant import Conditions
@@ -115,12 +116,41 @@ def test_diagnostics_give_the_mode_rate_latency_and_solver_health(rig):
     assert 0.0 < float(values["latency_median_ms"]) <= float(values["latency_max_ms"])
 
 
+def test_stays_up_when_the_torques_read_zero(rig):
+    rig.run(0.4, lambda joints, imu: setattr(joints, "effort", [0.0] * 28))
+    assert_standing(rig)
+    assert "hanging" not in rig.ros.log
+
+
+def test_a_stage_that_stalls_is_named_and_its_readings_are_still_answered(rig):
+    (planner,) = [child for child in rig.ros.children if "step_planner" in child.cmdline()]
+    warnings = rig.ros.log.count("plan is silent")
+    planner.suspend()
+    try:
+        rig.run(0.004)
+        rig.ros.wait(lambda: rig.ros.log.count("plan is silent") > warnings)
+    finally:
+        planner.resume()
+    rig.run(0.1)
+    assert_standing(rig)
+
+
+def test_a_cmd_vel_of_the_wrong_type_is_named(rig):
+    rig.ros.node.create_publisher(TwistStamped, "cmd_vel", 1)
+    rig.ros.wait(lambda: "stamped_cmd_vel to true" in rig.ros.log)
+
+
 def test_a_silent_topic_is_named_and_a_dead_imu_ends_in_damping(rig):
     warnings = rig.ros.log.count("imu/data is silent")
     rig.run(0.2, lambda joints, imu: False)
     assert rig.ros.mode == "damping"
     assert re.search("damping: .* IMU", rig.ros.log)
     rig.ros.wait(lambda: rig.ros.log.count("imu/data is silent") > warnings)
+
+
+def test_disable_lets_a_damped_robot_go(rig):
+    assert rig.ros.call("disable").message == "passive: disabled"
+    rig.ros.wait(lambda: not any(rig.ros.heard["joint_gains"][-1].data))
 
 
 def test_ctrl_c_ends_every_process_cleanly(rig):
@@ -143,6 +173,14 @@ def test_one_process_gives_the_commands_of_the_controller_class(humanoid, tmp_pa
             command = rig.take_command()
             np.testing.assert_allclose(astuple(command), astuple(controller.step(sensors)), atol=1e-6)
             rig.plant.advance(command)
+        gains = rig.ros.heard["joint_gains"]
+        ours, foreign = gains[-1], Float64MultiArray(data=[1.0] * 56)
+        rig.ros.node.create_publisher(Float64MultiArray, "joint_gains", LATCHED).publish(foreign)  # as a watchdog does
+        rig.ros.wait(lambda: gains[-1] == foreign)
+        while gains[-1] != ours:
+            assert rig.exchange(rig.plant.read()) and rig.sent < 1000
+            rig.plant.advance(command)
+
         nodes = set(rig.ros.node.get_node_names())
         assert nodes >= {"state_estimator", "contact_estimator", "step_planner", "balance_controller"}
         assert all(rig.ros.node.count_publishers(topic) == 1 for topic in ("odom", "contacts", "plan"))
@@ -187,3 +225,15 @@ def test_nothing_moves_until_enabled_and_the_emergency_stop_latches(humanoid, tm
         assert not ros.call("enable").success
         assert ros.call("release_stop").success
         assert ros.call("enable").success
+
+
+def test_on_the_wall_clock_sensors_that_stop_end_in_damping(humanoid, tmp_path):
+    """A stall of this machine is such a stop too, so nothing here asks that the robot stands."""
+    with hardware(tmp_path, humanoid) as rig:
+        ros = rig.ros
+        ros.up("humanoid", "--sim", "none", "--autostart", "--layout", "single")
+        rig.stamp_offset = time.time()
+        rig.start()
+        ros.wait(lambda: ros.mode == "damping" and not any(ros.heard["joint_commands"][-1].effort))
+        assert ros.log.index("active: balancing") < ros.log.index("damping: stale sensors")
+        assert "stale sensors" in ros.call("enable").message

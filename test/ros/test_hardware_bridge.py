@@ -1,5 +1,6 @@
 """The real graph on simulated drivers: enabled, pushed, and then robbed of one process."""
 
+import signal
 from contextlib import contextmanager
 
 import numpy as np
@@ -7,11 +8,14 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
 
-from simulated_driver import NativeDriver, Ros2Control, TopicBasedServos, driver_in
+from sensor_msgs.msg import JointState
+from simulated_driver import LATCHED, NativeDriver, Ros2Control, TopicBasedServos, driver_in
+from std_msgs.msg import Float64MultiArray
 
 from surefoot.cli.main import main
 from surefoot.ros.domains import domain_variables, private_domain
-from surefoot.ros.graph import Options
+from surefoot.ros.graph import Options, describe
+from surefoot.ros.joints import JointWriter, gains_message
 from surefoot.ros.running import RunningGraph
 from surefoot.sim.scoring import soles_stayed, upright
 
@@ -35,9 +39,9 @@ def standing(robot, kind, name, *driver_arguments, **parameters):
         driver.idle_until(lambda: driver.received)
 
         start = driver.plant.truth()
-        driver.run(0.4)
+        driver.run(0.2)
         driver.plant.push(np.array([200.0, 0.0, 0.0]), 0.1)
-        driver.run(1.3)
+        driver.run(1.0)
         truth = driver.plant.truth()
         assert driver.mode == "active" and upright(robot, truth) and soles_stayed(robot, start, truth)
         assert np.linalg.norm(truth.com_velocity) < 0.1 and "watchdog" not in driver.senders
@@ -76,3 +80,38 @@ def test_drives_with_gains_of_their_own(humanoid):
     with standing(humanoid, NativeDriver, "native") as (graph, driver):
         assert seconds_until_damping(graph, driver, CONTROLLER) < 0.02
         assert not driver.rows[1:4].any() and driver.rows[4].all()
+
+
+def test_effort_drives_get_no_stale_feedback_and_are_let_down_after_ctrl_c(humanoid, tmp_path):
+    """This test is the controller too."""
+    path = str(tmp_path / "controllers.yaml")
+    assert main(["hardware", "humanoid", "-o", path]) == 0
+    options = Options("humanoid", sim="none", use_sim_time=True, driver="ros2_control")
+    processes = [process for process in describe(options) if process.name in ("watchdog", "hardware_bridge")]
+    with (
+        private_domain() as domain,
+        RunningGraph(options, processes, domain_variables(domain)) as graph,
+        driver_in(domain, Ros2Control, humanoid, "--params-file", path) as driver,
+    ):
+        zeros, commands = np.zeros(28), driver.create_publisher(JointState, "joint_commands", 10)
+        driver.create_publisher(Float64MultiArray, "joint_gains", LATCHED).publish(gains_message(zeros, zeros + 0.1))
+
+        def folded(after_reading):
+            before, stamp = driver.received, round(driver.sensors.time * 1e9) + driver.stamp_offset + after_reading
+            commands.publish(JointWriter(humanoid.joint_names).write(stamp, zeros, zeros + 1.0, zeros))
+            return driver.rows[2].max() if driver.wait(lambda: driver.received > before, 5.0) else None
+
+        driver.idle_until(
+            lambda: driver.count_subscribers("joint_states") >= 2 and driver.count_subscribers("joint_gains")
+        )
+        driver.idle_until(lambda: folded(0))
+        assert folded(100_000_000) == 0.0
+
+        driver.idle_until(lambda: "watchdog" in driver.senders)
+        folded(0)
+        for child in graph.children.values():
+            child.send_signal(signal.SIGINT)
+        driver.idle_until(lambda: "stopped" in driver.senders)
+        driver.senders.clear()
+        driver.idle_until(lambda: graph.children["watchdog"].poll() is not None)
+        assert "watchdog" in driver.senders and driver.wait(lambda: not driver.rows[2].any(), 10.0)

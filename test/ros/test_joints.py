@@ -3,9 +3,11 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
 
+from rclpy.serialization import serialize_message
+from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from surefoot.ros.joints import JointMatcher, gains_message, read_gains
+from surefoot.ros.joints import JointMatcher, JointStateDecoder, gains_message, read_gains
 
 
 def test_joints_are_matched_by_name_and_what_is_missing_is_nan(caplog):
@@ -26,3 +28,12 @@ def test_gains_are_a_row_of_stiffness_above_a_row_of_damping():
 @pytest.mark.parametrize("data", [[], [1.0], [1.0, -1.0], [np.nan, 1.0], [np.inf, 1.0]])
 def test_bad_gains_are_refused(data):
     assert read_gains(Float64MultiArray(data=data), 1) is None
+
+
+def test_another_drivers_joint_states_are_passed_over_once_the_body_is_heard(humanoid):
+    decoder = JointStateDecoder(humanoid, None)
+    hand = serialize_message(JointState(name=["thumb"], position=[1.0]))
+    body = serialize_message(JointState(name=humanoid.joint_names, position=humanoid.standing_pose.tolist()))
+    assert np.isnan(decoder.decode(hand)[1]).all()  # so that wrong names are reported as missing joints
+    np.testing.assert_array_equal(decoder.decode(body)[1], [humanoid.standing_pose, np.full(28, np.nan)])
+    assert decoder.decode(hand) is None
