@@ -19,6 +19,7 @@ from std_msgs.msg import Float64MultiArray, String
 from std_srvs.srv import Trigger
 
 from surefoot import Command
+from surefoot.resources import shipped
 from surefoot.ros.domains import domain_variables, private_domain
 from surefoot.ros.executor import make_executor
 from surefoot.sim.plant import make_plant
@@ -50,10 +51,16 @@ class Outsider:
         self.listen("mode", String, LATCHED)
 
     def up(self, *arguments):
+        self.start(sys.executable, "-m", "surefoot", "up", *arguments)
+
+    def launch(self, file, *arguments):
+        self.start("ros2", "launch", str(shipped("launch", file)), *arguments)
+
+    def start(self, *command):
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "surefoot", "up", *arguments],
-                env=os.environ | domain_variables(self._domain),
+                command,
+                env=os.environ | domain_variables(self._domain) | {"PYTHONUNBUFFERED": "1"},
                 stdout=log,
                 stderr=log,
                 start_new_session=True,

@@ -11,7 +11,6 @@ from launch.actions import (
     EmitEvent,
     ExecuteProcess,
     LogInfo,
-    OpaqueCoroutine,
     OpaqueFunction,
     RegisterEventHandler,
     TimerAction,
@@ -29,6 +28,7 @@ from surefoot.ros.launch_arguments import launch_arguments, read_arguments
 from surefoot.ros.layout import rviz_command
 from surefoot.ros.running import DAMPING_TIME
 from surefoot.ros.stopping import PARENT_VARIABLE
+from surefoot.sim.gazebo_install import find_gazebo
 
 
 def launch_description(sim: str) -> LaunchDescription:
@@ -48,6 +48,8 @@ def launch_description(sim: str) -> LaunchDescription:
 def _start(context: LaunchContext, sim: str) -> list[Action]:
     options, parameter_file = read_arguments(sim, context.launch_configurations)
     Robot.load(options.robot, options.config or None)  # a bad model is then one message, not one from each node
+    if sim == "gazebo":
+        find_gazebo()
     variables = environment(options)
     first, last = [], []
     if options.rviz:
@@ -102,8 +104,9 @@ class _Ending:
             TimerAction(period=DAMPING_TIME, actions=_stop(self._last)),
         ]
         if event.returncode:
-            # Only an exception makes `ros2 launch` exit non-zero. In a coroutine it lets the other handlers run.
-            fail = OpaqueCoroutine(coroutine=_fail, args=[cause], ignore_context=True)
+            # Only an exception makes `ros2 launch` exit non-zero. The timer lets the other shutdown handlers run first.
+            raising = OpaqueFunction(function=_fail, args=[cause])
+            fail = TimerAction(period=0.0, actions=[raising], cancel_on_shutdown=False)
             actions.append(RegisterEventHandler(OnShutdown(on_shutdown=[fail], handle_once=True)))
         return actions
 
@@ -112,5 +115,5 @@ def _stop(processes: Iterable[Action]) -> list[Action]:
     return [EmitEvent(event=ShutdownProcess(process_matcher=matches_action(process))) for process in processes]
 
 
-async def _fail(cause: str) -> None:
+def _fail(context: LaunchContext, cause: str) -> None:
     raise SurefootError(cause)

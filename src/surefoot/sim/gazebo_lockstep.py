@@ -8,6 +8,7 @@ from typing import Any
 from surefoot.arrays import Array
 from surefoot.sim import gazebo_names as names
 from surefoot.sim.gazebo_install import Gazebo
+from surefoot.sim.gazebo_messages import read_time, wrench_fields
 from surefoot.sim.gazebo_server import GazeboServer
 
 START_TIMEOUT, STEP_TIMEOUT, POLL_PERIOD = 180.0, 60.0, 0.1
@@ -69,11 +70,7 @@ class Lockstep:
 
     def load(self, joint: int, force: Array, torque: Array) -> None:
         """For the next step, a wrench in world axes about the origin of the link that this joint carries."""
-        message = self._wrench()
-        message.entity.name, message.entity.type = f"{names.MODEL}::{names.link(joint)}", message.entity.LINK
-        for vector, values in ((message.wrench.force, force), (message.wrench.torque, torque)):
-            vector.x, vector.y, vector.z = values.tolist()
-        self._wrenches.publish(message)
+        self._wrenches.publish(self._wrench(**wrench_fields(joint, force, torque)))
 
     def step(self, torques: Sequence[float]) -> Any:
         """Take one physics step, and return the model's state after it."""
@@ -119,8 +116,7 @@ class Lockstep:
         return message
 
     def _step_of(self, message: Any) -> int:
-        stamp = message.header.stamp
-        return round((stamp.sec + 1e-9 * stamp.nsec) / self._step_length)
+        return round(read_time(message) / self._step_length)
 
     def _wait(self, inbox: Inbox, ready: Callable[[], bool]) -> None:
         # Counting polls, not reading a clock, lets a suspended process carry on.

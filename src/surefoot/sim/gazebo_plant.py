@@ -1,7 +1,6 @@
 """Gazebo as a plant. The drives' law, delay and noise are those of every other plant; the physics is DART's."""
 
 from contextlib import ExitStack
-from typing import Any
 
 import numpy as np
 import pinocchio as pin
@@ -9,9 +8,9 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
-from surefoot.sim import gazebo_names as names
 from surefoot.sim.gazebo_install import find_gazebo
 from surefoot.sim.gazebo_lockstep import Lockstep
+from surefoot.sim.gazebo_messages import read_state, read_vector
 from surefoot.sim.gazebo_model import ROOT, foot_pads
 from surefoot.sim.gazebo_server import GazeboServer
 from surefoot.sim.gazebo_world import world_text
@@ -27,7 +26,6 @@ class GazeboPlant(SteppedPlant):
     def __init__(self, robot: Robot, conditions: Conditions) -> None:
         super().__init__(robot, conditions)
         self._data = robot.full_model.createData()
-        self._joints = [names.joint(index) for index in range(len(robot.joint_names))]
         self._mounts, self._pads = sole_mounts(robot), foot_pads(robot)
         self._configuration = self._previous = stance_configuration(robot)
         self._velocity, self._torque = np.zeros((2, len(robot.joint_names)))
@@ -35,7 +33,7 @@ class GazeboPlant(SteppedPlant):
         with ExitStack() as cleanup:
             self.server = GazeboServer(gazebo, world_text(robot, conditions))
             cleanup.callback(self.server.close)
-            self._world = Lockstep(gazebo, self.server, len(self._joints), self._pads, conditions.physics_step)
+            self._world = Lockstep(gazebo, self.server, len(self._torque), self._pads, conditions.physics_step)
             cleanup.callback(self._world.close)
             self._world.connect()
             self.server.forget_world()
@@ -57,14 +55,8 @@ class GazeboPlant(SteppedPlant):
         if push is not None or self.link_loads:
             self._apply_loads(push)
         self._torque = self.drives.torque(self._configuration[7:], self._velocity)
-        state = self._world.step(self._torque.tolist())
-        by_name = {joint.name: joint.axis1 for joint in state.joint}
-        axes = [by_name[name] for name in self._joints]
-        turn = state.pose.orientation
-        root = [*_vector(state.pose.position), turn.x, turn.y, turn.z, turn.w]
         self._previous = self._configuration
-        self._configuration = np.concatenate([root, self.robot.standing_pose + [axis.position for axis in axes]])
-        self._velocity = np.array([axis.velocity for axis in axes])
+        self._configuration, self._velocity = read_state(self._world.step(self._torque.tolist()), self.robot)
         if not np.isfinite(self._configuration).all():
             raise self.server.failure(f"became unstable at {self.time:.3f} s")
 
@@ -87,12 +79,12 @@ class GazeboPlant(SteppedPlant):
         for (joint, foot), sensed in zip(self._pads.items(), self._world.pad_wrenches(), strict=True):
             pad = self._data.oMi[joint]
             about_sole = pin.SE3(pad.rotation, pad.translation - soles[foot])
-            wrenches[foot] += about_sole.act(pin.Force(_vector(sensed.force), _vector(sensed.torque))).vector
+            wrenches[foot] += about_sole.act(pin.Force(read_vector(sensed.force), read_vector(sensed.torque))).vector
         return soles, wrenches
 
     def _measure(self) -> Sensors:
         imu = self._world.imu()
-        gyro, accel = _vector(imu.angular_velocity), _vector(imu.linear_acceleration)
+        gyro, accel = read_vector(imu.angular_velocity), read_vector(imu.linear_acceleration)
         sensors = Sensors(self.time, self._configuration[7:], self._velocity, self._torque, gyro, accel)
         if self.conditions.foot_sensors:
             soles, wrenches = self._feet()
@@ -127,7 +119,3 @@ class GazeboPlant(SteppedPlant):
             foot_wrenches=wrenches,
             push=push,
         )
-
-
-def _vector(message: Any) -> Array:
-    return np.array([message.x, message.y, message.z])

@@ -1,0 +1,24 @@
+"""Marks for tests that need programs which pip cannot install."""
+
+import shutil
+from importlib.util import find_spec
+
+import pytest
+
+from surefoot.errors import MissingDependencyError
+from surefoot.sim.gazebo_install import find_gazebo
+
+
+def _gazebo_problem():
+    try:
+        find_gazebo()
+    except MissingDependencyError as error:
+        return str(error).splitlines()[0]
+    return ""
+
+
+_problem = _gazebo_problem()
+needs_gazebo = pytest.mark.skipif(bool(_problem), reason=_problem)
+needs_launch = pytest.mark.skipif(
+    not (shutil.which("ros2") and find_spec("ros2launch")), reason="`ros2 launch` is not among the ROS 2 wheels"
+)
