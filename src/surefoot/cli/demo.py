@@ -18,6 +18,7 @@ from surefoot.control.balancer import make_balancer
 from surefoot.errors import InputError
 from surefoot.model.robot import Robot
 from surefoot.ros.graph import LAYOUTS, Options
+from surefoot.sim.gazebo_install import find_gazebo
 from surefoot.sim.plant import PLANTS, make_plant
 from surefoot.sim.recording import Recording
 from surefoot.sim.runner import play
@@ -42,6 +43,8 @@ def run(arguments: argparse.Namespace) -> int:
     """0 if the robot stays up, and 1 if it falls."""
     if not os.access(".", os.W_OK):
         raise InputError(f"the report goes in the current folder, and {Path.cwd()} cannot be written")
+    if arguments.sim == "gazebo":
+        find_gazebo()  # before any node starts
     source = robot_source(arguments.robot)
     robot = Robot.load(source, arguments.config)
     logging.getLogger("surefoot.model").setLevel(logging.ERROR)  # our node loads it again; one telling is enough

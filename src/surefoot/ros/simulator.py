@@ -85,7 +85,11 @@ class SimulatorNode(PlantNode):
         self._sent_at = time.monotonic()
 
     def _open_viewer(self) -> None:
+        from surefoot.sim.gazebo_plant import GazeboPlant
         from surefoot.sim.viewer import Viewer
 
+        if isinstance(self._plant, GazeboPlant):
+            self._plant.open_window()
+            return
         viewer = self._cleanup.enter_context(Viewer(self.robot))
         self.every(VIEW_PERIOD, lambda: viewer.show(self._plant.truth()))
