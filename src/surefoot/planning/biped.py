@@ -129,7 +129,7 @@ class BipedPlanner:
         elif self._next_foot is not None:
             self._shift_weight(self._next_foot, motion)
         elif self._stepping and self._bracing.is_failing(motion, dt):
-            self._catch_fall(motion)
+            self._catch_fall(motion, self._pendulum_steps)
         else:
             # Between plans the balancer keeps up the feedback, on how far the capture point moves from this one.
             capture_point = motion.com + motion.com_velocity / self._robot.scale.omega
@@ -138,7 +138,7 @@ class BipedPlanner:
 
     def _absorb(self, spring: LegSpring, motion: Motion) -> None:
         self._press(spring.pressure_centre(motion.com))
-        if spring.has_stopped(motion.com_velocity) or self._gait.support.beyond(motion.capture_point, motion.feet):
+        if spring.is_spent(motion.com, motion.com_velocity):
             self._spring = None
 
     def _shift_weight(self, foot: int, motion: Motion) -> None:
@@ -147,12 +147,9 @@ class BipedPlanner:
         offset = gait.launch_offset(self._command.current, 1 - 2 * foot, motion.omega) + gait.support.on_one_foot.centre
         error = motion.capture_point - stance.position - offset * direction(stance.yaw)
         span = stance.position - motion.feet[foot].position
-        falling = gait.support.beyond(motion.capture_point, motion.feet) > 0
-        if falling and self._pendulum_steps is not None and self._command.goal == STILL:
-            self._stride = self._new_stride(foot, motion, self._pendulum_steps)
-        elif -along(error, span) < abs(span) ** 2 * motion.omega * self._settings.unloading_time / 2:
+        if -along(error, span) < abs(span) ** 2 * motion.omega * self._settings.unloading_time / 2:
             self._stride = self._new_stride(foot, motion)
-        elif falling:
+        elif gait.support.beyond(motion.capture_point, motion.feet):
             self._catch_fall(motion)
         else:
             wanted = motion.capture_point + _SHIFT_GAIN * (error - 0.1 * span) + self._push.lean
@@ -161,8 +158,8 @@ class BipedPlanner:
     def _press(self, pressure_centre: complex) -> None:
         self._plan.pressure_centre[:] = pressure_centre.real, pressure_centre.imag
 
-    def _catch_fall(self, motion: Motion) -> None:
-        strides = [self._new_stride(foot, motion, self._pendulum_steps) for foot in (LEFT, RIGHT)]
+    def _catch_fall(self, motion: Motion, planner: StepPlanner | None = None) -> None:
+        strides = [self._new_stride(foot, motion, planner) for foot in (LEFT, RIGHT)]
         self._stride = min(strides, key=lambda stride: stride.answer.cost)
 
     def _new_stride(self, foot: int, motion: Motion, planner: StepPlanner | None = None) -> Stride:

@@ -2,6 +2,7 @@
 
 The body topples freely about the stance foot for a fixed time. The foot lands with its leg at a fixed multiple of the
 body's angle from the vertical, and that leg then acts as a spring. The whole-body QP keeps the pressure in the soles.
+The model has one step. Repeated, it would walk on for ever, so any further steps are planned on the capture point.
 """
 
 from math import asin, sqrt, tan
@@ -57,11 +58,16 @@ class LegSpring:
     def height(self, com: complex) -> float:
         return sqrt(self._length**2 - abs(shortened(com - self._pivot, _STEEPEST * self._length)) ** 2)
 
-    def pressure_centre(self, com: complex) -> complex:
+    def load(self, com: complex) -> float:
+        """The share of the weight that the spring carries."""
         height = self.height(com)
         length = sqrt(abs(com - self._foot) ** 2 + height**2)
-        load = self._stiffness * (self._rest_length - length) * height / length
-        return self._pivot + (self._foot - self._pivot) * clamp(load / self._weight, 0.0, 1.0)
+        return self._stiffness * (self._rest_length - length) * height / length / self._weight
 
-    def has_stopped(self, com_velocity: complex) -> bool:
-        return along(com_velocity, self._foot - self._pivot) <= 0
+    def pressure_centre(self, com: complex) -> complex:
+        return self._pivot + (self._foot - self._pivot) * clamp(self.load(com), 0.0, 1.0)
+
+    def is_spent(self, com: complex, com_velocity: complex) -> bool:
+        """Whether the body has stopped, rests on the new leg alone, or has passed over it."""
+        step = self._foot - self._pivot
+        return along(com_velocity, step) <= 0 or self.load(com) >= 1 or along(com - self._foot, step) >= 0
