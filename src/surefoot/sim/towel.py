@@ -28,6 +28,7 @@ HAND_GAP = 0.95 * WIDTH
 """A little slack keeps the hands from pulling against each other."""
 FINGERS = 0.05
 """How far from its wrist a hand takes a corner."""
+FLAT_SPREAD = 0.95
 
 GRASP, SHAKE, LAY, LET_GO = 1.7, 3.2, 5.6, 8.2
 PHASES = {"lifts the towel": GRASP, "shakes it": SHAKE, "lays it down": LAY, "lets go": LET_GO}
@@ -41,7 +42,7 @@ PATH = (
     *((SHAKE + 0.3 * beat, *((0.35, _ALOFT + 0.06) if beat % 2 else (0.27, _ALOFT))) for beat in range(1, 7)),
     (LAY, 0.4, _ALOFT),
     # The hem touches far out, and the rest is paid out on the way back.
-    (LAY + 0.6, 0.4, TABLE_HEIGHT + 0.9 * LENGTH),
+    (LAY + 0.6, 0.385, TABLE_HEIGHT + 0.9 * LENGTH),
     (LET_GO - 0.4, NEAR_EDGE - 0.02, _ON_TABLE),
     (LET_GO + 0.1, NEAR_EDGE - 0.02, _ON_TABLE),
     (LET_GO + 0.7, 0.09, TABLE_HEIGHT + 0.04),
@@ -76,6 +77,22 @@ class Sample:
     stretch: float
 
 
+@dataclass(frozen=True)
+class Outcome:
+    held: bool
+    """By both corners, from the grasp until the hands let go."""
+    clearance: float
+    """The least height above the table during the shake, m."""
+    hem_travel: float
+    """Forward and back during the shake, m."""
+    spread: float
+    """The area inside the towel's edges at the end, seen from above, over its own."""
+
+    @property
+    def flat(self) -> bool:
+        return self.spread > FLAT_SPREAD
+
+
 class Towel:
     """The hands close and open at fixed times. They take the corners only if they have got there."""
 
@@ -106,6 +123,21 @@ class Towel:
 
     def surface(self) -> Array:
         return self.cloth.positions
+
+    def outcome(self) -> Outcome:
+        carried = [sample.holding for sample in self._between(GRASP + 0.05, LET_GO - 0.05)]
+        shaken = np.array([sample.positions for sample in self._between(SHAKE, LAY) or self.samples[-1:]])
+        last, lattice = self.cloth.positions, self.cloth.lattice
+        x, y, _ = np.vstack([last[0], last[:, -1], last[-1, ::-1], last[::-1, 0]]).T
+        return Outcome(
+            held=set(carried) == {2} and bool(self._between(LET_GO, np.inf)),
+            clearance=max(float(shaken[..., 2].min()) - self.table_height, 0.0),
+            hem_travel=float(np.ptp(shaken[:, -1, :, 0].mean(axis=1))),
+            spread=abs(float(x @ np.roll(y, 1) - y @ np.roll(x, 1))) / (2 * lattice.width * lattice.height),
+        )
+
+    def _between(self, start: float, end: float) -> list[Sample]:
+        return [sample for sample in self.samples if start <= sample.time - SETTLING_TIME < end]
 
 
 class Table:
