@@ -41,7 +41,7 @@ class ImplicitStep:
     def __init__(self, lattice: Lattice, material: Material, mass: float, gravity: float, floor: float | None) -> None:
         self.masses = mass * lattice.areas / lattice.areas.sum()
         self.gravity = np.array([0.0, 0.0, -gravity])
-        self.floor = floor
+        self.floor, self.in_vacuum = floor, material.drag == 0
         self.springs, self.bending = Springs(lattice, material), Bending(lattice, material)
         self.cell_size = min(lattice.cell_width, lattice.cell_height)
         self._air, self._friction = Air(lattice, material), material.friction

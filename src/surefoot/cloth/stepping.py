@@ -7,6 +7,7 @@ import numpy as np
 
 from surefoot.arrays import Array, Indices
 from surefoot.cloth.implicit_step import ImplicitStep, State
+from surefoot.cloth.spin import keep_spin
 from surefoot.errors import SurefootError
 
 LONGEST_STEP = 1 / 60
@@ -36,7 +37,9 @@ def advance(
         if result is None:
             limit = max(step / 2, SHORTEST_STEP)
             continue
-        state, iterations = result
+        old, (state, iterations) = state, result
+        if solver.in_vacuum and _flies_free(solver, old, pinned) and _flies_free(solver, state, pinned):
+            state = keep_spin(solver, old, state)
         impulses += step * state.pin_forces
         remaining -= step
         if iterations <= EASY_ITERATIONS:
@@ -44,9 +47,13 @@ def advance(
     return replace(state, pin_forces=impulses / duration), limit
 
 
+def _flies_free(solver: ImplicitStep, state: State, pinned: Indices) -> bool:
+    return not (len(pinned) or solver.touching(state.positions).any())
+
+
 def _gains_energy(solver: ImplicitStep, old: State, new: State, pinned: Indices) -> bool:
     """Whether a sheet in free flight, on which nothing does work, gained more than rounding."""
-    if len(pinned) or solver.touching(old.positions).any():
+    if not _flies_free(solver, old, pinned):
         return False
     energy = solver.energy(old)
     return solver.energy(new) > energy + 1e-12 * (abs(energy) + solver.masses.sum())
