@@ -11,6 +11,7 @@ from surefoot.cloth.checks import FARTHEST
 from surefoot.errors import InputError, no_such
 from surefoot.tables import Row, read_table
 
+FORMAT_VERSION = 1
 UNITS = {"time": "s", "across": "m", "along": "m", "x": "m", "y": "m", "z": "m"}
 HOLDS = ("pin", "bar")
 FREE = ("", "no", "0", "false", "-")
@@ -46,18 +47,21 @@ class Tracks:
         return float(np.median(roughness)) / (0.6745 * np.sqrt(70)) if roughness.size else 0.0
 
     def as_csv(self) -> str:
-        lines = [",".join([*UNITS, "held"])]
+        lines = [",".join([*UNITS, "held", "format_version"])]
         holds = np.where(self.free, "", np.where(self.on_bar, "bar", "pin"))
         for time, positions, held in zip(self.times, self.positions, holds, strict=True):
             for place, position, hold in zip(self.places, positions, held, strict=True):
                 cells = ["" if np.isnan(value) else f"{value:.5f}" for value in (time, *place, *position)]
-                lines.append(",".join([*cells, hold]))
+                lines.append(",".join([*cells, hold, str(FORMAT_VERSION)]))
         return "\n".join(lines) + "\n"
 
 
 def read_tracks(path: str | Path) -> Tracks:
     """Rows may come in any order. A gap is a missing row, or one whose x, y or z is empty or NaN."""
-    rows = read_table(path, list(UNITS), ["held"], UNITS)
+    rows = read_table(path, list(UNITS), ["held", "format_version"], UNITS)
+    for row in rows:
+        if row.text("format_version") and row.number("format_version") != FORMAT_VERSION:
+            raise row.error(f"this release reads format_version {FORMAT_VERSION}, not {row.text('format_version')}")
     times, frames = np.unique([row.number("time") for row in rows], return_inverse=True)
     places, points = np.unique(
         [(row.number("across"), row.number("along")) for row in rows], axis=0, return_inverse=True
