@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--layout", choices=LAYOUTS, default=LAYOUTS[0], help="the control nodes in 1 or 4 processes")
     parser.add_argument("--headless", action="store_true", help="show no simulator window")
     parser.add_argument("--rviz", action="store_true", help="open rviz2 with the shipped layout")
+    parser.add_argument("--cloth", action="store_true", help="put a cloth in the simulated robot's hands")
     parser.add_argument("--driver", choices=DRIVERS, default=DRIVERS[0], help="what the robot's driver speaks")
     parser.add_argument("--interface", choices=INTERFACES, default=INTERFACES[0], help="what a bridged drive takes")
     parser.add_argument(
@@ -58,6 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _options(arguments: argparse.Namespace) -> Options:
     flags = ("config", "sim", "namespace", "use_sim_time", "autostart", "layout", "rviz", "headless", "driver")
     options = Options(robot_source(arguments.robot), **{name: getattr(arguments, name) for name in flags})
+    options = replace(options, cloth=arguments.cloth)
     parameters: dict[str, Value] = {"interface": arguments.interface}
     if arguments.param:
         nodes = [node for process in describe(options) for node in process.nodes]

@@ -27,6 +27,7 @@ NODE_CLASSES = {
     "step_planner": "StepPlannerNode",
     "balance_controller": "BalanceControllerNode",
     "simulator": "SimulatorNode",
+    "cloth": "ClothNode",
     "link_frames": "LinkFramesNode",
     "hardware_bridge": "HardwareBridgeNode",
     "watchdog": "WatchdogNode",
@@ -51,6 +52,8 @@ class Options:
     headless: bool = True
     driver: str = "native"
     """What the robot's driver speaks. All but our own topics need the bridge."""
+    cloth: bool = False
+    """A sheet in the simulated robot's hands."""
     parameters: Mapping[str, Value] = field(default_factory=dict)
     """More node parameters. Every node that declares one takes it."""
 
@@ -63,6 +66,8 @@ class Options:
             raise InputError(no_such("driver", self.driver, DRIVERS))
         if self.simulated and self.driver != "native":
             raise InputError(f"driver {self.driver!r} is for hardware: choose the simulator 'none'")
+        if self.cloth and not self.simulated:
+            raise InputError("the cloth hangs from a simulated robot: choose a simulator")
         if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", self.namespace, re.ASCII):
             raise InputError(f"namespace {self.namespace!r} must be names of letters, digits and _, joined by /")
 
@@ -120,6 +125,8 @@ def describe(options: Options) -> list[Process]:
     processes.append(process("watchdog", stops_last=True))
     if options.driver != "native":
         processes.append(process("hardware_bridge"))
+    if options.cloth:
+        processes.append(process("cloth"))
     if options.rviz:
         processes.append(process("link_frames"))
     return processes

@@ -22,6 +22,7 @@ _SIMULATION = (
     ROBOT,
     *_COMMON,
     Parameter("use_sim_time", True, "Time comes from the clock topic. With a simulator it always does."),
+    Parameter("cloth", False, "Put a cloth in the robot's hands."),
 )
 _HARDWARE = (
     replace(ROBOT, default=""),

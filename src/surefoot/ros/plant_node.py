@@ -14,6 +14,7 @@ from surefoot.ros import topics
 from surefoot.ros.commands import CommandReceiver
 from surefoot.ros.conversions import NANOSECONDS, set_odometry, set_stamp, set_vector, set_wrench, wrench_message
 from surefoot.ros.joints import JointWriter
+from surefoot.ros.link_loads import LinkLoads
 from surefoot.ros.node import RobotNode
 from surefoot.signals import Sensors
 from surefoot.sim.plant import Plant, Truth
@@ -34,6 +35,7 @@ class PlantNode(RobotNode):
         """Of the last reading that was sent, ns."""
         self.commands = CommandReceiver(self, self.on_command)
         self.subscribe(topics.PUSH, self._on_push)
+        LinkLoads(self, lambda: self.plant, STRONGEST_PUSH * self.robot.scale.weight)
         feet, odom = self.robot.feet, self.frame("odom")
 
         self._clock_publisher, self._clock_message = self.advertise(topics.CLOCK), Clock()

@@ -74,13 +74,13 @@
     }
   }
 
-  function drawSheet(rows) {
+  function drawSheet(rows, index) {
     const columns = rows[0].length;
     const faces = [];
     for (let i = 0; i < (rows.length - 1) * columns; i++) {
       if ((i + 1) % columns) faces.push([i, i + 1, i + columns], [i + 1, i + columns + 1, i + columns]);
     }
-    drawMesh(rows.flat(), faces, [0.95, 0.35, 0.4], true);
+    drawMesh(rows.flat(), faces, index ? [0.8, 0.7, 0.55] : [0.95, 0.35, 0.4], true);
   }
 
   function drawLine(points, colour, thickness) {

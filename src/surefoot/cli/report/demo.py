@@ -6,6 +6,7 @@ import pinocchio as pin
 from surefoot.cli.report.animation import animation
 from surefoot.cli.report.page import heading, page, paragraph, picture, table, verdict
 from surefoot.cli.report.plots import balance_figure, estimates_figure
+from surefoot.cli.report.towel import towel_captions, towel_section, towel_verdict
 from surefoot.sim import scoring
 from surefoot.sim.recording import Recording
 from surefoot.sim.scenario import Push, Walk
@@ -15,7 +16,8 @@ def outcome(recording: Recording) -> str:
     end = recording.truths[-1].time
     if scoring.fell(recording):
         return f"The robot fell at {end:.2f} s."
-    return f"The robot stayed up for {end:.3g} s{' and ended at rest' if scoring.survived(recording) else ''}."
+    rest = " and ended at rest" if scoring.survived(recording) else ""
+    return f"The robot stayed up for {end:.3g} s{rest}. {towel_verdict(recording)}".strip()
 
 
 def episodes(recording: Recording) -> list[tuple[float, str, str]]:
@@ -69,13 +71,14 @@ def demo_report(recording: Recording, sim: str) -> str:
     return page(
         f"{robot.name} {scenario.summary}",
         verdict(outcome(recording), good=not scoring.fell(recording)),
-        animation(recording, poses, [(time, cause) for time, cause, _ in story]),
+        animation(recording, poses, [(time, cause) for time, cause, _ in story] + towel_captions(recording)),
         paragraph(
             f"{robot.scale.mass:.3g} kg and {len(robot.joint_names)} joints, simulated by {sim} with noisy sensors, "
             f"friction {scenario.conditions.friction:g} and commands {1000 * scenario.conditions.delay:g} ms late. "
             "Red is the push, orange the floor's force, and blue the track of the centre of mass. Drag to turn."
         ),
         table(("Time, s", "Event", "The robot"), [(f"{time:g}", *rest) for time, *rest in story]) if story else "",
+        towel_section(recording),
         heading("Balance"),
         picture(balance_figure(recording, poses), "Centre of mass and centre of pressure against the soles"),
         heading("Estimates against truth"),

@@ -1,28 +1,32 @@
-"""The towel scenario's part of the demo's report."""
+"""The towel scenario's part of the demo's report. Without a towel, each piece is empty."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from surefoot.cli.report.cloth import snapshots
-from surefoot.cli.report.page import COLOURS, heading, picture, table, verdict
+from surefoot.cli.report.page import COLOURS, heading, picture, table
 from surefoot.sim.recording import Recording
 from surefoot.sim.runner import SAMPLE_PERIOD
 from surefoot.sim.scenarios import SETTLING_TIME
-from surefoot.sim.towel import GRASP, LAY, LET_GO, SHAKE, Towel
+from surefoot.sim.towel import GRASP, LAY, LET_GO, PHASES, SHAKE, Towel
 
 
-def towel_of(recording: Recording) -> Towel | None:
-    return next((prop for prop in recording.scenario.props if isinstance(prop, Towel)), None)
+def towel_captions(recording: Recording) -> list[tuple[float, str]]:
+    return [(SETTLING_TIME + time, words) for words, time in PHASES.items()] if _towel_of(recording) else []
 
 
-def towel_verdict(towel: Towel) -> str:
+def towel_verdict(recording: Recording) -> str:
+    if not (towel := _towel_of(recording)):
+        return ""
     outcome = towel.outcome()
     if not outcome.held:
         return "The towel was not held by both corners throughout."
     return f"The towel was lifted, shaken and laid down{' flat' if outcome.flat else ', but not flat'}."
 
 
-def towel_section(towel: Towel) -> str:
+def towel_section(recording: Recording) -> str:
+    if not (towel := _towel_of(recording)):
+        return ""
     outcome, samples = towel.outcome(), towel.samples
     rows = [
         ("Clear of the table while shaken, at least", f"{100 * outcome.clearance:.1f} cm"),
@@ -37,12 +41,15 @@ def towel_section(towel: Towel) -> str:
     return "\n".join(
         [
             heading("The towel"),
-            verdict(towel_verdict(towel), outcome.held and outcome.flat),
             table(("Measure", "Value"), rows),
             picture(snapshots(frames, SAMPLE_PERIOD, times), "The towel as it is lifted, shaken and laid down"),
             picture(_forces_figure(towel), "The towel's pull on the hands"),
         ]
     )
+
+
+def _towel_of(recording: Recording) -> Towel | None:
+    return next((prop for prop in recording.scenario.props if isinstance(prop, Towel)), None)
 
 
 def _forces_figure(towel: Towel) -> Figure:
