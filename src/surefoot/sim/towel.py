@@ -18,10 +18,10 @@ from surefoot.sim.scenario import Load, Play, Scenario
 from surefoot.sim.scenarios import SETTLING_TIME
 
 ROWS, COLUMNS = 11, 15
-WIDTH, LENGTH = 0.38, 0.24
+WIDTH, LENGTH = 0.38, 0.22
 DENSITY = 0.2
 """kg/m²."""
-TABLE_HEIGHT, TABLE_EDGES, TABLE_WIDTH = 0.7, (0.14, 0.56), 0.6
+TABLE_HEIGHT, TABLE_EDGES, TABLE_WIDTH = 0.7, (0.13, 0.52), 0.6
 NEAR_EDGE = 0.18
 """Of the towel, ahead of the feet."""
 HAND_GAP = 0.95 * WIDTH
@@ -30,7 +30,7 @@ FINGERS = 0.05
 """How far from its wrist a hand takes a corner."""
 FLAT_SPREAD = 0.95
 
-GRASP, SHAKE, LAY, LET_GO = 1.7, 3.2, 5.6, 8.2
+GRASP, SHAKE, LAY, LET_GO = 1.7, 3.2, 5.6, 8.0
 PHASES = {"lifts the towel": GRASP, "shakes it": SHAKE, "lays it down": LAY, "lets go": LET_GO}
 _ON_TABLE, _ALOFT = TABLE_HEIGHT + 0.01, TABLE_HEIGHT + LENGTH + 0.06
 # Time, distance ahead and height of both hands.
@@ -40,11 +40,11 @@ PATH = (
     (GRASP + 0.1, NEAR_EDGE, _ON_TABLE),
     (SHAKE, 0.29, _ALOFT),
     *((SHAKE + 0.3 * beat, *((0.35, _ALOFT + 0.06) if beat % 2 else (0.27, _ALOFT))) for beat in range(1, 7)),
-    (LAY, 0.4, _ALOFT),
-    # The hem touches far out, and the rest is paid out on the way back.
-    (LAY + 0.6, 0.385, TABLE_HEIGHT + 0.9 * LENGTH),
-    (LET_GO - 0.4, NEAR_EDGE - 0.02, _ON_TABLE),
-    (LET_GO + 0.1, NEAR_EDGE - 0.02, _ON_TABLE),
+    (LAY, 0.41, _ALOFT - 0.03),
+    (LAY + 0.5, 0.41, _ALOFT - 0.03),
+    # The hands go back faster than down, so the hem trails outward as it touches and no slack piles up.
+    (LET_GO - 0.3, NEAR_EDGE - 0.03, _ON_TABLE),
+    (LET_GO + 0.1, NEAR_EDGE - 0.03, _ON_TABLE),
     (LET_GO + 0.7, 0.09, TABLE_HEIGHT + 0.04),
 )
 _RETURN_TIME = 1.6

@@ -23,6 +23,7 @@ FRAME_TIME = 1 / 60
 SUBSTEPS = (1, 2, 3, 4, 8, 16, 32)
 EQUAL = 1.1
 """MuJoCo may stretch this many times as much as we do and count as equal."""
+LARGE_SECONDS = 1.0
 HEADER = ["Simulator", "Step, ms", "Largest stretch", "CPU s per simulated s"]
 
 
@@ -50,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     points, seconds = arguments.points, arguments.seconds
     print(f"{points} x {points} points, dropped by two corners for {seconds:g} s; MuJoCo {mujoco.__version__}")
     ours = drop(points, seconds, None)
-    peers = (_equal_peer(points, seconds, stiffening, EQUAL * ours.stretch) for stiffening in STIFFENINGS)
+    peers = (_equal_peer(drop, points, seconds, stiffening, ours) for stiffening in STIFFENINGS)
     equals = [peer for peer in peers if peer]
     print(markdown_table(HEADER, [result.row() for result in (ours, *equals)]))
     print(f"Surefoot runs at {1 / ours.cost:.1f} times real time.")
@@ -60,11 +61,17 @@ def run(arguments: argparse.Namespace) -> int:
     best = min(equals, key=lambda peer: peer.cost)
     print(f"At equal stretch it takes {ours.cost / best.cost:.2f} of MuJoCo's best time.", flush=True)
     if not arguments.no_large:
-        many = round(sqrt(10) * points)
-        results = [_in_new_process(many, seconds, setting) for setting in (None, best.setting)]
-        print(f"\n{many} x {many} points, at the same steps")
-        print(markdown_table([*HEADER, "Memory, MB"], [[*item.row(), f"{item.megabytes:.0f}"] for item in results]))
+        assert best.setting is not None
+        _compare_large(round(sqrt(10) * points), min(seconds, LARGE_SECONDS), best.setting.stiffening)
     return 0
+
+
+def _compare_large(points: int, seconds: float, stiffening: int | None) -> None:
+    print(f"\n{points} x {points} points, for the first {seconds:g} s", flush=True)
+    ours = _in_new_process(points, seconds, None, inf)
+    peer = _equal_peer(_in_new_process, points, seconds, stiffening, ours)
+    rows = [[*result.row(), f"{result.megabytes:.0f}"] for result in (ours, peer) if result]
+    print(markdown_table([*HEADER, "Memory, MB"], rows))
 
 
 def drop(points: int, seconds: float, setting: FlexSetting | None, most_stretch: float = inf) -> Drop:
@@ -95,13 +102,16 @@ def _our_cloth(points: int) -> Callable[[], Array]:
     return step
 
 
-def _equal_peer(points: int, seconds: float, stiffening: int | None, most_stretch: float) -> Drop | None:
-    """MuJoCo at its longest step that stays within the stretch."""
-    tries = (drop(points, seconds, FlexSetting(stiffening, substeps), most_stretch) for substeps in SUBSTEPS)
+def _equal_peer(
+    runner: Callable[..., Drop], points: int, seconds: float, stiffening: int | None, ours: Drop
+) -> Drop | None:
+    """MuJoCo at its longest step that stays within our stretch."""
+    most_stretch = EQUAL * ours.stretch
+    tries = (runner(points, seconds, FlexSetting(stiffening, substeps), most_stretch) for substeps in SUBSTEPS)
     return next((result for result in tries if result.stretch <= most_stretch), None)
 
 
-def _in_new_process(points: int, seconds: float, setting: FlexSetting | None) -> Drop:
+def _in_new_process(points: int, seconds: float, setting: FlexSetting | None, most_stretch: float) -> Drop:
     """So that no memory freed by an earlier run hides this one's."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
-        return executor.submit(drop, points, seconds, setting).result()
+        return executor.submit(drop, points, seconds, setting, most_stretch).result()
