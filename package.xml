@@ -35,7 +35,6 @@
   <!-- daqp and osqp have no rosdep key for Python: see docs/launch.md. -->
   <exec_depend>coal</exec_depend>
   <exec_depend>pinocchio</exec_depend>
-  <exec_depend>python3-joblib</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-mujoco-pip</exec_depend>
   <exec_depend>python3-numba</exec_depend>

@@ -31,7 +31,6 @@ setup(
     ],
     install_requires=[
         "daqp>=0.7",
-        "joblib>=1.4",
         "matplotlib>=3.6",
         "mujoco>=3.3",
         "numba>=0.60",

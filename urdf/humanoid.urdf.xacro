@@ -95,7 +95,7 @@
                  lower="0" upper="2.6" effort="300" speed="20"/>
     <link name="${side}_shank">
       <xacro:inertial mass="4" xyz="0 0 ${-0.43 * shank}" xx="0.2" yy="0.2" zz="0.1"/>
-      <xacro:trim colour="shell" xyz="0 0 0"><sphere radius="0.064"/></xacro:trim>
+      <xacro:trim colour="shell" xyz="0 0 0"><sphere radius="0.069"/></xacro:trim>
       <xacro:segment colour="trousers" length="${shank}" radius="0.046"/>
     </link>
     <xacro:gimbal name="${side}_ankle_pitch" parent="${side}_shank" xyz="0 0 ${-shank}" axis="0 1 0"
@@ -131,7 +131,7 @@
                  lower="-1.55" upper="1.55" effort="20" speed="20"/>
     <link name="${side}_forearm">
       <xacro:inertial mass="${2 - gimbal_mass}" xyz="0 0 ${-0.6 * forearm}" xx="0.2" yy="0.2" zz="0.1"/>
-      <xacro:trim colour="shell" xyz="0 0 0"><sphere radius="0.044"/></xacro:trim>
+      <xacro:trim colour="shell" xyz="0 0 0"><sphere radius="0.048"/></xacro:trim>
       <xacro:segment colour="shell" length="${forearm}" radius="0.033"/>
       <xacro:solid colour="accent" xyz="0 0 ${-forearm - 0.035}"><sphere radius="0.045"/></xacro:solid>
     </link>

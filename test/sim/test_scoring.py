@@ -55,3 +55,8 @@ def test_errors_of_the_estimates(record):
     assert scoring.velocity_error(recording) == pytest.approx(0.05)
     assert scoring.ground_force_error(recording) == pytest.approx(0.1)
     assert scoring.estimated_impulse(recording) == pytest.approx(0.2 * np.sqrt(2))
+
+
+def test_steps_are_counted_as_they_land(record):
+    left, right = ({"sole_positions": record.rest.sole_positions + [[0, 0, z], [0, 0, 0.05 - z]]} for z in (0.05, 0))
+    assert scoring.step_count(record({}, left, left, {}, right, {}, left)) == 2

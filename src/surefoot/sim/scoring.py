@@ -56,6 +56,12 @@ def planted(recording: Recording) -> bool:
     return all(soles_stayed(recording.robot, recording.truths[0], truth) for truth in recording.truths)
 
 
+def step_count(recording: Recording) -> int:
+    """How often a sole came down from half the height at which it stops being planted, on a level floor."""
+    raised = recording.true("sole_positions")[..., 2] > LIFT_LIMIT / 2 * recording.robot.scale.sole_length
+    return int((raised[:-1] & ~raised[1:]).sum())
+
+
 def distance(recording: Recording) -> float:
     """How far the centre of mass ends from where it began, over the floor, m."""
     return float(np.linalg.norm((recording.truths[-1].com_position - recording.truths[0].com_position)[:2]))

@@ -13,6 +13,8 @@ from surefoot.model.robot import Robot
 from surefoot.processes import follow_parent
 from surefoot.sim.plant import Truth
 
+OPENING_TIME = 20.0
+
 
 def has_screen() -> bool:
     return sys.platform == "linux" and bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
@@ -30,8 +32,10 @@ class Viewer:
             context = multiprocessing.get_context("spawn")
             self._frames = context.Queue(maxsize=2)
             self._frames.cancel_join_thread()
-            self._window = context.Process(target=_show_frames, args=(self._robot, self._frames), daemon=True)
-            self._window.start()
+            self._opened, opening = context.Pipe(duplex=False)
+            self._window = context.Process(target=_show_frames, args=(self._robot, self._frames, opening), daemon=True)
+            with opening:
+                self._window.start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -43,6 +47,11 @@ class Viewer:
     def open(self) -> bool:
         return self._window is not None and self._window.is_alive()
 
+    def wait_for_window(self) -> None:
+        """Until it is on the screen or has failed, so that the start of a run is not missed."""
+        if self.open:
+            self._opened.poll(OPENING_TIME)
+
     def show(self, truth: Truth, surfaces: Sequence[Array] = ()) -> None:
         """Draw this state and these props' points, unless the window is still busy."""
         if self.open:
@@ -50,8 +59,8 @@ class Viewer:
                 self._frames.put_nowait((truth, surfaces))
 
 
-def _show_frames(robot: Robot, frames: Any) -> None:
+def _show_frames(robot: Robot, frames: Any, opening: Any) -> None:
     follow_parent()
     from surefoot.sim.viewer_window import show_frames  # only this process loads OpenGL
 
-    show_frames(robot, frames)
+    show_frames(robot, frames, opening.close)

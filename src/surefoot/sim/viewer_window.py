@@ -1,7 +1,7 @@
 """The viewer's window, which runs in a process of its own."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import glfw
@@ -40,7 +40,7 @@ def _scene(robot: Robot) -> Any:
     return spec.compile()
 
 
-def show_frames(robot: Robot, frames: Any) -> None:
+def show_frames(robot: Robot, frames: Any, on_open: Callable[[], None]) -> None:
     if not glfw.init():
         logger.warning("the screen cannot be opened, so there is no viewer")
         return
@@ -49,7 +49,9 @@ def show_frames(robot: Robot, frames: Any) -> None:
     data.qpos[7:] = robot.standing_pose
     with mujoco.viewer.launch_passive(model, data, show_left_ui=False, show_right_ui=False) as window:
         window.cam.type, window.cam.trackbodyid = mujoco.mjtCamera.mjCAMERA_TRACKING, 1
-        window.cam.azimuth, window.cam.elevation = 125, -15
+        window.cam.azimuth, window.cam.elevation, window.cam.distance = 125, -15, 1.8 * model.stat.extent
+        window.sync()
+        on_open()
         while window.is_running():
             truth, surfaces = frames.get()
             with window.lock():

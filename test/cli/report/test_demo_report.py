@@ -28,7 +28,7 @@ def report(fall):
 
 
 def test_the_report_tells_of_a_fall_and_needs_nothing_else(fall, report):
-    assert "The robot fell at" in report and "push of 80 N s" in report
+    assert "The robot fell at" in report and "80 N s over 0.1 s from behind" in report
     assert not re.search(r"""(src|href)=["'](?!#)""", report)
     frames = json.loads(re.search(r'type="application/json">(.*?)</script>', report)[1])["frames"]
     assert frames[-1]["poses"][1][:3] == pytest.approx(fall.truths[-1].base_position, abs=1e-4)

@@ -11,6 +11,10 @@ from surefoot.sim import scoring
 from surefoot.sim.recording import Recording
 from surefoot.sim.scenario import Push, Walk
 
+_SIDES = ("behind", "behind right", "the right", "ahead right", "ahead", "ahead left", "the left", "behind left")
+_ESTIMATE_LAG = 0.1
+"""The estimate of a push is summed until this long after its end, s."""
+
 
 def outcome(recording: Recording) -> str:
     end = recording.truths[-1].time
@@ -32,7 +36,8 @@ def episodes(recording: Recording) -> list[tuple[float, str, str]]:
 
 def _cause(event: Push | Walk) -> str:
     if isinstance(event, Push):
-        return f"push of {event.impulse:.3g} N s over {event.duration:g} s"
+        side = _SIDES[round(np.arctan2(event.force[1], event.force[0]) / (np.pi / 4)) % len(_SIDES)]
+        return f"push of {event.impulse:.3g} N s over {event.duration:g} s from {side}"
     parts = (("forward", event.vx, "m/s"), ("left", event.vy, "m/s"), ("turning", event.yaw_rate, "rad/s"))
     asked = ", ".join(f"{name} {value:.2g} {unit}" for name, value, unit in parts if value)
     return f"walk {asked}" if asked else "stop"
@@ -43,9 +48,21 @@ def _effect(part: Recording) -> str:
         return "-"
     if scoring.fell(part):
         return "fell"
-    if part.robot.kind == "biped" and scoring.planted(part):
-        return "kept its feet planted"
-    return f"moved {scoring.distance(part):.2f} m on foot"
+    moved = f"moved {scoring.distance(part):.2f} m"
+    if part.robot.kind != "biped":
+        return moved
+    steps = scoring.step_count(part)
+    return "kept its feet planted" if scoring.planted(part) else f"{moved} in {steps} step{'s' * (steps != 1)}"
+
+
+def _push_errors(recording: Recording) -> list[tuple[str, str]]:
+    rows = []
+    for push in (event for event in recording.events if isinstance(event, Push)):
+        felt = scoring.estimated_impulse(recording.between(push.time, push.time + push.duration + _ESTIMATE_LAG))
+        rows.append(
+            (f"Push at {push.time:g} s", f"{felt / push.impulse - 1:+.1%}: {felt:.3g} N s of {push.impulse:.3g}")
+        )
+    return rows
 
 
 def joint_poses(recording: Recording) -> list[list[pin.SE3]]:
@@ -67,6 +84,7 @@ def demo_report(recording: Recording, sim: str) -> str:
         ("Base position, at the end", f"{drift:.3f} m"),
         ("Base velocity, RMS", f"{scoring.velocity_error(recording):.3f} m/s"),
         ("Total ground force, RMS", f"{scoring.ground_force_error(recording):.1%} of the weight"),
+        *_push_errors(recording),
     ]
     return page(
         f"{robot.name} {scenario.summary}",
