@@ -148,7 +148,7 @@ class Settings:
 
     # Reaching
     reach_pace: float = number("Scales every speed at which the body follows targets.", lambda s: 1.0, 0.05, 2.0)
-    reach_effort: float = number("Share of a joint's torque that holding a reach may take.", lambda s: 0.7, 0.05, 1.0)
+    reach_effort: float = number("Share of a joint's torque that holding a reach may take.", lambda s: 0.85, 0.05, 1.0)
     deepest_squat: float = number("Share of its height to which the centre of mass may sink.", lambda s: 0.6, 0.5, 1.0)
     limb_clearance: float = number("Gap kept between limbs while reaching, m.", lambda s: 0.02 * s.leg_length)
     reach_rate: float = number("Bandwidth of a link on its way to a target, 1/s.", lambda s: 3 * s.omega, 0.1)

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pinocchio as pin
 
+from surefoot.arrays import Array
 from surefoot.errors import InputError, no_such
 from surefoot.planning.plan import REACH_SLOTS
 
@@ -29,6 +31,12 @@ class Cue:
     frame: str = "odom"
     """`odom` is in metres. `stance` is in metres from between the feet as the score starts, with x along the heading.
     `body` is the same in shoulder heights."""
+
+    def in_odom(self, stance_to_odom: pin.SE3, shoulder_height: float) -> Array:
+        position = np.asarray(self.position, float)
+        if self.frame == "odom":
+            return position
+        return stance_to_odom.act(position * (shoulder_height if self.frame == "body" else 1.0))
 
 
 @dataclass(frozen=True)

@@ -125,10 +125,7 @@ class Targets:
         return cues[coming].priority, *monotone_cubic(times, points, time)
 
     def _in_odom(self, cue: Cue) -> Array:
-        position = np.asarray(cue.position, float)
-        if cue.frame == "odom":
-            return position
-        return self._stance_to_odom.act(position * (self._parts.shoulder_height if cue.frame == "body" else 1.0))
+        return cue.in_odom(self._stance_to_odom, self._parts.shoulder_height)
 
 
 def monotone_cubic(times: Array, points: Array, time: float) -> tuple[Array, Array]:
