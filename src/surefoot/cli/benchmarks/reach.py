@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterator
 from contextlib import closing
 from math import pi
-from time import perf_counter
+from time import thread_time
 
 import numpy as np
 
@@ -85,16 +85,16 @@ def _scores(robot: Robot) -> Iterator[list[str]]:
 
 
 def _cost(robot: Robot) -> Iterator[list[str]]:
-    """Two robots take turns, so a busy machine slows both alike."""
+    """In CPU time. Two robots take turns, so a busy machine slows both alike."""
     idle, busy = Controller(robot), Controller(robot)
     busy.play("wave")
     times = np.zeros((2500, 2))
     with closing(make_plant("mujoco", robot)) as first, closing(make_plant("mujoco", robot)) as second:
         for row in times:
             for index, (plant, controller) in enumerate(((first, idle), (second, busy))):
-                sensors, start = plant.read(), perf_counter()
+                sensors, start = plant.read(), thread_time()
                 command = controller.step(sensors)
-                row[index] = perf_counter() - start
+                row[index] = thread_time() - start
                 plant.advance(command)
     for name, column in zip(("standing", "waving"), 1e6 * times.T, strict=True):
         yield [name, *(f"{value:.0f}" for value in (*np.percentile(column, (50, 99)), column[0]))]
