@@ -6,7 +6,7 @@ from math import pi
 from surefoot.model.robot import Robot
 from surefoot.planning.choreography.score_file import load_score
 from surefoot.sim.scenario import Play, Push, Scenario
-from surefoot.sim.scenarios import RECOVERY_TIME, SETTLING_TIME
+from surefoot.sim.scenarios import RECOVERY_TIME, SETTLING_TIME, bracing_impulse
 
 _RETURN_TIME = 2.5
 
@@ -29,7 +29,7 @@ def hands_together(robot: Robot) -> Scenario:
 
 def wave_push(robot: Robot) -> Scenario:
     waving = _playing("wave", "takes a push while it waves")
-    push = Push.of(waving.duration - RECOVERY_TIME - 1.0, 0.7 * robot.scale.ankle_limit, pi / 4)
+    push = Push.of(waving.duration - RECOVERY_TIME - 1.0, bracing_impulse(robot), pi / 4)
     return replace(waving, events=(*waving.events, push))
 
 

@@ -8,8 +8,9 @@ from surefoot.cli.report.page import heading, page, paragraph, picture, table, v
 from surefoot.cli.report.plots import balance_figure, estimates_figure
 from surefoot.cli.report.towel import towel_captions, towel_section, towel_verdict
 from surefoot.sim import scoring
+from surefoot.sim.reach_scoring import cue_errors
 from surefoot.sim.recording import Recording
-from surefoot.sim.scenario import Push, Walk
+from surefoot.sim.scenario import Play, Push, Walk
 
 _SIDES = ("behind", "behind right", "the right", "ahead right", "ahead", "ahead left", "the left", "behind left")
 _ESTIMATE_LAG = 0.1
@@ -25,16 +26,23 @@ def outcome(recording: Recording) -> str:
 
 
 def episodes(recording: Recording) -> list[tuple[float, str, str]]:
-    """For each push and walk command: its time, what it was, and what the robot did until the next."""
-    events = [event for event in recording.events if isinstance(event, Push | Walk)]
+    """For each push, walk command and score: its time, what it was, and what the robot did until the next."""
+    events = [event for event in recording.events if isinstance(event, Push | Walk | Play)]
     ends = [event.time for event in events[1:]] + [recording.truths[-1].time]
     return [
-        (event.time, _cause(event), _effect(recording.between(event.time, end)))
+        (event.time, _cause(event), _effect(recording.between(event.time, end)) + _accuracy(recording, event))
         for event, end in zip(events, ends, strict=False)
     ]
 
 
-def _cause(event: Push | Walk) -> str:
+def _accuracy(recording: Recording, event: Push | Walk | Play) -> str:
+    errors = cue_errors(recording, event) if isinstance(event, Play) else []
+    return f", and came within {100 * max(errors):.1f} cm of every target on time" if errors else ""
+
+
+def _cause(event: Push | Walk | Play) -> str:
+    if isinstance(event, Play):
+        return f"score of {event.score.duration:.3g} s"
     if isinstance(event, Push):
         side = _SIDES[round(np.arctan2(event.force[1], event.force[0]) / (np.pi / 4)) % len(_SIDES)]
         return f"push of {event.impulse:.3g} N s over {event.duration:g} s from {side}"

@@ -28,7 +28,8 @@ class Floor:
             raise InputError(f"the soles of {robot.name} enclose no area, so it cannot stand without steps") from None
         friction *= _FRICTION_SHARE
         angles = 2 * np.pi * np.arange(_FRICTION_SIDES) / _FRICTION_SIDES
-        grip, twist = friction * np.cos(np.pi / _FRICTION_SIDES), friction * robot.scale.stance_width / 4
+        grip = friction * np.cos(np.pi / _FRICTION_SIDES)
+        twist = friction * np.linalg.norm(corners, axis=1).mean() / 2  # half of what friction gives at best
         self._rows = np.array(
             [
                 (0, 0, 1, 0, 0, 0),

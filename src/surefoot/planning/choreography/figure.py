@@ -8,13 +8,17 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.errors import SurefootError
 from surefoot.model.robot import Robot
+from surefoot.planning.choreography.clearance import Clearance
 from surefoot.planning.choreography.consistency import Floor
 from surefoot.planning.choreography.guide import point_state
+from surefoot.planning.choreography.hulls import Hull
 from surefoot.planning.choreography.parts import point_jacobian, stance_configuration
 from surefoot.planning.choreography.priorities import Rows, prioritised, stacked
 
 _TRACKING_RATE, _HOLDING_RATE, _DAMPING_RATE = 3.0, 5.0, 2.0  # toppling rates
 _MOST_SLIP = 0.002  # leg lengths and radians
+_MOST_OVERLAP = 0.005  # leg lengths, of two hulls
+_RANGE_MARGIN = 0.002  # rad
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Frame:
 class Figure:
     """Ask it for the rows of soft targets at its present state, and `step` with them."""
 
-    def __init__(self, robot: Robot, friction: float, dt: float) -> None:
+    def __init__(self, robot: Robot, hulls: list[Hull], friction: float, dt: float) -> None:
         self._robot, self._model, self._dt = robot, robot.model, dt
         self._floor = Floor(robot, friction)
         self.data, self._dynamics = robot.model.createData(), robot.model.createData()
@@ -42,6 +46,9 @@ class Figure:
         )
         self.q, self.v = stance_configuration(robot), np.zeros(robot.model.nv)
         self._half_step_v = self.v.copy()
+        lower, upper = robot.lower_limits[robot.active], robot.upper_limits[robot.active]
+        self._ranges = np.array([lower + _RANGE_MARGIN, upper - _RANGE_MARGIN])
+        self._clearance = Clearance(robot, hulls, margin_share=0.0)
         self._update()
         self._soles = [pin.updateFramePlacement(robot.model, self.data, foot.frame).copy() for foot in robot.feet]
 
@@ -61,9 +68,7 @@ class Figure:
 
     def step(self, soft: Rows) -> Frame:
         """The present frame. The figure then moves on to the next."""
-        x, y, _ = self.data.com[0]
-        if not self._floor.can_give(self._robot.scale.weight * np.array([0, 0, 1, y, -x, 0])):
-            raise SurefootError("the figure topples")
+        self._check_pose()
         # The root's rows of the equation of motion, turned into odom: wrench = inertia @ a + bias.
         to_odom = self.data.oMi[1].dualAction
         inertia = to_odom @ pin.crba(self._model, self._dynamics, self.q)[:6]
@@ -91,6 +96,14 @@ class Figure:
         pin.jacobianCenterOfMass(self._model, self.data, False)
         pin.centerOfMass(self._model, self.data, self.q, self.v, np.zeros(len(self.v)), False)
 
+    def _check_pose(self) -> None:
+        """Corrections take the figure off its targets, and a long run of them can lead anywhere."""
+        scale, (x, y, _) = self._robot.scale, self.data.com[0]
+        if not self._floor.can_give(scale.weight * np.array([0, 0, 1, y, -x, 0])):
+            raise SurefootError("the figure topples")
+        if any(gap < -_MOST_OVERLAP * scale.leg_length for gap, _ in self._clearance.between_limbs(self.data)):
+            raise SurefootError("two limbs collide")
+
     def _feedback(self, offset: Array, speed_offset: Array) -> Array:
         return self._tracking_rate**2 * offset + 2 * self._tracking_rate * speed_offset
 
@@ -108,11 +121,8 @@ class Figure:
 
     def _within_ranges(self, strict: Rows, soft: Rows, preferred: Array) -> Array:
         """A joint that would not stop within its range is made to, by a strict row of its own. The worst goes first."""
-        robot, rate = self._robot, self._holding_rate
-        lowest, highest = (
-            rate**2 * (limits[robot.active] - self.q[7:]) - 2 * rate * self.v[6:]
-            for limits in (robot.lower_limits, robot.upper_limits)
-        )
+        rate = self._holding_rate
+        lowest, highest = rate**2 * (self._ranges - self.q[7:]) - 2 * rate * self.v[6:]
         free = np.ones(len(lowest), bool)
         while True:
             a = prioritised(strict, soft, preferred)

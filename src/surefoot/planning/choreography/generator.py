@@ -44,7 +44,8 @@ def generate(robot: Robot, score: Score, rate: float, friction: float) -> Motion
     parts = Parts(robot)
     targets = Targets(parts)
     targets.play(score)
-    guide, figure = Guide(robot, body_hulls(robot)), Figure(robot, friction, 1 / rate)
+    hulls = body_hulls(robot)
+    guide, figure = Guide(robot, hulls), Figure(robot, hulls, friction, 1 / rate)
     motion = Motion(rate, [], {})
 
     def locate(part: Part) -> Array:
