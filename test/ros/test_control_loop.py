@@ -13,8 +13,9 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import TwistStamped, WrenchStamped
-from ros_outsider import LATCHED, START_TIME, hardware
+from geometry_msgs.msg import Twist, TwistStamped, WrenchStamped
+from rclpy.qos import qos_profile_sensor_data
+from ros_outsider import LATCHED, START_TIME, hardware, outsider
 from std_msgs.msg import Float64MultiArray
 
 import surefoot
@@ -41,14 +42,34 @@ def assert_standing(rig):
 
 def test_stands_through_a_push_and_estimates_it(rig):
     rig.ros.listen("external_wrench", WrenchStamped)
-    rig.run(0.5)
+    rig.run(0.3)
     rig.ros.heard["external_wrench"].clear()
     rig.plant.push(np.array([250.0, 0.0, 0.0]), 0.1)
     rig.run(0.4)
     impulse = 0.002 * sum(message.wrench.force.x for message in rig.ros.heard["external_wrench"])
-    rig.run(1.6)
+    rig.run(1.2)
     assert_standing(rig)
     assert impulse == pytest.approx(25.0, rel=0.2)
+
+
+def test_walks_on_cmd_vel_and_stops_within_two_steps_of_its_end(rig):
+    cmd_vel, twist = rig.ros.node.create_publisher(Twist, "cmd_vel", qos_profile_sensor_data), Twist()
+    rig.ros.wait(cmd_vel.get_subscription_count)
+    twist.linear.x = 0.4
+    for _ in range(18):
+        rig.run(0.1)
+        cmd_vel.publish(twist)
+    assert rig.plant.truth().com_velocity[0] == pytest.approx(0.4, abs=0.15)
+
+    heights = []
+    for _ in range(220):
+        heights.append(rig.plant.truth().sole_positions[:, 2])
+        rig.run(0.01)
+    lifted = np.array(heights) > 0.01
+    assert np.count_nonzero(lifted[1:] & ~lifted[:-1]) <= 2 and not lifted[-1].any()
+    assert "no valid cmd_vel" in rig.ros.log
+    assert_standing(rig)
+    rig.ros.node.destroy_publisher(cmd_vel)
 
 
 def test_gains_are_labelled_and_in_the_order_of_the_commands(rig):
@@ -237,3 +258,13 @@ def test_on_the_wall_clock_sensors_that_stop_end_in_damping(humanoid, tmp_path):
         ros.wait(lambda: ros.mode == "damping" and not any(ros.heard["joint_commands"][-1].effort))
         assert ros.log.index("active: balancing") < ros.log.index("damping: stale sensors")
         assert "stale sensors" in ros.call("enable").message
+
+
+def test_ctrl_c_while_the_nodes_start_is_clean(tmp_path):
+    with outsider(tmp_path) as ros:
+        ros.up("humanoid", "--headless", "--layout", "single")
+        ros.wait(lambda: "state_estimator" in ros.node.get_node_names(), START_TIME)
+        children = ros.children
+        os.killpg(ros.process.pid, signal.SIGINT)
+        assert ros.process.wait(60) == 0
+        assert not any(child.is_running() for child in children) and "Traceback" not in ros.log

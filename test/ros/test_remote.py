@@ -8,18 +8,17 @@ from surefoot.ros.graph import Options
 from surefoot.ros.remote import controller_over_topics
 from surefoot.sim import scoring
 from surefoot.sim.runner import run_scenario
-from surefoot.sim.scenario import Push, Scenario, Walk
+from surefoot.sim.scenario import Push, Scenario
 
 
-def test_steps_out_of_a_push_and_walks_through_the_real_nodes(humanoid):
-    events = (Push.of(0.3, 90.0, 0.0, 0.4), Walk(3.5, 0.4, 0.0, 0.0))
+def test_steps_out_of_a_push_through_the_real_nodes(humanoid):
+    events = (Push.of(0.3, 90.0, 0.0, 0.4),)
     with controller_over_topics(Options("humanoid", layout="separate")) as controller:
-        recording = run_scenario(humanoid, Scenario("step and walk", 6.5, events), controller=controller)
+        recording = run_scenario(humanoid, Scenario("step", 3.5, events), controller=controller)
 
     assert not scoring.fell(recording)
-    assert not scoring.planted(recording.between(0.0, 3.5))
+    assert not scoring.planted(recording)
     assert np.linalg.norm(recording.between(3.3, 3.5).true("com_velocity"), axis=1).max() < 0.1
-    assert recording.between(5.0, 6.5).true("com_velocity")[:, 0].mean() == pytest.approx(0.4, abs=0.1)
     assert scoring.velocity_error(recording) < 0.05
 
 

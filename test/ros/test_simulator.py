@@ -1,6 +1,7 @@
 """`surefoot up` with its own simulator, in a namespace. The tests run in order, on one robot."""
 
 import signal
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -16,7 +17,10 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, String
 from visualization_msgs.msg import Marker, MarkerArray
 
+from surefoot.ros.domains import domain_variables
+from surefoot.ros.graph import Options, describe
 from surefoot.ros.layout import rviz_layout
+from surefoot.ros.running import RunningGraph
 
 DISPLAY_TYPES = {"RobotModel": String, "Odometry": Odometry, "MarkerArray": MarkerArray}
 
@@ -45,6 +49,11 @@ def publisher(ros, topic, kind):
     ros.wait(publisher.get_subscription_count)
     pass_time(ros, 0.1)
     return publisher
+
+
+def fields(record):
+    ends = np.cumsum([dim.size for dim in record.layout.dim])
+    return {dim.label: record.data[end - dim.size : end] for dim, end in zip(record.layout.dim, ends, strict=True)}
 
 
 def layout_displays():
@@ -90,6 +99,20 @@ def test_tf_joins_odom_to_the_root_link_and_the_footprint(ros):
     assert footprint.transform.translation.z == pytest.approx(-root.transform.translation.z, abs=0.01)
 
 
+def test_every_link_of_the_description_gets_a_frame(ros, humanoid):
+    pytest.importorskip("tf2_msgs.msg", reason="tf2_msgs is not among the ROS 2 wheels")
+    options = Options("humanoid", namespace="lab/left", rviz=True)
+    processes = [process for process in describe(options) if process.name == "link_frames"]
+    with RunningGraph(options, processes, domain_variables(ros.node.context.get_domain_id())):
+        ros.wait(lambda: any(len(message.transforms) > 2 for message in ros.heard["/tf"]), START_TIME)
+    parents = {entry.child_frame_id: entry.header.frame_id for tf in ros.heard["/tf"] for entry in tf.transforms}
+    for link in ElementTree.fromstring(humanoid.urdf).iter("link"):
+        frame = f"lab/left/{link.get('name')}"
+        while frame in parents:
+            frame = parents[frame]
+        assert frame == "lab/left/odom"
+
+
 def test_foot_wrenches_carry_the_weight(ros, humanoid):
     estimated = [f"foot_wrenches/{foot.link}" for foot in humanoid.feet]
     true = [f"ground_truth/{topic}" for topic in estimated]
@@ -108,34 +131,25 @@ def test_takes_a_push_and_refuses_bad_ones(ros):
         push.publish(Float64MultiArray(data=data))
     ros.wait(lambda: ros.heard["ground_truth/odom"][-1].twist.twist.linear.y > 0.05)
     assert ros.log.count("push is refused") == 4
-    pass_time(ros, 0.8)
+    pass_time(ros, 0.5)
 
 
-def test_walks_on_cmd_vel_and_stops_within_two_steps_of_its_end(ros):
+def test_bad_cmd_vel_is_refused_or_limited_and_the_steps_are_published(ros):
     cmd_vel, message = publisher(ros, "cmd_vel", TwistStamped), TwistStamped()
-    message.twist.linear.x = float("nan")
-    cmd_vel.publish(message)
-    ros.wait(lambda: "cmd_vel is refused" in ros.log)
+    ros.listen("plan", Float64MultiArray)
 
-    message.twist.linear.x = 0.3
-    for _ in range(40):
-        cmd_vel.publish(message)
-        pass_time(ros, 0.05)
-    assert any(marker.action == Marker.ADD for marker in ros.heard["footsteps"][-1].markers)
-    feet = [ros.heard[topic] for topic in list(ros.heard) if topic.startswith("ground_truth/foot_wrenches")]
-    for messages in feet:
-        messages.clear()
-    pass_time(ros, 2.5)
+    def ask(speed, done):
+        message.twist.linear.x = speed
+        ros.wait(lambda: cmd_vel.publish(message) or ros.spin(done, 0.02), 300)
 
-    lifts = 0
-    for messages in feet:
-        unloaded = np.array([entry.wrench.force.z < 1.0 for entry in messages])
-        in_the_air = np.convolve(unloaded, np.ones(25), "valid") == 25
-        lifts += np.count_nonzero(in_the_air[1:] & ~in_the_air[:-1])
-    truth = ros.heard["ground_truth/odom"][-1]
-    assert lifts <= 2
-    assert truth.pose.pose.position.x > 0.3
-    assert abs(truth.twist.twist.linear.x) < 0.05
+    ask(float("nan"), lambda: "cmd_vel is refused" in ros.log)
+    ask(1e9, lambda: "limited to" in ros.log and ros.heard["ground_truth/odom"][-1].pose.pose.position.x > 0.15)
+    assert any(marker.action == Marker.ADD for drawn in ros.heard["footsteps"] for marker in drawn.markers)
+    walking = [plan for plan in map(fields, ros.heard["plan"]) if plan["activity"][0] == 2]
+    foot, x, _, _, seconds_left = walking[-1]["footsteps"][:5]
+    assert foot in (0, 1) and 0.0 < x < 1.5 and seconds_left < 1.0
+
+    ros.wait(lambda: fields(ros.heard["plan"][-1])["activity"][0] == 0, 300)
     assert ros.mode == "active"
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import yaml
 
+from surefoot.cli.examples import robot_source
 from surefoot.cli.output import write_new_file
 from surefoot.errors import InputError
 from surefoot.model.robot import Robot
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if not 200 <= arguments.rate <= 1000:
         raise InputError(f"--rate must be from 200 to 1000 Hz, not {arguments.rate}")
-    robot = Robot.load(arguments.robot, arguments.config)
+    robot = Robot.load(robot_source(arguments.robot), arguments.config)
     parameters = controller_parameters(
         robot, arguments.interface, arguments.rate, arguments.imu, arguments.foot_sensors
     )

@@ -4,6 +4,7 @@ import argparse
 
 import numpy as np
 
+from surefoot.cli.examples import robot_source
 from surefoot.errors import InputError
 from surefoot.model.robot import Robot
 from surefoot.ros.graph import Options
@@ -25,13 +26,14 @@ def run(arguments: argparse.Namespace) -> int:
     if not 0.1 <= arguments.seconds <= 3600:
         raise InputError("--seconds must be from 0.1 to 3600")
     require_ros()
-    Robot.load(arguments.robot, arguments.config or None)
+    source = robot_source(arguments.robot)
+    Robot.load(source, arguments.config or None)
     from surefoot.ros.latency import time_answers  # imports rclpy
 
     print("A rate is held when the 99th percentile is inside its period and the robot is still balanced.")
     print(f"{'layout':<10}{'Hz':>6}{'median ms':>11}{'99th ms':>9}{'answered':>10}{'largest process':>17}  held")
     for layout in ("separate", "single"):
-        options, held = Options(arguments.robot, arguments.config, layout=layout), []
+        options, held = Options(source, arguments.config, layout=layout), []
         for rate in sorted(arguments.rates):
             timing = time_answers(options, rate, arguments.seconds)
             median, tail = np.quantile(timing.latencies, [0.5, 0.99], method="higher")

@@ -8,6 +8,7 @@ import numpy as np
 import psutil
 from tqdm import tqdm
 
+from surefoot.cli.examples import robot_source
 from surefoot.cli.output import markdown_table
 from surefoot.control.controller import Controller
 from surefoot.control.modes import Mode
@@ -38,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if not (isfinite(arguments.minutes) and arguments.minutes > 0.0 and arguments.seed >= 0):
         raise InputError("--minutes must be above 0, and --seed at least 0")
-    robot = Robot.load(arguments.robot, arguments.config)
+    robot = Robot.load(robot_source(arguments.robot), arguments.config)
     conditions = Conditions(seed=arguments.seed)
     duration = 60.0 * arguments.minutes
     process = psutil.Process()
