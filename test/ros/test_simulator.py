@@ -75,7 +75,8 @@ def test_the_layout_matches_the_topics_types_qos_and_frames(ros, humanoid):
             durability=DurabilityPolicy[topic["Durability Policy"].upper().replace(" ", "_")],
         )
         ros.listen(topic["Value"], DISPLAY_TYPES[display["Class"].partition("/")[2]], qos)
-    ros.wait(lambda: all(ros.heard[topic["Value"]] for _, topic in layout_displays()))
+    names = [topic["Value"] for _, topic in layout_displays()]
+    ros.wait(lambda: all(ros.heard[name] for name in names))
 
     fixed_frame = rviz_layout("lab/left")["Visualization Manager"]["Global Options"]["Fixed Frame"]
     odometry = ros.heard["odom"][-1]
