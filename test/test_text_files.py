@@ -72,3 +72,16 @@ def test_a_write_never_loses_a_file_or_leaves_a_part(tmp_path):
     assert (path.read_text(), list(tmp_path.iterdir())) == ("first", [path])
     write_text(path, "third", overwrite=True)
     assert path.read_text() == "third"
+
+
+@pytest.mark.parametrize("data", ["# 高さ\nkey: 1\n".encode("cp932"), "key:\xa01\n".encode()])
+def test_yaml_from_a_japanese_editor_or_a_web_page_is_read(tmp_path, data):
+    (tmp_path / "file.yaml").write_bytes(data)
+    assert load_yaml(tmp_path / "file.yaml") == {"key": 1}
+
+
+@pytest.mark.parametrize("text, advice", [("key:\n\tinner: 1", "line 2.*not tabs"), ("```\nkey: 1\n```", "code fence")])
+def test_common_slips_in_yaml_come_with_their_fix(tmp_path, text, advice):
+    (tmp_path / "file.yaml").write_text(text)
+    with pytest.raises(InputError, match=advice):
+        load_yaml(tmp_path / "file.yaml")

@@ -30,6 +30,7 @@ _ZERO_BYTES = {
     (False, True, True, True): "utf-32-le",
     (True, True, True, False): "utf-32-be",
 }
+_YAML_HINTS = {"character '\\t'": "indent with spaces, not tabs", "character '`'": "remove the code fence"}
 
 
 def read_text(path: str | Path, error: type[SurefootError] = InputError, max_bytes: int = MAX_BYTES) -> str:
@@ -59,7 +60,8 @@ def _decode(data: bytes) -> str:
             return data.decode(encoding)
         except (UnicodeError, LookupError):
             continue
-    return data.decode("latin-1")
+    # Some other code page. Its text is mostly in comments, where a wrong letter does no harm.
+    return data.decode("cp1252", errors="replace")
 
 
 class YamlMapping(dict[Any, Any]):
@@ -137,13 +139,15 @@ def _refusal(problem: str, mark: Any) -> yaml.MarkedYAMLError:
 
 def load_yaml(path: str | Path, error: type[SurefootError] = InputError) -> Any:
     """The plain data in a YAML file, or None if it is empty. Every mapping is a `YamlMapping`."""
-    text = read_text(path, error, MAX_YAML_BYTES)
+    # Text copied from a web page has no-break spaces, which YAML would take for letters.
+    text = read_text(path, error, MAX_YAML_BYTES).replace("\xa0", " ")
     try:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as problem:
         line = problem.problem_mark.line + 1 if problem.problem_mark else 1
         start = f" ({problem.context}, from line {problem.context_mark.line + 1})" if problem.context_mark else ""
-        raise error(f"{path}, line {line}: {problem.problem}{start}") from None
+        hint = next((f"; {advice}" for clue, advice in _YAML_HINTS.items() if clue in str(problem.problem)), "")
+        raise error(f"{path}, line {line}: {problem.problem}{start}{hint}") from None
     except yaml.reader.ReaderError as problem:
         line = text.count("\n", 0, problem.position) + 1
         raise error(f"{path}, line {line}: character {problem.character:#x} is not allowed") from None

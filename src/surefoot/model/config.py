@@ -112,6 +112,8 @@ def read_config(path: str | Path) -> Config:
                 _mapping(document, "the config", ("format_version", *_KEYS))
             raise _Problem(f"a config is a mapping that starts with 'format_version: {FORMAT_VERSION}'")
         with _at(document, "format_version") as version:
+            if isinstance(version, str):
+                raise _Problem(f"format_version must be a number, without quotes, not {version!r:.80}")
             if version != FORMAT_VERSION or isinstance(version, bool):
                 raise _Problem(f"format_version {version!r} is not supported; this release reads {FORMAT_VERSION}")
         for key in _mapping(document, "the config", ("format_version", *_KEYS)):
