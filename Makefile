@@ -13,7 +13,7 @@ endif
 
 .PHONY: demo test lint clean
 
-demo: $(VENV)/compiled
+demo: $(VENV)/current
 	$(BIN)/surefoot demo $(ARGS)
 
 test: $(VENV)/developer $(VENV)/compiled
@@ -35,8 +35,12 @@ $(VENV)/developer: $(VENV)/installed
 	$(BIN)/pip install --editable ".[dask,dev]"
 	touch $@
 
-# Fills Numba's cache once, so that several processes do not each compile the same kernels.
-$(VENV)/compiled: $(VENV)/installed $(shell find src -name '*.py')
-	@echo "Compiling the control loop; the first time takes about a minute."
+# Numba's cache does not notice when a kernel that is called from another file changes, as after a git pull.
+$(VENV)/current: $(VENV)/installed $(shell grep -rl --include='*.py' '^@kernel' src)
+	find src -name '*.nb[ic]' -delete
+	touch $@
+
+# Fills that cache, so that no test waits for the compiler.
+$(VENV)/compiled: $(VENV)/current
 	$(BIN)/python -c "import surefoot; surefoot.Controller(surefoot.Robot.load('humanoid'))"
 	touch $@
