@@ -1,6 +1,7 @@
 """The whole tick in one object: sensors in, a command out."""
 
 import logging
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from surefoot.model.robot import Robot
 from surefoot.planning.choreography.reach_planner import reach_planner
 from surefoot.planning.choreography.score import Score
 from surefoot.planning.choreography.score_file import load_score
-from surefoot.planning.planner import make_planner
+from surefoot.planning.planner import centipede_planner, make_planner
 from surefoot.signals import Command, Sensors
 
 logger = logging.getLogger(__name__)
@@ -88,6 +89,17 @@ class Controller:
         """Walk at this velocity (m/s, rad/s, in the heading's frame) until the next call."""
         self._planner.walk(vx, vy, yaw_rate)
         self._velocity = (vx, vy, yaw_rate)
+
+    def set_gait(self, walking: float | None = None, undulation: float | None = None) -> None:
+        """Give the shares of a centipede's longest stride, from 0 to 1, that its legs and its body wave make.
+
+        One that is left out makes up the rest. With neither, undulation grows with the speed.
+        """
+        centipede_planner(self.robot, self._planner).pace.set_gait(walking, undulation)
+
+    def disable_legs(self, feet: Iterable[str]) -> None:
+        """Walk a centipede without the legs of these foot links, and with all others."""
+        centipede_planner(self.robot, self._planner).lameness.disable(feet)
 
     def reach(self, link: str, position: ArrayLike, priority: int = 1) -> None:
         """Bring a link's origin to this point of odom (m) and hold it there, as nearly as balance allows.

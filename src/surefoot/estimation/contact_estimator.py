@@ -68,16 +68,18 @@ class ContactEstimator:
         else:
             unexplained = pin.rnea(kinematics.model, self._data, kinematics.q, v, self._acceleration)
         _remove_drives(unexplained, sensors.effort, self._active, v, self._joint_losses)
+        foot_weights = self._foot_weights
         if self._vote and kinematics.tree:
-            self._vote.update(kinematics.tree, kinematics.soles_to_odom, contacts.wrenches[:, 2])
+            self._vote.update(kinematics.tree, kinematics.soles_to_odom)
             self._vote.remove_rotors(unexplained, self._acceleration, dt)
+            foot_weights = self._vote.weights(foot_weights)
         sensor_weights = self._no_sensors
         if sensors.foot_wrenches is not None:
             sensor_weights = self._sensor_weights
             _sensed_in_odom(sensors.foot_wrenches, self._links_to_soles, kinematics.soles_to_odom, self._measured)
         fit_wrenches(
             unexplained, kinematics.motion_axes, kinematics.soles_to_odom, kinematics.com_position, self._legs,
-            self._torque_weight, self._foot_weights, self._measured, sensor_weights, self._external_variances,
+            self._torque_weight, foot_weights, self._measured, sensor_weights, self._external_variances,
             self._fitted,
         )  # fmt: skip
         if not self._started:

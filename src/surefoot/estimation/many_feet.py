@@ -14,7 +14,7 @@ _RESTING, _SWINGING = 0.04, 0.15  # speeds of a foot, over the root of gravity t
 
 
 class FootVote:
-    """Tells the feet at rest from those that swing, slide or are dragged, without trusting the base's velocity."""
+    """Tells the feet at rest from those that swing, slide or are dragged, though the base's velocity be off."""
 
     def __init__(self, robot: Robot) -> None:
         self._shins = np.array([2 + foot.joints[-1] for foot in robot.feet])
@@ -23,16 +23,20 @@ class FootVote:
         self._rotors = RotorInertia(robot)
         self._speeds = np.zeros(len(robot.feet))
 
-    def update(self, tree: Tree, soles_to_odom: Array, loads: Array) -> None:
+    def update(self, tree: Tree, soles_to_odom: Array) -> None:
         velocities = tree.point_velocities(self._shins, under_balls(soles_to_odom, self._radii))
-        voters = np.sort(velocities[loads >= loads.sum() / len(loads) - 1e-9], axis=0)
-        if len(voters):
-            velocities -= voters[len(voters) // 2]
+        # Loads cannot choose the voters: without torque sensors, a limp leg seems to bear the most.
+        slowest = np.argsort(np.einsum("fi,fi->f", velocities, velocities))[: len(velocities) // 2]
+        velocities -= np.sort(velocities[slowest], axis=0)[len(slowest) // 2]
         self._speeds = np.sqrt(np.einsum("fi,fi->f", velocities, velocities)) / self._natural_speed
 
     @property
     def resting(self) -> Array:
         return self._speeds < _RESTING
+
+    def weights(self, foot_weights: Array) -> Array:
+        """For the fit of the wrenches: a foot that swings bears none."""
+        return foot_weights * np.where(self._speeds > _SWINGING, 1e8, 1.0)[:, None]
 
     def remove_rotors(self, unexplained: Array, acceleration: Array, dt: float) -> None:
         """Take out of `M a + h - τ` what the rotors absorb, which would pass for force on the swinging feet."""

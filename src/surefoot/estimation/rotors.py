@@ -12,7 +12,7 @@ from surefoot.model.robot import Robot
 
 _MEMORY = 3.0  # s of swinging
 _BRISK = 30.0  # rad/s²; anything gentler is mostly the encoders' noise
-_PRIOR = 0.01 * _BRISK**2  # the evidence that the first guess, no inertia, counts for
+_ENOUGH = 0.02 * _BRISK**2  # the integral of squared acceleration that gives a leg a say
 _POOLING_TIME = 0.02  # s
 
 
@@ -36,9 +36,10 @@ class RotorInertia:
         self._since_pooled += dt
         if self._since_pooled >= _POOLING_TIME:
             self._since_pooled = 0.0
-            fits = np.sort(self._sums[..., 0] / (self._sums[..., 1] + _PRIOR), axis=0)
-            legs, places = np.nonzero(self._legs >= 0)
-            self.inertias[self._legs[legs, places]] = np.maximum(fits[(len(fits) - 1) // 2, places], 0.0)
+            for entries, (products, evidence) in zip(self._legs.T, self._sums.transpose(1, 2, 0), strict=True):
+                fits = np.sort((products / (evidence + 1e-12))[evidence > _ENOUGH])
+                if len(fits) >= 3:
+                    self.inertias[entries[entries >= 0]] = max(fits[(len(fits) - 1) // 2], 0.0)
 
 
 @kernel

@@ -155,7 +155,7 @@ class Settings:
     reach_weight: float = number("Weight of a link's path; balance weighs 1.", lambda s: 0.1)
 
     # Centipede
-    top_cadence: float = number("Most strides a second of a centipede's leg, 1/s.", lambda s: 3.5, 0.1, 10.0)
+    top_cadence: float = number("Most strides of a centipede, 1/s.", lambda s: min(3.5, 0.44 * s.omega), 0.1, 10.0)
     leg_lift: float = number("Lift of a centipede's swinging foot, m.", lambda s: 0.36 * s.com_height, 1e-4)
 
     @staticmethod

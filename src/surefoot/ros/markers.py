@@ -78,7 +78,8 @@ class FootstepMarkers:
         thickness = 0.01 * self._robot.scale.com_height
         for marker, (foot, x, y, yaw) in zip(self._message.markers, plan.footsteps[:, :4].tolist(), strict=False):
             if _show(marker, foot >= 0):
-                set_vector(marker.scale, np.maximum([*(2 * self._robot.feet[int(foot)].half_size), 0.0], thickness))
+                sole = self._robot.feet[int(foot)]
+                set_vector(marker.scale, np.maximum([*(2 * (sole.half_size + sole.radius)), 0.0], thickness))
                 marker.pose.position.x, marker.pose.position.y = x, y
                 marker.pose.orientation.z, marker.pose.orientation.w = sin(yaw / 2), cos(yaw / 2)
                 marker.color.a = 0.9 / (1 + marker.id)

@@ -10,8 +10,9 @@ from surefoot.control.modes import Mode
 from surefoot.errors import InputError
 from surefoot.planning.choreography.reach_planner import ReachPlanner
 from surefoot.planning.plan import Plan
-from surefoot.planning.planner import make_planner
+from surefoot.planning.planner import centipede_planner, make_planner
 from surefoot.ros import topics
+from surefoot.ros.centipede_topics import GaitTopics
 from surefoot.ros.markers import FootstepMarkers
 from surefoot.ros.parameters import AUTOSTART, Parameter
 from surefoot.ros.reach_topics import REACH_LINKS, ReachTopics
@@ -47,6 +48,8 @@ class StepPlannerNode(StageNode):
         self._reaching = None
         if isinstance(self._planner, ReachPlanner):
             self._reaching = ReachTopics(self, self._planner, lambda: self._balancing)
+        if self.robot.kind == "centipede":
+            GaitTopics(self, centipede_planner(self.robot, self._planner))
         self.subscribe(topics.MODE, self._on_mode)
         if self.values["stamped_cmd_vel"]:
             self.subscribe(topics.CMD_VEL_STAMPED, lambda message: self._on_cmd_vel(message.twist))

@@ -27,15 +27,14 @@ class Footwork:
         self._hurry = 0.8 * robot.settings.top_cadence / SWING_SHARE
         feet = len(robot.feet)
         self._places, self._antiphase = layout.homes[:, 0].copy(), 0.5 * (np.arange(feet) % 2)
-        self.positions, self.velocities, self._starts, self.ends = np.zeros((4, feet, 3))
-        """Of the balls' centres, in the spine's frame."""
-        self.support, self.progress, self._phases, self._numbers = np.zeros((4, feet))
-        """`progress` runs from 0 to 1 through a swing, and stays at 1 in stance."""
-        self.swing_rates = np.zeros(feet)
+        self.positions, self.velocities, self._starts, self.ends, self.rolled = np.zeros((5, feet, 3))
+        """Of the balls' centres, in the spine's frame. `rolled` is how far each has moved since it landed."""
+        self.support, self.progress, self.swing_rates, self._numbers = np.zeros((4, feet))
+        """`progress` runs from 0 to 1 through a swing, and stays at 1 in stance. `swing_rates` is its rate."""
         self._due = np.zeros(feet, dtype=np.int64)
 
     def reset(self) -> None:
-        self.positions[:] = self._layout.homes
+        self.positions[:], self.rolled[:] = self._layout.homes, 0.0
         self.support[:] = self.progress[:] = 1.0
         self._left_behind: list[dict[int, Array]] = [{}, {}]
         self.started = False
@@ -60,7 +59,7 @@ class Footwork:
         if trails:
             footholds.pop(old, None)
         elif old in footholds and not parked:
-            footholds[old] = self.positions[foot].copy()
+            footholds[old] = self.positions[foot] - self.rolled[foot]
 
         number = max(ceil(phase + 0.1), old + 1) if forward else min(floor(phase - 0.1), old - 1)
         own = self._spine.foothold(foot, (number - phase) * stride)
@@ -71,7 +70,7 @@ class Footwork:
         self._numbers[foot], footholds[number] = number, end
         if not parked:
             self._starts[foot], self.ends[foot] = self.positions[foot], end
-            self.progress[foot] = self.swing_rates[foot] = 0.0
+            self.progress[foot] = self.swing_rates[foot] = self.rolled[foot] = 0.0
 
 
 @kernel

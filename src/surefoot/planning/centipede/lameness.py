@@ -13,6 +13,7 @@ from surefoot.model.robot import Robot
 logger = logging.getLogger(__name__)
 
 _LAME, _SOUND = 0.55, 0.15  # a foot's mean distance from its plan, in lifts
+_COAXING = 0.03  # rad
 _MEMORY = 0.25  # s. A stumble is over sooner.
 
 
@@ -21,6 +22,7 @@ class Lameness:
 
     def __init__(self, robot: Robot) -> None:
         self._links, self._lift = [foot.link for foot in robot.feet], robot.settings.leg_lift
+        self._joints = [foot.joints for foot in robot.feet]
         self._disabled = np.zeros(len(self._links), dtype=bool)
         self.parked = np.zeros(len(self._links), dtype=np.int64)
         self.reset()
@@ -39,6 +41,13 @@ class Lameness:
             raise InputError("at least two legs on each side must stay in use")
         self._disabled = disabled
         self.parked[:] = self._disabled | self._lame
+
+    def spare(self, measured: Array, posture: Array) -> None:
+        """Keep the plan for parked legs near where they are, so that a jammed drive does not strain."""
+        for foot in self.parked.nonzero()[0].tolist():
+            joints = self._joints[foot]
+            here = measured[joints]
+            posture[joints] = here + np.minimum(np.maximum(posture[joints] - here, -_COAXING), _COAXING)
 
     def watch(self, errors: Array, dt: float) -> None:
         strays = np.minimum(np.sqrt(np.einsum("fi,fi->f", errors, errors)) / self._lift, 1.5)

@@ -24,6 +24,7 @@ class Legs:
         self._entries = padded([(6 + foot.joints).tolist() for foot in robot.feet])
         self._joints = np.concatenate([foot.joints for foot in robot.feet])
         self._shins = np.array([2 + foot.joints[-1] for foot in robot.feet])
+        self._radii = np.array([foot.radius for foot in robot.feet])
         self._balls = _in_bodies(tree.bodies_to_world[self._shins], layout.homes)
         self._perches = _in_bodies(tree.bodies_to_world[self._hips], layout.homes + [0, 0, robot.settings.leg_lift])
         self._limits = np.array([robot.lower_limits, robot.upper_limits, robot.speed_limits])[:, robot.active].copy()
@@ -37,6 +38,7 @@ class Legs:
         lags = measured - q[7:]
         q[7:][self._joints] += dt * v[6:][self._joints]
         tree.move(q, v)
+        _roll(tree.twists, self._shins, self._radii, feet.support, dt, feet.positions, feet.velocities, feet.rolled)
         _follow(
             tree.bodies_to_world, tree.motion_axes, tree.twists, self._entries, self._hips, self._shins, self._balls,
             self._perches, self._limits, self._damping, parked, lags, feet.positions, feet.velocities, q, v,
@@ -46,6 +48,20 @@ class Legs:
 
 def _in_bodies(bodies_to_world: Array, points: Array) -> Array:
     return np.einsum("fji,fj->fi", bodies_to_world[:, :3, :3], points - bodies_to_world[:, :3, 3])
+
+
+@kernel
+def _roll(
+    twists: Array, shins: Indices, radii: Array, support: Array, dt: float, positions: Array, velocities: Array,
+    rolled: Array,
+) -> None:  # fmt: skip
+    """A planted ball's centre moves as its leg leans."""
+    for foot in range(len(shins)):
+        velocity = cross(take(twists[shins[foot]], 3), (0.0, 0.0, support[foot] * radii[foot]))
+        for axis in range(2):
+            velocities[foot, axis] += velocity[axis]
+            positions[foot, axis] += dt * velocity[axis]
+            rolled[foot, axis] += dt * velocity[axis]
 
 
 @kernel

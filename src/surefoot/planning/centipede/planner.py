@@ -66,6 +66,7 @@ class CentipedePlanner:
 
         plan.activity[0] = Activity.WALKING if pace.speed else Activity.STANDING
         plan.posture[:], plan.posture_speeds[:], plan.support[:] = q[7:], v[6:], feet.support
+        self.lameness.spare(kinematics.q[7:], plan.posture)
         plan.accelerations += v
         plan.accelerations *= 1.0 / dt if dt > 0 else 0.0
         self._place_in_odom(base)

@@ -25,9 +25,10 @@ class Spine:
         self._stance_quaternion = pin.Quaternion(robot.stance_rotation).coeffs().tolist()
         self._stance_angles = robot.standing_pose[robot.active][layout.spine]
         self._height = float(robot.stance_position[2])
-        self._places = layout.centres.real.copy()
+        rear, front = layout.homes[:, 0].min(), layout.homes[:, 0].max()
         # Legless segments at the ends do not delay the steering: they share the heading of the nearest feet.
-        self.track = Track(layout.homes[:, 0].min(), layout.homes[:, 0].max(), layout.spacing / 16)
+        self._places = layout.centres.real.clip(rear, front)
+        self.track = Track(rear, front, layout.spacing / 16)
 
     def reset(self, stride: float) -> None:
         layout = self._layout
