@@ -9,13 +9,15 @@ from typing import Any
 import yaml
 
 from surefoot.errors import MissingDependencyError
+from surefoot.model.robot import Robot
 from surefoot.resources import shipped
 from surefoot.ros.graph import Options, frame_prefix, remappings
 
 
-def rviz_layout(namespace: str) -> dict[str, Any]:
+def rviz_layout(namespace: str, kind: str = "biped") -> dict[str, Any]:
     """The layout, with its frames moved into a namespace."""
-    layout: dict[str, Any] = yaml.safe_load(shipped("config", "surefoot.rviz").read_text("utf-8"))
+    name = "centipede.rviz" if kind == "centipede" else "surefoot.rviz"
+    layout: dict[str, Any] = yaml.safe_load(shipped("config", name).read_text("utf-8"))
     prefix, manager = frame_prefix(namespace), layout["Visualization Manager"]
     manager["Global Options"]["Fixed Frame"] = prefix + manager["Global Options"]["Fixed Frame"]
     manager["Views"]["Current"]["Target Frame"] = prefix + manager["Views"]["Current"]["Target Frame"]
@@ -31,7 +33,7 @@ def rviz_command(options: Options) -> list[str]:
     if program is None:
         raise MissingDependencyError("rviz2 was not found; install ros-$ROS_DISTRO-rviz2 and source ROS's setup.bash")
     with NamedTemporaryFile("w", prefix="surefoot-", suffix=".rviz", encoding="utf-8", delete=False) as file:
-        yaml.safe_dump(rviz_layout(options.namespace), file)
+        yaml.safe_dump(rviz_layout(options.namespace, Robot.load(options.robot, options.config or None).kind), file)
     atexit.register(Path(file.name).unlink, missing_ok=True)
     simulated_time = str(options.use_sim_time or options.simulated).lower()
     ros_arguments = [*remappings(options.namespace), "-p", f"use_sim_time:={simulated_time}"]

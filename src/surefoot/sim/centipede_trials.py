@@ -7,9 +7,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from scipy.ndimage import binary_closing
 
 import surefoot
-from surefoot.arrays import Array
+from surefoot.arrays import Array, Indices
 from surefoot.model.robot import Robot
 from surefoot.planning.centipede.layout import body_length
 from surefoot.signals import Command, Sensors
@@ -18,10 +19,12 @@ from surefoot.sim.recording import Recording
 from surefoot.sim.runner import run_scenario
 from surefoot.sim.scenario import Scenario, Walk
 
+SEGMENTS = 4, 40
+"""The range that the shipped centipede allows."""
 WARM_UP = 1.5
 """Seconds at the start of a walk that count toward neither its speed nor its cost."""
 _PLANTED = 0.2  # of an even share of the weight
-_SHORTEST_STANCE = 5  # samples
+_SHORTEST_PHASE = 5  # samples
 
 
 def shipped_centipede(segments: int) -> Robot:
@@ -53,7 +56,9 @@ class Harness:
             self.work += float(np.maximum(sensors.effort * sensors.velocity, 0.0).sum()) * (sensors.time - self._time)
         self._time = sensors.time
         command, on = self.controller.step(sensors), self._powered
-        return replace(command, effort=on * command.effort, stiffness=on * command.stiffness, damping=on * command.damping)
+        return replace(
+            command, effort=on * command.effort, stiffness=on * command.stiffness, damping=on * command.damping
+        )
 
 
 @dataclass(frozen=True)
@@ -95,13 +100,20 @@ class Trial:
         return float(np.linalg.norm((com[-1] - com[0])[:2])) if len(com) else 0.0
 
 
-def footholds(recording: Recording, foot: int) -> Array:
-    """For each time that a foot bore weight: when it landed, and the mean of where it stood."""
-    robot, times = recording.robot, recording.true("time")
+def stances(recording: Recording, foot: int) -> Indices:
+    """The samples from and up to which a foot was down. A brief loss of its load does not count as a step."""
+    robot = recording.robot
     loads = np.array([truth.foot_wrenches[foot, 2] for truth in recording.truths])
+    loaded = loads > _PLANTED * robot.scale.weight / len(robot.feet)
+    down = loaded | binary_closing(loaded, np.ones(_SHORTEST_PHASE))
+    spans = np.flatnonzero(np.diff(np.r_[0, down, 0])).reshape(-1, 2)
+    return spans[spans[:, 1] - spans[:, 0] >= _SHORTEST_PHASE]
+
+
+def footholds(recording: Recording, foot: int) -> Array:
+    """For each stance of a foot: when it began, and the mean of where the sole was."""
     soles = np.array([truth.sole_positions[foot] for truth in recording.truths])
-    spans = np.flatnonzero(np.diff(np.r_[0, loads > _PLANTED * robot.scale.weight / len(robot.feet), 0])).reshape(-1, 2)
-    rows = [[times[a], *soles[a:b].mean(axis=0)] for a, b in spans if b - a >= _SHORTEST_STANCE]
+    rows = [[recording.truths[start].time, *soles[start:end].mean(axis=0)] for start, end in stances(recording, foot)]
     return np.reshape(rows, (-1, 4))
 
 

@@ -10,6 +10,7 @@ from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
 from surefoot.sim.mujoco_model import build_model
 from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.pushes import pushed_body
 from surefoot.sim.resting import link_frame, sole_mounts, wrench_in_link
 from surefoot.sim.stepped_plant import SteppedPlant
 
@@ -28,6 +29,7 @@ class MujocoPlant(SteppedPlant):
         mujoco.mj_forward(self.model, data)
         self._applied: Command | None = None
         self._loaded = False
+        self._pushed = pushed_body(robot)
         self._com = data.subtree_com[ROOT]
         self._com_during_step = self._com.copy()
         self._exact = Sensors(
@@ -64,7 +66,7 @@ class MujocoPlant(SteppedPlant):
         data.qfrc_applied[:] = 0.0
         loads = [(force, *self._link_origin(link)) for link, force in self.link_loads.items()]
         if push is not None:
-            loads.append((push, self._com, ROOT))
+            loads.append((push, self._com, self._pushed))
         for force, point, body in loads:
             mujoco.mj_applyFT(self.model, data, force, np.zeros(3), point, body, data.qfrc_applied)
         self._loaded = bool(loads)

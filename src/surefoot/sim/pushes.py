@@ -6,6 +6,8 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.errors import InputError
+from surefoot.model.robot import Robot
+from surefoot.model.trunk import trunk_of
 from surefoot.sim.plant import Conditions
 
 
@@ -36,3 +38,11 @@ class Pushes:
     def force(self, step: int) -> Array | None:
         """The force during this physics step, N, or None."""
         return self._force if step in self._steps else None
+
+
+def pushed_body(robot: Robot) -> int:
+    """The joint of `Robot.full_model` whose body takes a push: a biped's root, or a centipede's middle segment."""
+    if robot.kind == "biped":
+        return 1
+    trunk, hips = trunk_of(robot)
+    return int(robot.full_model.getJointId(robot.model.names[int(trunk[hips[len(hips) // 2]])]))

@@ -73,6 +73,14 @@ def _push_errors(recording: Recording) -> list[tuple[str, str]]:
     return rows
 
 
+def _gait_section(recording: Recording) -> str:
+    if recording.robot.kind != "centipede":
+        return ""
+    from surefoot.cli.report.centipede_gait import gait_section  # bipeds need not load its kernels
+
+    return gait_section(recording)
+
+
 def joint_poses(recording: Recording) -> list[list[pin.SE3]]:
     """At each sample, the transform of every joint of `Robot.full_model` to the world."""
     model = recording.robot.full_model
@@ -105,6 +113,7 @@ def demo_report(recording: Recording, sim: str) -> str:
         ),
         table(("Time, s", "Event", "The robot"), [(f"{time:g}", *rest) for time, *rest in story]) if story else "",
         towel_section(recording),
+        _gait_section(recording),
         heading("Balance"),
         picture(balance_figure(recording, poses), "Centre of mass and centre of pressure against the soles"),
         heading("Estimates against truth"),

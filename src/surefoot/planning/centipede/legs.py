@@ -57,7 +57,7 @@ def _roll(
 ) -> None:  # fmt: skip
     """A planted ball's centre moves as its leg leans."""
     for foot in range(len(shins)):
-        velocity = cross(take(twists[shins[foot]], 3), (0.0, 0.0, support[foot] * radii[foot]))
+        velocity = cross(take(twists[shins[foot]], 3), (0.0, 0.0, radii[foot] * (support[foot] > 0.0)))
         for axis in range(2):
             velocities[foot, axis] += velocity[axis]
             positions[foot, axis] += dt * velocity[axis]

@@ -71,10 +71,12 @@ class Pace:
             )  # fmt: skip
         self._limited = limited
 
-    def advance(self, dt: float) -> None:
+    def advance(self, dt: float, shortest_stride: float) -> None:
+        """After a change of gait, short strides that are still under the body hold the speed down."""
         fastest = self._top_cadence * self._layout.longest_stride
         most = fastest * dt / _RAMP_TIME
-        self._ramped += clamp(self.goal_speed - self._ramped, -most, most)
+        allowed = self._top_cadence * shortest_stride
+        self._ramped += clamp(clamp(self.goal_speed, -allowed, allowed) - self._ramped, -most, most)
         blend = 1.0 - exp(-dt / _SMOOTHING_TIME)
         self.speed += blend * (self._ramped - self.speed)
         if self._ramped == 0.0 and abs(self.speed) < 1e-4 * fastest:

@@ -56,7 +56,7 @@ class CentipedePlanner:
 
         if not feet.started:
             spine.track.straighten(pace.stride)
-        pace.advance(dt)
+        pace.advance(dt, spine.track.shortest_stride)
         spine.watch_heading(base.rotation, pace.speed, dt)
         spine.advance(pace, dt, q, v)
         feet.advance(pace.speed, dt, self.lameness.parked)

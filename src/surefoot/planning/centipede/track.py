@@ -36,5 +36,9 @@ class Track:
             samples[CURVATURE:, end] = curvature, stride
             self._shift -= step
 
+    @property
+    def shortest_stride(self) -> float:
+        return float(self._samples[STRIDE].min())
+
     def at(self, channel: int, places: Array) -> Array:
         return np.interp(places + self._shift, self._grid, self._samples[channel])
