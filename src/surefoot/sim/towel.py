@@ -30,7 +30,7 @@ FINGERS = 0.05
 """How far from its wrist a hand takes a corner."""
 FLAT_SPREAD = 0.95
 
-GRASP, SHAKE, LAY, LET_GO = 1.7, 3.2, 5.6, 8.0
+GRASP, SHAKE, LAY, LET_GO = 1.7, 3.2, 5.6, 7.4
 PHASES = {"lifts the towel": GRASP, "shakes it": SHAKE, "lays it down": LAY, "lets go": LET_GO}
 _ON_TABLE, _ALOFT = TABLE_HEIGHT + 0.01, TABLE_HEIGHT + LENGTH + 0.06
 # Time, distance ahead and height of both hands.
@@ -40,9 +40,9 @@ PATH = (
     (GRASP + 0.1, NEAR_EDGE, _ON_TABLE),
     (SHAKE, 0.29, _ALOFT),
     *((SHAKE + 0.3 * beat, *((0.35, _ALOFT + 0.06) if beat % 2 else (0.27, _ALOFT))) for beat in range(1, 7)),
-    (LAY, 0.41, _ALOFT - 0.03),
-    (LAY + 0.5, 0.41, _ALOFT - 0.03),
-    # The hands go back faster than down, so the hem trails outward as it touches and no slack piles up.
+    # The move forward swings the hem out, and it is set down while it is there. Later it would land tucked under.
+    (LAY, 0.41, TABLE_HEIGHT + 1.15 * LENGTH),
+    (LAY + 0.4, 0.35, TABLE_HEIGHT + 0.8 * LENGTH),
     (LET_GO - 0.3, NEAR_EDGE - 0.03, _ON_TABLE),
     (LET_GO + 0.1, NEAR_EDGE - 0.03, _ON_TABLE),
     (LET_GO + 0.7, 0.09, TABLE_HEIGHT + 0.04),
