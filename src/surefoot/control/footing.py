@@ -9,6 +9,8 @@ from surefoot.model.robot import Robot
 
 LOADED, UNLOADED = 0.3, 0.15  # parts of the weight on the feet
 TIME_TO_LAND = 0.01
+TIME_TO_ACT = 0.01
+"""The feet show no load before the first commands have acted, s."""
 TIME_TO_PROVE = 0.1
 """Until the feet have been loaded for this long they may never have been on the floor, so no doubt is borne, s."""
 TIME_TO_HANG = 0.25
@@ -53,7 +55,7 @@ class Footing:
             self._last_contrary = time
             self._proven = self._proven or time - self._since > TIME_TO_PROVE
             return False
-        return not self._proven or time - self._last_contrary > TIME_TO_HANG
+        return time - self._last_contrary > TIME_TO_HANG if self._proven else time - self._since > TIME_TO_ACT
 
     def _load(self, contacts: Contacts) -> float:
         return float(sum(contacts.wrenches[:, 2].tolist())) / self._weight
