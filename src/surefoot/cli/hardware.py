@@ -43,5 +43,5 @@ def run(arguments: argparse.Namespace) -> int:
 
 class _QuotingDumper(yaml.SafeDumper):
     def choose_scalar_style(self) -> str:
-        is_value = self.event.tag == "tag:yaml.org,2002:str" and not self.simple_key_context
+        is_value = getattr(self.event, "tag", None) == "tag:yaml.org,2002:str" and not self.simple_key_context
         return '"' if is_value else str(super().choose_scalar_style())

@@ -1,6 +1,7 @@
 """The ways in which a command reaches the drives. The bridge and the watchdog both send through them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension
@@ -157,6 +158,6 @@ class TopicBasedLink(FoldingLink):
 
 def open_link(node: RobotNode, sender: str) -> DriveLink:
     """The link that the node's `DRIVE_PARAMETERS` choose. `sender` is written near the start of each message."""
+    links: dict[str, Callable[[RobotNode, str], DriveLink]]
     links = {"native": NativeLink, "ros2_control": ForwardControllerLink, "topic_based": TopicBasedLink}
-    link: DriveLink = links[node.values["driver"]](node, sender)
-    return link
+    return links[node.values["driver"]](node, sender)
