@@ -11,9 +11,9 @@ import pinocchio as pin
 
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
-from surefoot.dynamics.algebra import dot, put, take
+from surefoot.dynamics.algebra import dot, take
 from surefoot.dynamics.equation import constrained_response
-from surefoot.dynamics.kinematics import Kinematics, origin, point_motion, root_wrench_about, velocity_at
+from surefoot.dynamics.kinematics import Kinematics, origin, point_motion, velocity_at
 from surefoot.model.robot import Robot
 
 _REGULARISATION = 1e-7  # legs with fewer than six joints make the two feet's constraints redundant

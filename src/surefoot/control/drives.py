@@ -11,6 +11,7 @@ from surefoot.dynamics.algebra import clamp
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
 
+_LOSS_RATE = 50.0  # 1/s: the most damping that is cancelled, over a joint's least inertia
 _FRICTION_SPEED = 0.2  # rad/s over which the compensation of dry friction changes sign
 
 
@@ -34,7 +35,7 @@ class DriveTargets:
         )
         # Cancelling more loss than a joint's inertia can bear would shake a joint that has less than its URDF says.
         self._losses = np.array([robot.model.damping[6:], robot.model.friction[6:] / _FRICTION_SPEED])
-        self._losses = np.minimum(self._losses, settings.loss_rate * unit[robot.active])
+        self._losses = np.minimum(self._losses, _LOSS_RATE * unit[robot.active])
         self._effort_limits = robot.effort_limits
         self.reset()
 

@@ -37,7 +37,7 @@ class BipedPlanner:
         self._height, self._push = HeightPlanner(robot, gait.strength.knee_load), PushForecast(robot)
         self.reset()
         feet = [Footprint(complex(*foot.stance_position[:2]), 0.0, 0.0) for foot in robot.feet]
-        self._new_stride(LEFT, Motion(0j, 0j, robot.scale.omega, 0j, feet))  # compiles the kernels
+        self._new_stride(LEFT, Motion(0j, 0j, robot.scale.omega, 0j, feet, 0j))  # compiles the kernels
 
     def reset(self) -> None:
         self._plan, self._started, self._planned_at = Plan(self._robot), False, 0.0
@@ -73,7 +73,7 @@ class BipedPlanner:
     def _replan(self, kinematics: Kinematics, base: BaseState, contacts: Contacts, dt: float, landed: bool) -> None:
         plan, com_z = self._plan, float(kinematics.com_position[2])
         self._push.update(complex(*contacts.external_wrench[:2].tolist()), dt)
-        motion = self._measure(kinematics)
+        motion = self._measure(kinematics, base)
         if not self._started:
             self._start(motion, com_z)
         self._command.advance(dt, motion.com_velocity / direction(plan.heading[0]))
@@ -105,14 +105,15 @@ class BipedPlanner:
             ceiling = min(ceiling, self._spring.height(motion.com))
         self._height.aim(base, com_z, footholds, ceiling)
 
-    def _measure(self, kinematics: Kinematics) -> Motion:
+    def _measure(self, kinematics: Kinematics, base: BaseState) -> Motion:
         (x, y, _), (vx, vy, _) = kinematics.com_position.tolist(), kinematics.com_velocity.tolist()
         roll, pitch, _ = kinematics.angular_momentum.tolist()
         com, velocity, height = complex(x, y), complex(vx, vy), self._height.height
         omega = sqrt(GRAVITY / height)
-        spin = complex(pitch, -roll) * self._settings.spin_share / (self._robot.scale.mass * height)
+        spin = complex(pitch, -roll) / (self._robot.scale.mass * height)
         feet = [Footprint.of(sole) for sole in kinematics.soles_to_odom.tolist()]
-        return Motion(com, velocity, omega, com + (velocity + spin) / omega + self._push.coming, feet)
+        tilt = complex(*base.rotation.dot(self._robot.stance_rotation[2]).tolist()[:2])
+        return Motion(com, velocity, omega, com + (velocity + spin) / omega + self._push.coming, feet, tilt)
 
     def _start(self, motion: Motion, com_z: float) -> None:
         (left, right), self._started = motion.feet, True

@@ -31,6 +31,8 @@ class Motion:
     capture_point: complex
     """From the angular momentum about the floor, which swinging limbs barely change, and with the push to come."""
     feet: list[Footprint]
+    tilt: complex
+    """The level part of the root link's axis that is upright in the stance."""
 
 
 class Gait:

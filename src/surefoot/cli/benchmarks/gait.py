@@ -55,7 +55,8 @@ def _estimates(robot: Robot) -> Iterator[list[str]]:
 def _walking(robot: Robot) -> Iterator[list[str]]:
     fast = run_scenario(robot, Scenario("a fast walk", 19.0, (Walk(0.5, 1.0), Walk(16.0))))
     drift = np.linalg.norm(fast.estimates[-1].base_position - fast.truths[-1].base_position)
-    yield ["Asked for 1.0 m/s", f"{_speed(fast, 3, 16):.2f} m/s, then {'at rest' if scoring.survived(fast) else 'fell'}"]
+    ending = "at rest" if scoring.survived(fast) else "not at rest"
+    yield ["Asked for 1.0 m/s, then to stop", f"{_speed(fast, 3, 16):.2f} m/s, then {ending}"]
     yield [f"Odometry over those {scoring.distance(fast):.1f} m", f"{drift / scoring.distance(fast):.1%} off"]
     turn = run_scenario(robot, Scenario("a turn", 12.5, (Walk(0.5, 0.4, 0.0, 0.6),)))
     yield ["Asked for 0.6 rad/s at 0.4 m/s, for 12 s", f"{scoring.turned(turn) / (0.6 * 12):.0%} of the angle"]

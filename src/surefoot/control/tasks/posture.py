@@ -6,7 +6,7 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
 from surefoot.control.body import Body, heading_rotation
-from surefoot.dynamics.algebra import add, dot, product, put, rotate_back, rotation_error, rotation_exp, scaled, subtract, take
+from surefoot.dynamics.algebra import add, clamp, product, rotate_back, rotation_error, rotation_exp, take
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.planning.plan import Plan
@@ -29,24 +29,24 @@ class PostureTask:
     def write(self, body: Body, plan: Plan, rows: Array) -> int:
         k, s = body.kinematics, self._settings
         if plan.activity[0]:
-            weight, root_weight, rate, root_rate = (
-                s.stepping_posture_weight,
-                s.stepping_root_weight,
-                s.stepping_posture_rate,
-                s.stepping_root_rate,
-            )
+            weight, root_weight = s.stepping_posture_weight, s.stepping_root_weight
+            rate, root_rate = s.stepping_posture_rate, s.stepping_root_rate
+            most = s.righting_error  # righting a flung trunk all at once would take the pressure that the step needs
         else:
             weight, root_weight, rate, root_rate = s.posture_weight, s.root_weight, s.posture_rate, s.root_rate
+            most = np.inf
         root_weight *= self._root_weight
-        _write_root(k.motion_axes, k.v, self._stance_rotation, plan.heading, plan.lean, root_weight, root_rate, rows, s.root_yaw_share)
-        _write_joints(k.q, k.v, plan.posture, plan.posture_speeds, self._joint_weights, weight, rate, rows)
+        _write_root(
+            k.motion_axes, k.v, self._stance_rotation, plan.heading, plan.lean, root_weight, root_rate, most, rows
+        )
+        _write_joints(k.q, k.v, plan.posture, plan.posture_speeds, self._joint_weights, weight, rate, most, rows)
         return self.size
 
 
 @kernel
 def _write_root(
     motion_axes: Array, v: Array, stance_rotation: Array, heading: Array, lean: Array,
-    weight: float, rate: float, rows: Array, yaw_share: float,
+    weight: float, rate: float, most: float, rows: Array,
 ) -> None:  # fmt: skip
     rotation, turn = np.empty((3, 3)), np.zeros((3, 3))
     for i in range(3):
@@ -56,18 +56,18 @@ def _write_root(
     goal = product(rotation_exp(take(lean[0], 0)), product(turn, stance_rotation))
     error = rotate_back(rotation, rotation_error(goal, rotation))
     spin = rotate_back(rotation, add(take(lean[1], 0), (0.0, 0.0, heading[1])))
-    wanted = add(scaled(rate**2, error), scaled(2 * rate, subtract(spin, take(v, 3))))
-    for axis in range(3):  # of odom
-        direction = scaled(weight * (yaw_share if axis == 2 else 1.0), take(rotation[axis], 0))
-        put(rows[axis], 3, direction)
-        rows[axis, -1] = -dot(direction, wanted)
+    for axis in range(3):
+        rows[axis, 3 + axis] = weight
+        rows[axis, -1] = -weight * (rate**2 * clamp(error[axis], -most, most) + 2 * rate * (spin[axis] - v[3 + axis]))
 
 
 @kernel
 def _write_joints(
-    q: Array, v: Array, posture: Array, speeds: Array, weights: Array, weight: float, rate: float, rows: Array
-) -> None:
+    q: Array, v: Array, posture: Array, speeds: Array, weights: Array, weight: float, rate: float,
+    most: float, rows: Array,
+) -> None:  # fmt: skip
     for joint in range(len(posture)):
-        wanted = rate**2 * (posture[joint] - q[7 + joint]) + 2 * rate * (speeds[joint] - v[6 + joint])
+        error = clamp(posture[joint] - q[7 + joint], -most, most)
+        wanted = rate**2 * error + 2 * rate * (speeds[joint] - v[6 + joint])
         rows[3 + joint, 6 + joint] = weight * weights[joint]
         rows[3 + joint, -1] = -weight * weights[joint] * wanted
