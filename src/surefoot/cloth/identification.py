@@ -28,7 +28,7 @@ LEAST_UNCERTAINTY = 0.03
 """The errors of cell size and time step may cancel in the comparison of two lattices."""
 DIFFERENCE = 0.15
 """The step for derivatives, in the logarithm: wide, so that the integrator's tolerance does not pass for a slope."""
-MOST_CORRECTIONS = 4
+MOST_CORRECTIONS = 8
 REFINEMENT = 3
 MODEL_ERROR = 0.005
 """The residual, as a share of the sheet's size, that a good model may leave beyond the noise."""
@@ -120,6 +120,7 @@ class _Search:
 
     def correct(self, logs: Array, better: Array) -> None:
         self._lattice_error = self._lattice_error + self.predict(logs) - better
+        self._anchor = logs  # or the start would hold back a parameter that is far from it
 
     def scan(self, logs: Array) -> Array:
         """Try each stiffness at other powers of ten, since a sheet that is far too stiff shows no slope."""
