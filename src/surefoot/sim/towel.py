@@ -41,8 +41,8 @@ PATH = (
     (SHAKE, 0.29, _ALOFT),
     *((SHAKE + 0.3 * beat, *((0.35, _ALOFT + 0.06) if beat % 2 else (0.27, _ALOFT))) for beat in range(1, 7)),
     # The move forward swings the hem out, and it is set down while it is there. Later it would land tucked under.
-    (LAY, 0.41, TABLE_HEIGHT + 1.15 * LENGTH),
-    (LAY + 0.4, 0.35, TABLE_HEIGHT + 0.8 * LENGTH),
+    (LAY, 0.41, TABLE_HEIGHT + 1.2 * LENGTH),
+    (LAY + 0.45, 0.32, TABLE_HEIGHT + 0.85 * LENGTH),
     (LET_GO - 0.3, NEAR_EDGE - 0.03, _ON_TABLE),
     (LET_GO + 0.1, NEAR_EDGE - 0.03, _ON_TABLE),
     (LET_GO + 0.7, 0.09, TABLE_HEIGHT + 0.04),
