@@ -13,6 +13,8 @@ class LegStrength(NamedTuple):
     """Forward, with the hip at full effort, m/s²."""
     foot_speed: float
     """Forward, with the hip at full speed, m/s."""
+    mass_share: float
+    """The leg's part of the robot's mass."""
     knee_load: float
     """The most that the bent leg carries on its ankle, N."""
     ankle_roll: float
@@ -33,4 +35,6 @@ def leg_strength(robot: Robot) -> LegStrength:
     knee = (upright_levers * np.abs(jacobian[4]) / efforts).argmax()
     roll, pitch = ([0.0, *efforts[np.abs(axis) > 0.7]][-1] for axis in jacobian[3:5])
     knee_load = efforts[knee] / max(upright_levers[knee], 1e-9)
-    return LegStrength(*map(float, (lever * efforts[hip] / inertias[hip], lever * speeds[hip], knee_load, roll, pitch)))
+    share = sum(model.inertias[body].mass for body in model.subtrees[2 + int(foot.joints[0])]) / robot.scale.mass
+    acceleration = lever * efforts[hip] / inertias[hip]
+    return LegStrength(*map(float, (acceleration, lever * speeds[hip], share, knee_load, roll, pitch)))

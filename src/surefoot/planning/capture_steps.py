@@ -57,7 +57,7 @@ class CaptureSteps:
         next_offset = gait.launch_offset(velocity, -question.side, omega)
         handover, turns = question.handover, (direction((first_turn + turn) / 2), direction(turn))
         first = (question.earliest + handover, question.usual_time + handover, question.latest + handover)
-        later = (s.quickest_step_time, s.step_time, gait.slowest_step_time)
+        later = (gait.quickest_step_time, s.step_time, gait.slowest_step_time)
 
         pivot = question.stance.position + gait.support.on_one_foot.centre * direction(question.stance.yaw)
         fresh = question.target is None

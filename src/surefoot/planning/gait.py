@@ -19,6 +19,7 @@ class Velocity(NamedTuple):
 STILL = Velocity(0j, 0.0)
 _STANCE_TOLERANCE = 0.08  # leg lengths by which the feet may differ from the stance and stay put
 _YAW_TOLERANCE = 0.15  # rad
+_USUAL_LEG_SHARE = 0.23  # of the mass
 
 
 @dataclass(slots=True)
@@ -45,13 +46,16 @@ class Gait:
         self.settings, self.scale = robot.settings, robot.scale
         self.strength = leg_strength(robot)
         self.support = Support(robot, self.strength)
-        acceleration, speed = self.strength.foot_acceleration, self.strength.foot_speed
-        self.foot_acceleration = min(self.settings.swing_effort_share * acceleration, self.settings.swing_acceleration)
-        self.foot_speed = self.settings.swing_speed_share * speed
+        s, strength = self.settings, self.strength
+        # A heavy leg is limited by the floor's grip on the other foot before it is by its hip.
+        heaviness = max(strength.mass_share / _USUAL_LEG_SHARE, 1.0)
+        hip_limit = s.swing_effort_share * strength.foot_acceleration
+        self.foot_acceleration = min(hip_limit, s.swing_acceleration / heaviness**1.5)
+        self.foot_speed = s.swing_speed_share * strength.foot_speed
         """The most mean speed of a swinging foot, relative to the body."""
-        s = self.settings
+        self.quickest_step_time = min(s.quickest_step_time * heaviness**0.5, s.step_time)
         self.slowest_step_time = 1.5 * s.step_time
-        self.time_to_spare = max(s.step_time - s.quickest_step_time, 1e-3)
+        self.time_to_spare = max(s.step_time - self.quickest_step_time, 1e-3)
         speeds = (min(top, self.foot_speed / 2) for top in (s.top_speed, s.top_back_speed, s.top_side_speed))
         self.top_speeds: tuple[float, float, float, float] = (*speeds, s.top_turn_rate)
         self.sharpest_turn = max(s.top_turn_rate * s.step_time, _YAW_TOLERANCE)

@@ -37,7 +37,7 @@ class Stride:
         self._stance, self._leaving = stance, leaving = motion.feet[1 - self.foot], motion.feet[self.foot]
         unloading = self._load * self._unloading_time
         target = None if fresh else self.answer.steps[0].position
-        earliest = max(s.quickest_step_time - self._elapsed, 0.0)
+        earliest = max(gait.quickest_step_time - self._elapsed, 0.0)
         latest, leeway = gait.slowest_step_time - self._elapsed, s.longest_step
         if target is not None:
             left = max(self.time_left, 0.0)
@@ -57,7 +57,7 @@ class Stride:
         )  # fmt: skip
         self.time_left: float = self.answer.steps[0].time
         if self.swing is None:  # a hurried step spends less time on two feet
-            leisure = (self._elapsed + self.time_left - s.quickest_step_time) / gait.time_to_spare
+            leisure = (self._elapsed + self.time_left - gait.quickest_step_time) / gait.time_to_spare
             self._unloading_time = s.unloading_time * clamp(leisure, 0.2, 1.0)
 
     def advance(self, dt: float, plan: Plan) -> None:
