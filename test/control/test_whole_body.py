@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 from states import placed, shaken, sole_jacobians, stance
 
-from surefoot.control.bearing import toe_torque
+from surefoot.control.toes import toe_torque
 from surefoot.control.whole_body import WholeBodyBalancer
 from surefoot.estimation.state import Contacts
 from surefoot.planning.plan import Plan

@@ -120,7 +120,7 @@ def test_hip_joints_that_are_geared_together_are_held(tmp_path):
     body.joint("r_hip_yaw").append(body.root.makeelement("mimic", {"joint": "l_hip_yaw", "multiplier": "-1"}))
     robot = body.load(tmp_path)
     assert_stands(robot)
-    assert [len(foot.joints) for foot in robot.feet] == [5, 5]
+    assert [(len(foot.stilled), foot.turns) for foot in robot.feet] == [(1, (True, True, False))] * 2
     assert warned(robot, "coupled", "l_hip_yaw")
 
 

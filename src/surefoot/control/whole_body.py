@@ -6,7 +6,6 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
-from surefoot.control.bearing import BearingJoints
 from surefoot.control.body import Body
 from surefoot.control.drives import DriveTargets
 from surefoot.control.formulation import Formulation, Limit, Task
@@ -18,6 +17,7 @@ from surefoot.control.tasks.feet import FeetTask
 from surefoot.control.tasks.momentum import MomentumTask
 from surefoot.control.tasks.posture import PostureTask
 from surefoot.control.tasks.reach import ReachTask
+from surefoot.control.toes import Toes
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
@@ -33,10 +33,11 @@ class WholeBodyBalancer:
         self._body = Body(robot, kinematics)
         self._formulation = Formulation(self._body, tasks, limits, robot.effort_limits[robot.active])
         self._solver = make_solver(robot.settings.solver, self._formulation.problem)
-        self._drives, self._bearing = DriveTargets(robot), BearingJoints(robot)
+        self._drives, self._toes = DriveTargets(robot), Toes(robot)
         self._load_time = robot.settings.load_filter_time
         self._torques = np.append(np.zeros(len(robot.active)), 1.0)
         self._joint_response = self._body.response[6 : robot.model.nv]
+        self._wrench_response = self._body.response[robot.model.nv : -1]
         self._no_acceleration = np.zeros(len(robot.active))
         self.reset()
 
@@ -73,8 +74,9 @@ class WholeBodyBalancer:
             return self._drives.update(sensors, self._torques, self._no_acceleration)
         self.failures = 0
         np.multiply(answer, self._formulation.units, out=self._torques[:-1])
-        if self._bearing.needed:
-            self._bearing.write(self._body, self._body.response @ self._torques, self._drives.command.effort)
+        if self._toes.hinges:
+            wrenches = (self._wrench_response @ self._torques).reshape(-1, 6)
+            self._toes.write(wrenches, self._body.sole_headings, self._drives.command.effort)
         return self._drives.update(sensors, self._torques, self._joint_response @ self._torques)
 
     def _bear(self, external_wrench: Array, time: float) -> None:

@@ -31,7 +31,8 @@ def choose_active(skeleton: Skeleton, stance: Stance, imu_link: str, scale: Scal
         and skeleton.carried_inertia(joint) / whole > (ARM_SHARE if joint in in_arms else OTHER_SHARE)
     ]
     ends = [leg.joints[-1] for leg in stance.legs] + [skeleton.body_of(imu_link)] + heavy
-    active = {joint for end in ends for joint in skeleton.path_to(end)} - stance.held
+    in_legs = {joint for leg in stance.legs for joint in leg.joints}
+    active = {joint for end in ends for joint in skeleton.path_to(end)} - (stance.held - in_legs)
     for name, wanted in config.joint_values("active").items():
         joint = skeleton.index[name]
         if wanted and skeleton.joints[joint].mimic:

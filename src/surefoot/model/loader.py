@@ -129,14 +129,16 @@ def _feet(
             link = model.getFrameId(sole.link, pin.FrameType.BODY)
             joint, placement = model.frames[link].parentJoint, model.frames[link].placement * sole_to_link
             frame = model.addFrame(pin.Frame(f"{sole.link}/sole", joint, link, placement, pin.FrameType.OP_FRAME))
+        driven = [joint for joint in leg.joints if joint in active]
         feet.append(
             Foot(
                 link=sole.link,
                 frame=frame,
-                joints=np.array([active.index(joint) for joint in leg.joints if joint in active], dtype=np.int64),
+                joints=np.array([active.index(joint) for joint in driven], dtype=np.int64),
+                stilled=np.array([active.index(joint) for joint in driven if joint in stance.held], dtype=np.int64),
                 polygon=sole.polygon,
                 half_size=inner_rectangle(sole.polygon),
-                turns=_turns(skeleton, stance, [joint for joint in leg.joints if joint in active]),
+                turns=_turns(skeleton, stance, [joint for joint in driven if joint not in stance.held]),
                 radius=sole.radius,
                 stance_position=root_to_odom.act(sole.frame(skeleton).translation),
                 hip_position=root_to_odom.act(leg.hip.position(skeleton)),

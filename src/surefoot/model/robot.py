@@ -19,6 +19,8 @@ class Foot:
     """The sole frame's id in `Robot.model`. Its parent is the leg's last joint."""
     joints: Indices
     """The leg's own joints, hip first, as indices into `Robot.active`."""
+    stilled: Indices
+    """Those of them that are coupled to another joint, and so are kept at the stance."""
     polygon: Array
     """Corners x 2, counter-clockwise in the sole frame, m. A line foot has two and a point foot one."""
     half_size: Array

@@ -23,6 +23,7 @@ class PostureTask:
         self._joint_weights = np.maximum(gyration, 0.04 * scale.com_height) / GRAVITY
         for foot in robot.feet:  # the soles and the root already decide where a leg is
             self._joint_weights[foot.joints] = self._settings.leg_posture_weight * scale.com_height / GRAVITY
+            self._joint_weights[foot.stilled] = 3 * scale.com_height / GRAVITY
         self._root_weight = scale.com_height / GRAVITY
         self._stance_rotation = np.ascontiguousarray(robot.stance_rotation)
 
