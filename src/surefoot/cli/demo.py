@@ -66,9 +66,11 @@ def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: s
 
     with ExitStack() as stack:
         print(f"{robot.name} {scenario.summary}.\nStarting the nodes; the first run also compiles them...", flush=True)
-        controller = stack.enter_context(controller_over_topics(options))
         viewer = None if headless else stack.enter_context(Viewer(robot))
-        plant = controller.plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))
+        # The plant comes first: nodes that had to wait for it would report its topics as silent.
+        plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))
+        controller = stack.enter_context(controller_over_topics(options))
+        controller.plant = plant
         # While the nodes compile their first stages, this core fills the cache from the other end.
         make_balancer(robot)
         Controller(robot)
