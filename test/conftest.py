@@ -20,6 +20,13 @@ def humanoid():
 
 
 @pytest.fixture(scope="session")
+def centipede():
+    from surefoot import Robot
+
+    return Robot.load("centipede")
+
+
+@pytest.fixture(scope="session")
 def example_robot():
     """A function that loads a robot of example-robot-data by its file's stem, once."""
     from functools import cache
