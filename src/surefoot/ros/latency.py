@@ -82,7 +82,7 @@ def time_answers(options: Options, rate: int, seconds: float) -> Timing:
     conditions = Conditions(physics_step=period / np.ceil(period / 0.001 - 1e-9), control_period=period, delay=0.0)
     with ExitStack() as cleanup:
         domain = cleanup.enter_context(private_domain())
-        graph = cleanup.enter_context(RunningGraph(options, variables=domain_variables(domain), log_level="error"))
+        graph = cleanup.enter_context(RunningGraph(options, variables=domain_variables(domain), log_level="fatal"))
         robot = cleanup.enter_context(closing(PacedRobot(graph, describe(options)[0], domain)))
         plant = cleanup.enter_context(closing(make_plant("mujoco", robot.robot, conditions)))
         results = robot.play(plant, period, seconds)
