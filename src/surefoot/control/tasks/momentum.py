@@ -35,7 +35,7 @@ class MomentumTask:
         _write(
             k.com_position, k.com_velocity, k.angular_momentum, k.soles_to_odom, body.external_wrench,
             plan.capture_point, plan.pressure_centre, plan.height, self._scale.mass, self._scale.com_height,
-            s.capture_gain, s.height_rate, s.spin_damping, stepping,
+            s.capture_gain, s.height_rate, s.stepping_spin_damping if stepping else s.spin_damping, stepping,
             self._stepping_weights if stepping else self._standing_weights, rows,
         )  # fmt: skip
         return self.size
