@@ -132,8 +132,11 @@ class _Problem:
         heading = self._lag * (1, 1, 0) / max(float(np.linalg.norm(self._lag[:2])), 1e-9)
         swing = (shares < 1) * heading * self.bounds[1][0]
         toss = np.exp(-(((shares - 0.5) / 0.25) ** 2)) * (0.0, 0.0, self.bounds[1][2])
+        # The sideways part of the travel comes first: later, it would skew a sheet that has begun to land.
+        sideways = (self._end - (self._end @ heading) * heading) * (1, 1, 0)
+        travel = shares**4 * (self._end - sideways) + sideways
         guesses = [shares * self._end] + [
-            shares**4 * self._end + np.minimum(shares / rise, 1) * swing + height * toss
+            travel + np.minimum(shares / rise, 1) * swing + height * toss
             for rise in (0.25, 0.5, 0.75)
             for height in (0.0, 0.5, 1.0)
         ]
