@@ -98,7 +98,7 @@ class _Search:
             raise InputError(f"the tracks have {self.used.sum() // 3} readings of free points: too few to fit")
         self._values = np.array([getattr(start, name) for name in names])
         if not self._values.all():
-            raise InputError(f"{names[self._values.argmin()]} cannot be fitted from a start of 0; fix it instead")
+            raise InputError(f"{names[int(self._values.argmin())]} cannot be fitted from a start of 0; fix it instead")
         self._limits = np.array([(PARAMETERS[name]["lowest"], PARAMETERS[name]["highest"]) for name in names]).T
         self.bounds = np.log(np.clip(self._limits / self._values, np.exp(-SEARCH_RANGE), np.exp(SEARCH_RANGE)))
         self._runs: dict[tuple[float, ...], Array] = {}

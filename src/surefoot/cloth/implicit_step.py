@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surefoot.arrays import Array, Indices
 from surefoot.cloth.air import Air
@@ -58,7 +59,7 @@ class ImplicitStep:
         potential = -self.masses @ state.positions @ self.gravity
         return float(kinetic + potential) + self.springs.energy(state.lengths) + self.bending.energy(state.positions)
 
-    def touching(self, positions: Array) -> Array:
+    def touching(self, positions: Array) -> NDArray[np.bool_]:
         """Whether each point is on the floor."""
         return positions[:, 2] <= (-np.inf if self.floor is None else self.floor)
 
@@ -113,9 +114,10 @@ class ImplicitStep:
             sideways = np.abs(tensions if cautious else expected) / np.maximum(lengths, 0.1 * springs.rest_lengths)
             spring_blocks = outers((lead * (axial - sideways))[:, None] * directions, directions)
             spring_blocks.reshape(-1, 9)[:, ::4] += lead * sideways[:, None]
-            changes = self._system.solve(point_blocks, spring_blocks, lead + self.bending.damping_time, forces)
-            if changes is None:
+            solution = self._system.solve(point_blocks, spring_blocks, lead + self.bending.damping_time, forces)
+            if solution is None:
                 return None
+            changes = solution
             velocities = velocities + changes
             positions = base_positions + lead * velocities
             expected = tensions + lead * axial * dots(directions, springs.difference @ changes)

@@ -32,7 +32,8 @@ class RecordedSheet:
                 raise InputError(
                     f"the point at across {place[0]:g}, along {place[1]:g} is off a sheet of {width:g} x {height:g} m"
                 )
-        self._curves = {index: self._smooth(index) for index in np.flatnonzero(tracks.pinned | tracks.on_bar)}
+        held = np.flatnonzero(tracks.pinned | tracks.on_bar).tolist()
+        self._curves = {index: self._smooth(index) for index in held}
         self._origin, self._axes = self._flat_pose()
 
     def simulate(self, material: Material, shape: tuple[int, int], dt: float) -> Array:
@@ -84,7 +85,7 @@ class RecordedSheet:
 
     def _paths(self, lattice: Lattice, times: Array) -> dict[Point, Array]:
         tracks, paths = self.tracks, {}
-        for index in np.flatnonzero(tracks.pinned):
+        for index in np.flatnonzero(tracks.pinned).tolist():
             point = lattice.nearest(tracks.places[index])
             # The nearest point stands in for the held place, and keeps its distance from it.
             beside = (lattice.places[lattice.number_of(point)] - tracks.places[index]) @ self._axes
@@ -98,7 +99,7 @@ class RecordedSheet:
             directions = np.tensordot(offsets, positions, 1)
             directions /= np.linalg.norm(directions, axis=1, keepdims=True)
             first, last = (lattice.nearest(tracks.places[bar[end]]) for end in (offsets.argmin(), offsets.argmax()))
-            for number in lattice.numbers[first[0] : last[0] + 1, first[1] : last[1] + 1].ravel():
+            for number in lattice.numbers[first[0] : last[0] + 1, first[1] : last[1] + 1].ravel().tolist():
                 path = positions.mean(axis=0) + (lattice.places[number, axis] - centre[axis]) * directions
                 paths[lattice.point_of(number)] = self._until_released(path, times, list(bar))
         return paths

@@ -18,11 +18,10 @@ from surefoot.errors import InputError
 from surefoot.estimation.state import BaseState
 from surefoot.ros import topics
 from surefoot.ros.conversions import NANOSECONDS, set_stamp, set_vector, set_wrench, wrench_message
-from surefoot.ros.joints import JointMatcher
+from surefoot.ros.joints import JointStateDecoder
 from surefoot.ros.node import RobotNode
 from surefoot.ros.parameters import Parameter
 from surefoot.ros.records import OdometryDecoder
-from surefoot.ros.wire import JointStateReader
 from surefoot.sim.hands import Hands
 
 logger = logging.getLogger(__name__)
@@ -65,7 +64,7 @@ class ClothNode(RobotNode):
 
         self._newest: dict[str, bytes] = {}
         self._base, self._odometry = BaseState(), OdometryDecoder()
-        self._reader, self._matcher = JointStateReader(), JointMatcher(self.robot.joint_names, None)
+        self._joints = JointStateDecoder(self.robot, None)
         self.subscribe(topics.TRUE_ODOM, lambda raw: self._newest.update(odom=raw), raw=True)
         self.subscribe(topics.TRUE_JOINT_STATES, lambda raw: self._newest.update(joints=raw), raw=True)
         self._loads, self._markers = self.advertise(topics.LINK_LOADS), self.advertise(topics.MARKERS)
@@ -94,13 +93,14 @@ class ClothNode(RobotNode):
         """The stamp of the newest true pose, or None if there is no valid one."""
         if len(self._newest) < 2:
             return None
-        base = self._odometry.decode(self._newest["odom"])
-        stamp, names, columns = self._reader.read(self._newest["joints"])
-        (joints,) = self._matcher.match(names, columns[0])
-        if base is None or not np.isfinite(joints).all():
+        base, joints = self._odometry.decode(self._newest["odom"]), self._joints.decode(self._newest["joints"])
+        if base is None or joints is None:
+            return None
+        stamp, (positions, *_) = joints
+        if not np.isfinite(positions).all():
             return None
         self._base.data[1:] = base[1]
-        self._hands.place(self._base.position, self._base.rotation, joints)
+        self._hands.place(self._base.position, self._base.rotation, positions)
         return stamp
 
     def _hang(self) -> str:
