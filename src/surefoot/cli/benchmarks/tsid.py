@@ -26,7 +26,7 @@ from surefoot.sim.scenarios import brace, step
 from surefoot.sim.scoring import fell
 
 SOLVERS = ("daqp", "osqp")
-GAINS = [30.0, 60.0, 120.0, 240.0]
+GAINS = [60.0, 120.0, 240.0, 480.0]
 TIMING_GAIN = 30.0
 TOLERANCE = 0.015
 
