@@ -3,7 +3,6 @@ import pytest
 
 from surefoot import Cloth, InputError
 from surefoot.cloth.handling import hang, play
-from surefoot.cloth.steering import plan_motion
 from surefoot.cloth.swing import REACH, swing_towel
 
 
@@ -23,7 +22,7 @@ def test_a_swung_towel_lands_flat_on_marks_that_the_hands_cannot_reach():
 
 def test_a_goal_that_only_momentum_reaches_is_met_and_the_cloth_is_untouched(hanging):
     before, goal = hanging.positions.copy(), np.array([0.1, 0.22, -0.3])
-    motion = plan_motion(hanging, {(4, 1): goal}, duration=0.6, reach=0.15)
+    motion = hanging.plan_motion({(4, 1): goal}, duration=0.6, reach=0.15)
     assert (hanging.positions == before).all() and hanging.time == 0
     end = play(hanging, motion.paths, round(0.6 / motion.dt), motion.dt)[-1, 4, 1]
     assert np.linalg.norm(end - goal) == pytest.approx(motion.miss, abs=1e-3)
@@ -42,4 +41,4 @@ def test_a_goal_that_only_momentum_reaches_is_met_and_the_cloth_is_untouched(han
 )
 def test_a_bad_request_is_explained(hanging, goals, duration, message):
     with pytest.raises(InputError, match=message):
-        plan_motion(hanging, goals, duration, 0.3)
+        hanging.plan_motion(goals, duration, 0.3)

@@ -1,6 +1,8 @@
 """A rectangular sheet of cloth that can be pinned, moved and dropped."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +14,9 @@ from surefoot.cloth.lattice import Lattice, Point
 from surefoot.cloth.material import Material
 from surefoot.cloth.stepping import LONGEST_STEP, advance
 from surefoot.errors import InputError
+
+if TYPE_CHECKING:
+    from surefoot.cloth.steering import Motion
 
 
 class Cloth:
@@ -101,6 +106,14 @@ class Cloth:
         state, self._step_limit = advance(self._solver, self._current(), dt, pinned, targets, self._step_limit)
         self._show(state)
         self.time += dt
+
+    def plan_motion(
+        self, goals: Mapping[Point, ArrayLike], duration: float, reach: float, settling: float = 0.0
+    ) -> "Motion":
+        """Paths for the pins that bring these points to their goals. The cloth is not changed."""
+        from surefoot.cloth.steering import plan_motion  # it simulates copies of this class
+
+        return plan_motion(self, goals, duration, reach, settling)
 
     def energy(self) -> float:
         """Kinetic, gravitational (zero at z = 0) and elastic, J."""

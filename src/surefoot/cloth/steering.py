@@ -23,6 +23,8 @@ COARSE_POINTS = 9
 MOST_ITERATIONS = 5
 MOST_STARTS = 3
 MOST_CORRECTIONS = 3
+TOLERANCE = 1 / 30
+"""The search ends once no point misses by more than this share of the sheet's size."""
 DIFFERENCE = 0.02
 """The step for derivatives, as a share of the sheet's size: wide, to see past single wrinkles."""
 
@@ -37,12 +39,7 @@ class Motion:
 
 
 def plan_motion(
-    cloth: Cloth,
-    goals: Mapping[Point, ArrayLike],
-    duration: float,
-    reach: float,
-    settling: float = 0.0,
-    tolerance: float = 0.02,
+    cloth: Cloth, goals: Mapping[Point, ArrayLike], duration: float, reach: float, settling: float
 ) -> Motion:
     """Move the cloth's pins for `duration` so that, `settling` seconds later, the points are at their goals.
 
@@ -50,7 +47,7 @@ def plan_motion(
     with a goal ends on it. The cloth is not changed. If the goals are out of reach, the motion is the best found.
     """
     problem = _Problem(cloth, goals, duration, reach, settling)
-    tolerance = number_within("tolerance", tolerance, 1e-6, 1e3, "m")
+    tolerance = TOLERANCE * problem.size
     lattice = cloth.lattice
     fine = lattice.rows, lattice.columns
     coarse = min(fine, lattice_shape(lattice.width, lattice.height, COARSE_POINTS), key=np.prod)
@@ -164,7 +161,7 @@ class _Problem:
 
 
 def _descend(problem: _Problem, start: _Attempt, shape: tuple[int, int], offset: Array, tolerance: float) -> _Attempt:
-    """Bounded Levenberg-Marquardt on the errors plus `offset`. It stops at the tolerance, as each try is a simulation."""
+    """Bounded Levenberg-Marquardt on the errors plus `offset`. It stops at the tolerance: each try is a simulation."""
 
     def attempt(controls: Array) -> _Attempt:
         return _Attempt(controls, problem.attempt(controls, shape).errors + offset)

@@ -8,7 +8,7 @@ from surefoot.arrays import Array
 from surefoot.cloth.checks import number_within
 from surefoot.cloth.cloth import Cloth
 from surefoot.cloth.handling import hang, play, top_corners
-from surefoot.cloth.steering import Motion, plan_motion
+from surefoot.cloth.steering import Motion
 
 REACH = 0.5
 """How far the hands may travel from their start along x and y, m."""
@@ -46,7 +46,7 @@ def swing_towel(points: int = 24, ahead: float = 0.15, aside: float = 0.0) -> Sw
     top = cloth.lattice.height + CLEARANCE
     hang(cloth, np.array([0.0, 0.0, top]), np.array([cloth.lattice.width, 0.0, top]))
     corners = top_corners(cloth) + [(points - 1, 0), (points - 1, points - 1)]
-    motion = plan_motion(cloth, dict(zip(corners, marks.reshape(4, 3), strict=True)), DURATION, REACH, SETTLING)
+    motion = cloth.plan_motion(dict(zip(corners, marks.reshape(4, 3), strict=True)), DURATION, REACH, SETTLING)
     swung = play(cloth, motion.paths, round((DURATION + SETTLING) / motion.dt), motion.dt)
     cloth.release()
     rested = play(cloth, {}, round(RESTING / motion.dt), motion.dt)
