@@ -10,7 +10,7 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
 
 from installed import needs_launch
-from ros_outsider import LATCHED, hardware, outsider, seconds
+from ros_outsider import LATCHED, START_TIME, hardware, outsider, seconds
 from ros_pilot import Pilot
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
@@ -102,10 +102,12 @@ def test_no_node_outlives_launch(tmp_path, ending):
 def test_hardware_moves_nothing_until_it_is_enabled(tmp_path, humanoid):
     with hardware(tmp_path, humanoid) as robot:
         robot.ros.launch("hardware.launch.py", "robot:=humanoid", "use_sim_time:=true")
-        robot.start()
-        assert robot.ros.mode == "passive"
-        assert not robot.command.effort.any() and not robot.command.stiffness.any()
+        robot.ros.wait(lambda: robot.ros.mode == "passive", START_TIME)
+        for _ in range(40):
+            assert not robot.exchange(robot.plant.read(), timeout=0.05)
+            robot.plant.advance(None)
         assert robot.ros.call("enable").success
+        robot.start()
         robot.run(0.1)
         assert robot.command.stiffness.any()
 

@@ -67,20 +67,33 @@ def test_a_push_gives_its_impulse_and_no_spin(humanoid):
     assert after.base_angular_velocity == pytest.approx(0.0, abs=0.1)
 
 
-def test_sensors_and_truth_agree_with_mujoco_under_a_push_and_a_load(humanoid):
-    runs = []
+def test_a_spinning_flight_reads_as_in_mujoco(humanoid):
+    """In the air, where the engines' different contact models play no part."""
+    command, ends = replace(holding_command(humanoid), effort=np.zeros(28)), []
     for sim in ("gazebo", "mujoco"):
         with started(humanoid, sim=sim) as plant:
-            plant.load_link("r_wrist", np.array([0.0, 0.0, -30.0]))
-            plant.push(np.array([40.0, 30.0, 0.0]), 0.5)
-            samples = []
-            for _ in range(200):
-                plant.advance(holding_command(humanoid))
-                sensors, truth = plant.read(), plant.truth()
-                floor = sensors.foot_wrenches.sum(axis=0) / humanoid.scale.weight
-                samples.append([sensors.gyro, sensors.accel / 9.81, floor[:3], floor[3:], truth.base_velocity])
-            runs.append(np.mean(samples[100:], axis=0))
-    assert runs[0] == pytest.approx(runs[1], abs=0.015)
+            plant.push(np.array([0.0, 0.0, 3 * humanoid.scale.weight]), 0.3)
+            plant.load_link("r_wrist", np.array([60.0, 40.0, -30.0]))
+            run(plant, command, 0.25)
+            sensors, truth = plant.read(), plant.truth()
+            ends.append([sensors.gyro, sensors.accel, truth.base_velocity, truth.base_angular_velocity])
+    for gazebo, mujoco in zip(*ends, strict=True):
+        assert np.linalg.norm(mujoco) > 1.0
+        assert np.linalg.norm(gazebo - mujoco) < 0.05 * np.linalg.norm(mujoco)
+
+
+def test_the_floor_balances_a_steady_push(humanoid):
+    force, floors = np.array([20.0, 30.0, -100.0]), []
+    with started(humanoid, replace(EXACT, control_period=0.001, delay=0.0)) as plant:
+        plant.push(force, 10.0)
+        for _ in range(800):
+            plant.advance(holding_command(humanoid))
+            truth = plant.truth()
+            forces, levers = truth.foot_wrenches[:, :3], truth.sole_positions - truth.com_position
+            floors.append([forces.sum(axis=0), (truth.foot_wrenches[:, 3:] + np.cross(levers, forces)).sum(axis=0)])
+    impulse = 0.8 * (np.mean(floors, axis=0)[0] + force - [0, 0, humanoid.scale.weight])
+    assert impulse == pytest.approx(humanoid.scale.mass * truth.com_velocity, abs=0.3)
+    assert np.mean(floors, axis=0)[1] == pytest.approx(0.0, abs=1.5)
 
 
 def test_feet_slide_at_the_set_friction(humanoid):

@@ -15,6 +15,7 @@ from surefoot.sim.gazebo_model import ROOT, foot_pads
 from surefoot.sim.gazebo_server import GazeboServer
 from surefoot.sim.gazebo_world import world_text
 from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.pushes import pushed_body
 from surefoot.sim.resting import link_frame, sole_mounts, stance_configuration, wrench_in_link
 from surefoot.sim.stepped_plant import SteppedPlant
 from surefoot.sim.viewer import has_screen
@@ -27,6 +28,7 @@ class GazeboPlant(SteppedPlant):
         super().__init__(robot, conditions)
         self._data = robot.full_model.createData()
         self._mounts, self._pads = sole_mounts(robot), foot_pads(robot)
+        self._pushed = pushed_body(robot)
         self._configuration = self._previous = stance_configuration(robot)
         self._velocity, self._torque = np.zeros((2, len(robot.joint_names)))
         gazebo = find_gazebo()
@@ -63,7 +65,7 @@ class GazeboPlant(SteppedPlant):
     def _apply_loads(self, push: Array | None) -> None:
         model = self.robot.full_model
         com = pin.centerOfMass(model, self._data, self._configuration)
-        loads = [] if push is None else [(ROOT, push, com)]
+        loads = [] if push is None else [(self._pushed, push, com)]
         for link, force in self.link_loads.items():
             frame = link_frame(self.robot, link)
             origin = pin.updateFramePlacement(model, self._data, frame).translation
