@@ -76,7 +76,8 @@ def _swing(arguments: argparse.Namespace) -> int:
     landed = bool(swing.corner_errors.max() <= LANDED)
     summary = (
         f"The towel {'landed on' if landed else 'missed'} its marks: the corners lie within "
-        f"{100 * swing.corner_errors.max():.1f} cm of them, and no point is over {1e3 * swing.highest_point:.0f} mm high."
+        f"{100 * swing.corner_errors.max():.1f} cm of them, "
+        f"and no point is over {1e3 * swing.highest_point:.0f} mm high."
     )
     print(summary)
     print(f"Pictures: {write_new_file(arguments.output, swing_page(swing, summary, landed))}")
