@@ -5,8 +5,11 @@ import numpy as np
 from surefoot import Robot
 
 
-def own_centipede(folder, pairs=6, size=1.0, spacing=0.13, upright=False, bare_head=False, joined=True, turned=False):
-    """Sprawled legs, or `upright` ones that fold under the body. A `turned` root link faces backward."""
+def own_centipede(folder, pairs=6, size=1.0, spacing=0.13, upright=False, bare_head=False, joined=True, turned=False, straight=False):
+    """Sprawled legs, or `upright` ones that fold under the body. A `turned` root link faces backward.
+
+    `straight` legs stick out or hang down at zero, so the stance has to be found.
+    """
     parts, density = [], size**3
 
     def add(name, parent, xyz, mass, extent, axis=None, effort=2.0, ball=0.0, yaw=0.0):
@@ -18,7 +21,7 @@ def own_centipede(folder, pairs=6, size=1.0, spacing=0.13, upright=False, bare_h
             f'<inertia ixx="{moment}" iyy="{moment}" izz="{moment}" ixy="0" ixz="0" iyz="0"/></inertial>{shape}</link>'
         )
         if parent:
-            limit = f'<axis xyz="{axis}"/><limit lower="-1.1" upper="1.1" effort="{effort * size**4}" velocity="15"/>'
+            limit = f'<axis xyz="{axis}"/><limit lower="-2.4" upper="2.4" effort="{effort * size**4}" velocity="15"/>'
             parts.append(
                 f'<joint name="j{len(parts)}" type="{"revolute" if axis else "fixed"}"><parent link="{parent}"/>'
                 f'<child link="{name}"/><origin xyz="{numbers(size * np.array(xyz))}" rpy="0 0 {yaw}"/>'
@@ -35,6 +38,8 @@ def own_centipede(folder, pairs=6, size=1.0, spacing=0.13, upright=False, bare_h
         for side, letter in ((-1, "b"), (1, "a")):
             thigh = (0.04, 0, -0.05) if upright else (0, side * 0.07, 0)
             shin = (-0.04, 0, -0.05) if upright else (0, side * 0.01, -0.08)
+            if straight:
+                thigh = shin = (0, 0, -0.065) if upright else (0, side * 0.075, 0)
             axes = ("1 0 0", "0 1 0", "0 1 0") if upright else ("0 0 1", "1 0 0", "-1 0 0")
             leg, out = f"{letter}{number}", (0, side * (0.05 if upright else 0.02), 0)
             add(f"{leg}_0", body, (-spacing / 2, side * 0.04, 0), 0.03, out, axes[0])

@@ -9,14 +9,17 @@ from surefoot.model.axes import across, rotation_to_odom
 from surefoot.model.config import Config
 from surefoot.model.legs import Leg, Point, longest_distance
 from surefoot.model.limbs import Chain, Limbs, ball_link
-from surefoot.model.posing import settle_followers
-from surefoot.model.skeleton import Skeleton
+from surefoot.model.posing import fit_pose, settle_followers
+from surefoot.model.skeleton import Skeleton, rejection, unit
 from surefoot.model.soles import Sole
 from surefoot.model.stance import Stance
 
+_LEAST_DROP, _SPRAWLED_DROP, _SPRAWL, _UPRIGHT_DROP = 0.15, 0.4, 0.6, 0.8  # of a leg's reach, from its hip to its ball
+_STRAIGHT = 0.95  # of its reach
+
 
 def centipede_stance(skeleton: Skeleton, limbs: Limbs, config: Config) -> Stance:
-    """Every joint at rest, or where the config puts it. The root link is the head."""
+    """Every joint at rest or where the config puts it, unless a leg cannot stand so. The root link is the head."""
     up = np.array([0.0, 0.0, 1.0]) if config.up is None else config.up
     forward = config.forward
     if forward is None:
@@ -28,9 +31,40 @@ def centipede_stance(skeleton: Skeleton, limbs: Limbs, config: Config) -> Stance
     legs = [_leg(skeleton, chain) for chain in chains]
     pinned = {skeleton.index[name]: position for name, position in config.joint_values("standing").items()}
     pose = settle_followers(skeleton, skeleton.rest, pinned)
-    skeleton.pose(pose)
     held = {index for index, joint in enumerate(skeleton.joints) if joint.mimic}
+    pose = settle_followers(skeleton, _bent(skeleton, pose, legs, axes[2], held | set(pinned)), pinned)
+    skeleton.pose(pose)
     return Stance(pose, axes, legs, [_sole(skeleton, chain, axes) for chain in chains], held)
+
+
+def _bent(skeleton: Skeleton, pose: Array, legs: list[Leg], up: Array, fixed: set[int]) -> Array:
+    """The pose, with bent legs and the feet on one floor if it has legs that are straight or do not point down."""
+    skeleton.pose(pose)
+    spans = [leg.ankle.position(skeleton) - leg.hip.position(skeleton) for leg in legs]
+    drops = np.array([-span @ up / leg.reach for span, leg in zip(spans, legs, strict=True)])
+    if drops.min() > _LEAST_DROP and max(leg.extension(skeleton) for leg in legs) < _STRAIGHT:
+        return pose
+    upright = drops.mean() > _UPRIGHT_DROP
+    drop = _UPRIGHT_DROP * drops.min() if upright else _SPRAWLED_DROP
+    floor = max(leg.hip.position(skeleton) @ up - drop * leg.reach for leg in legs)
+    for leg, span in zip(legs, spans, strict=True):
+        outward = rejection(span, up) if upright else _SPRAWL * leg.reach * unit(rejection(span, up))
+        target = rejection(leg.hip.position(skeleton), up) + outward + floor * up
+        pose = _reaching(skeleton, pose, leg, [joint for joint in leg.joints if joint not in fixed], target, up)
+    return pose
+
+
+def _reaching(skeleton: Skeleton, pose: Array, leg: Leg, joints: list[int], target: Array, up: Array) -> Array:
+    """A straight leg can fold either way: the higher knee wins, if it gets there."""
+    candidates = []
+    for fold in (-0.5, 0.5):
+        start = pose.copy()
+        start[joints[-1:]] += fold
+        fitted, cost = fit_pose(
+            skeleton, start, joints, lambda: (leg.ankle.position(skeleton) - target) / leg.reach, 1e-3, pose
+        )
+        candidates.append((100 * cost**0.5 - skeleton.position(leg.joints[-1]) @ up / leg.reach, fold, fitted))
+    return min(candidates, key=lambda candidate: (round(candidate[0], 2), candidate[1]))[2]
 
 
 def _ball(skeleton: Skeleton, chain: Chain) -> tuple[str, Array, float]:
