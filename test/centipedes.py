@@ -5,7 +5,9 @@ import numpy as np
 from surefoot import Robot
 
 
-def own_centipede(folder, pairs=6, size=1.0, spacing=0.13, upright=False, bare_head=False, joined=True, turned=False, straight=False):
+def own_centipede(
+    folder, pairs=6, size=1.0, spacing=0.13, upright=False, bare_head=False, joined=True, turned=False, straight=False
+):
     """Sprawled legs, or `upright` ones that fold under the body. A `turned` root link faces backward.
 
     `straight` legs stick out or hang down at zero, so the stance has to be found.

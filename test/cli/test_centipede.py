@@ -2,11 +2,11 @@ import pytest
 
 from surefoot.cli.main import main
 from surefoot.cli.report.centipede import experiments_report
-from surefoot.sim.centipede_experiments import EXPERIMENTS, FRICTIONS, Result, all_gaits, comparison
+from surefoot.sim.centipede_experiments import EXPERIMENTS, FLOORS, Result, all_gaits, comparison
 
 
 def results_of(speed):
-    return {(g, mu): Result(speed(*g), 0.3, 1 + g[1], False) for g in all_gaits(True) for mu in FRICTIONS}
+    return {(g, floor): Result(speed(*g), 0.3, 1 + g[1], False) for g in all_gaits(True) for floor in FLOORS}
 
 
 @pytest.mark.parametrize(
@@ -18,7 +18,7 @@ def results_of(speed):
     ],
 )
 def test_the_verdict_follows_the_results(speed, verdict):
-    assert verdict in comparison(EXPERIMENTS[0], results_of(speed), FRICTIONS[0])
+    assert verdict in comparison(EXPERIMENTS[0], results_of(speed), "μ 0.8")
 
 
 def test_the_report_plots_each_experiment_and_the_map(centipede):

@@ -15,7 +15,7 @@ from surefoot.cli.workers import local_workers
 from surefoot.errors import InputError
 from surefoot.model.robot import Robot
 from surefoot.planning.centipede.layout import Layout
-from surefoot.sim.centipede_experiments import EXPERIMENTS, FRICTIONS, Gait, Result, all_gaits, comparison, try_gait
+from surefoot.sim.centipede_experiments import EXPERIMENTS, FLOORS, Gait, Result, all_gaits, comparison, try_gait
 from surefoot.sim.centipede_trials import SEGMENTS, shipped_centipede
 
 
@@ -40,19 +40,19 @@ def run(arguments: argparse.Namespace) -> int:
         gait = 1 - undulation if walking is None else walking, 1 - walking if undulation is None else undulation
         if not any(gait):
             raise InputError("with walking and undulation both 0 it cannot move; raise one of them, up to 1")
-        results = {(gait, friction): try_gait(robot, gait, friction, arguments.seconds) for friction in FRICTIONS}
+        results = {(gait, floor): try_gait(robot, gait, floor, arguments.seconds) for floor in FLOORS}
         print(markdown_table(RESULT_HEADER, result_rows({"-": gait}, results)))
         return 0
 
     if not os.access(".", os.W_OK):
         raise InputError(f"the report goes in the current folder, and {Path.cwd()} cannot be written")
-    cases = list(product(all_gaits(not arguments.no_map), FRICTIONS))
+    cases = list(product(all_gaits(not arguments.no_map), FLOORS))
     with local_workers(arguments.jobs) as workers:
         jobs = [workers.submit(_try, source, *case, arguments.seconds) for case in cases]
         results = {case: job.result() for case, job in zip(cases, tqdm(jobs, unit="walk", leave=False), strict=True)}
     for experiment in EXPERIMENTS:
         print(experiment.title, markdown_table(RESULT_HEADER, result_rows(experiment.gaits, results)), sep="\n\n")
-        print("", *(comparison(experiment, results, friction) for friction in FRICTIONS), "", sep="\n")
+        print("", *(comparison(experiment, results, floor) for floor in FLOORS), "", sep="\n")
     report = write_new_file(Path(file_stem("gaits", robot.name) + ".html"), experiments_report(robot, results))
     print(f"Report: {report}")
     return 0
@@ -67,5 +67,5 @@ def _load(source: str, config: str | None, segments: int | None) -> Robot:
     return robot
 
 
-def _try(source: tuple[str, str | None, int | None], gait: Gait, friction: float, seconds: float) -> Result:
-    return try_gait(_load(*source), gait, friction, seconds)
+def _try(source: tuple[str, str | None, int | None], gait: Gait, floor: str, seconds: float) -> Result:
+    return try_gait(_load(*source), gait, floor, seconds)

@@ -11,6 +11,7 @@ from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 
 _RESTING, _SWINGING = 0.04, 0.15  # speeds of a foot, over the root of gravity times a leg's length
+_WARD = 12  # feet that vote together: the encoders' noise adds up along the spine
 
 
 class FootVote:
@@ -22,12 +23,16 @@ class FootVote:
         self._natural_speed = sqrt(GRAVITY * robot.scale.leg_length)
         self._rotors = RotorInertia(robot)
         self._speeds = np.zeros(len(robot.feet))
+        wards = np.array_split(np.arange(len(robot.feet)), max(len(robot.feet) // _WARD, 1))
+        self._wards = [slice(int(feet[0]), int(feet[-1]) + 1) for feet in wards]
 
     def update(self, tree: Tree, soles_to_odom: Array) -> None:
         velocities = tree.point_velocities(self._shins, under_balls(soles_to_odom, self._radii))
-        # Loads cannot choose the voters: without torque sensors, a limp leg seems to bear the most.
-        slowest = np.argsort(np.einsum("fi,fi->f", velocities, velocities))[: len(velocities) // 2]
-        velocities -= np.sort(velocities[slowest], axis=0)[len(slowest) // 2]
+        for neighbours in self._wards:
+            ward = velocities[neighbours]
+            # Loads cannot choose the voters: without torque sensors, a limp leg seems to bear the most.
+            slowest = np.argsort(np.einsum("fi,fi->f", ward, ward))[: len(ward) // 2]
+            ward -= np.sort(ward[slowest], axis=0)[len(slowest) // 2]
         self._speeds = np.sqrt(np.einsum("fi,fi->f", velocities, velocities)) / self._natural_speed
 
     @property

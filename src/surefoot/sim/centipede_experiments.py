@@ -17,7 +17,8 @@ from surefoot.sim.scoring import fell
 Gait = tuple[float, float]
 """Walking and undulation."""
 
-FRICTIONS = 0.8, 0.2
+FLOORS = {"μ 0.8": (0.8, False), "μ 0.2": (0.2, False), "μ 0.8 hard": (0.8, True), "μ 0.2 hard": (0.2, True)}
+"""Friction, and whether contacts are hard. In MuJoCo's usual soft ones, an undulating body's feet creep forward."""
 LEVELS = 0.0, 0.33, 0.66, 1.0
 _PACE = 0.8  # of the top cadence
 _TIE = 0.01  # speeds closer than this share are called equal
@@ -53,8 +54,8 @@ class Result:
     fell: bool
 
 
-Results = dict[tuple[Gait, float], Result]
-"""By gait and friction."""
+Results = dict[tuple[Gait, str], Result]
+"""By gait and floor."""
 
 
 def all_gaits(with_map: bool) -> list[Gait]:
@@ -63,20 +64,21 @@ def all_gaits(with_map: bool) -> list[Gait]:
     return list(dict.fromkeys([*(gait for entry in EXPERIMENTS for gait in entry.gaits.values()), *grid]))
 
 
-def try_gait(robot: Robot, gait: Gait, friction: float, seconds: float) -> Result:
+def try_gait(robot: Robot, gait: Gait, floor: str, seconds: float) -> Result:
     layout = Layout(robot)
     pace, controller = Pace(robot, layout), surefoot.Controller(robot)
     cadence = _PACE * pace.top_speed / pace.stride
     pace.set_gait(*gait)
     controller.set_gait(*gait)
     planned = min(cadence * pace.stride, pace.top_speed) / layout.length
-    trial = walk(controller, planned, seconds, conditions=Conditions(friction=friction))
+    friction, hard = FLOORS[floor]
+    trial = walk(controller, planned, seconds, conditions=Conditions(friction=friction), hard_floor=hard)
     return Result(trial.speed, planned, trial.cost_of_transport, fell(trial.recording))
 
 
-def comparison(experiment: Experiment, results: Results, friction: float) -> str:
+def comparison(experiment: Experiment, results: Results, floor: str) -> str:
     """The measured order of speed, whether it agrees with the thesis, and the cheapest gait."""
-    measured = {name: results[gait, friction] for name, gait in experiment.gaits.items()}
+    measured = {name: results[gait, floor] for name, gait in experiment.gaits.items()}
     speeds = {name: result.speed for name, result in measured.items()}
     names = sorted(speeds, key=speeds.__getitem__, reverse=True)
 
@@ -92,6 +94,4 @@ def comparison(experiment: Experiment, results: Results, friction: float) -> str
     details = f": {', '.join(reversals + ties)}" if reversals or ties else ""
     claim = " > ".join(ranking) if len(ranking) > 1 else f"{ranking} fastest"
     cheapest = min(measured, key=lambda name: measured[name].cost)
-    return (
-        f"Friction {friction:g}: {order}, which {verdict} with the thesis ({claim}){details}. {cheapest} costs least."
-    )
+    return f"{floor}: {order}, which {verdict} with the thesis ({claim}){details}. {cheapest} costs least."

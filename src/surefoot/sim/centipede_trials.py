@@ -14,15 +14,17 @@ from surefoot.arrays import Array, Indices
 from surefoot.model.robot import Robot
 from surefoot.planning.centipede.layout import body_length
 from surefoot.signals import Command, Sensors
+from surefoot.sim.mujoco_plant import MujocoPlant
 from surefoot.sim.plant import Conditions
 from surefoot.sim.recording import Recording
-from surefoot.sim.runner import run_scenario
+from surefoot.sim.runner import play
 from surefoot.sim.scenario import Scenario, Walk
 
 SEGMENTS = 4, 40
 """The range that the shipped centipede allows."""
 WARM_UP = 1.5
 """Seconds at the start of a walk that count toward neither its speed nor its cost."""
+_HARD_CONTACT = 0.003  # s; the time constant of MuJoCo's usual contacts is 0.02
 _PLANTED = 0.2  # of an even share of the weight
 _SHORTEST_PHASE = 5  # samples
 
@@ -119,10 +121,13 @@ def footholds(recording: Recording, foot: int) -> Array:
 
 def walk(
     controller: "surefoot.Controller", speed: float, seconds: float, yaw_rate: float = 0.0,
-    conditions: Conditions | None = None, limp: Sequence[int] = (),
+    conditions: Conditions | None = None, limp: Sequence[int] = (), hard_floor: bool = False,
 ) -> Trial:  # fmt: skip
     """From rest, asking for `speed` body lengths a second. The controller is not told which feet's legs are `limp`."""
     robot, harness = controller.robot, Harness(controller, limp)
     events = (Walk(0.0, speed * body_length(robot), 0.0, yaw_rate),)
     scenario = Scenario("walks", seconds, events, conditions=conditions or Conditions())
-    return Trial(run_scenario(robot, scenario, controller=harness), harness.work)
+    plant = MujocoPlant(robot, scenario.conditions)
+    if hard_floor:
+        plant.model.geom_solref[:, 0] = _HARD_CONTACT
+    return Trial(play(robot, scenario, plant, harness), harness.work)

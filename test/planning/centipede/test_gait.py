@@ -137,7 +137,11 @@ def test_rotors_that_it_is_not_told_of(centipede, conditions):
 
 @pytest.mark.parametrize(
     "shape",
-    [{"size": 2.0, "bare_head": True, "straight": True}, {"size": 0.6, "upright": True, "turned": True}, {"pairs": 3, "joined": False}],
+    [
+        {"size": 2.0, "bare_head": True, "straight": True},
+        {"size": 0.6, "upright": True, "turned": True},
+        {"pairs": 3, "joined": False},
+    ],
 )
 def test_a_users_own_centipede(tmp_path, shape):
     trial = walk(Controller(own_centipede(tmp_path, **shape)), 0.25, 2.5)

@@ -14,6 +14,7 @@ logger = logging.getLogger(__name__)
 
 TOP_UNDULATION = 0.8
 """By default undulation grows in proportion to the speed, to this at the top speed."""
+_SHORT_BODY = 16  # feet. A longer body undulates less: on a soft floor the creep of its feet adds up along it.
 _SHORTEST = 0.2  # of the longest stride
 _NEGLIGIBLE = 0.005  # of the top speed
 _RAMP_TIME = 0.6  # s from rest to the top speed
@@ -28,6 +29,7 @@ class Pace:
         self._layout, self._top_cadence = layout, robot.settings.top_cadence
         # Turning through ± this angle, a segment sweeps its feet through half the longest stride.
         self._full_amplitude = min(layout.longest_stride / (4 * layout.half_width), 0.3 * layout.spine_range)
+        self._top_undulation = TOP_UNDULATION * min(1.0, _SHORT_BODY / len(robot.feet))
         self.reset()
         self.set_gait(None, None)
 
@@ -83,7 +85,7 @@ class Pace:
             self.speed = 0.0
         self.curvature += blend * (self._goal_curvature - self.curvature)
 
-        undulation = TOP_UNDULATION * abs(self.speed) / fastest if self._undulation is None else self._undulation
+        undulation = self._top_undulation * abs(self.speed) / fastest if self._undulation is None else self._undulation
         wanted = undulation * self._full_amplitude if self.goal_speed else 0.0
         blend = 1.0 - exp(-dt / _WAVE_TIME)
         self._coming_amplitude += blend * (wanted - self._coming_amplitude)
