@@ -94,7 +94,7 @@ def _records(path: str | Path, text: str, separator: str) -> Iterator[tuple[int,
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     try:
         for number, raw in enumerate(reader, start=1):
-            cells = [cell.strip() for cell in raw]
+            cells = [cell.replace("\N{NO-BREAK SPACE}", " ").strip() for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not cells[0].startswith(("# ", "```")):
@@ -144,7 +144,9 @@ def _locate_columns(place: str, header: list[str], known: list[str], units: Mapp
 
 def _states_units(place: str, cells: list[str], columns: Mapping[str, int], units: Mapping[str, str]) -> bool:
     """Whether this row gives units in place of data. They are checked."""
-    stated = {name: cells[index].strip("()[]") for name, index in columns.items() if index < len(cells)}
+    if not "".join(cells).strip("-()[]"):
+        return True
+    stated = {name: cells[index].strip("-()[]") for name, index in columns.items() if index < len(cells)}
     if any(_readings(cell) for cell in cells) or not any(stated.get(name) == unit for name, unit in units.items()):
         return False
     for name, unit in stated.items():

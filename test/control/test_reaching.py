@@ -110,6 +110,11 @@ def test_a_shipped_score_plays_untuned(example_robot, name, scenario):
     assert least_gap(recording) > 0
 
 
+def test_a_robot_without_arms_cannot_wave(example_robot):
+    with pytest.raises(InputError, match="no link 'right hand'"):
+        make_scenario("wave", example_robot("alexander_v1.lowerBodyOnly"))
+
+
 def test_the_first_target_loads_no_kernel(humanoid):
     controller = Controller(humanoid)
     with closing(make_plant("mujoco", humanoid)) as plant:

@@ -4,7 +4,9 @@ from dataclasses import replace
 from math import pi
 
 from surefoot.model.robot import Robot
+from surefoot.planning.choreography.parts import Parts
 from surefoot.planning.choreography.score_file import load_score
+from surefoot.planning.choreography.targets import Targets
 from surefoot.sim.scenario import Play, Push, Scenario
 from surefoot.sim.scenarios import RECOVERY_TIME, SETTLING_TIME, bracing_impulse
 
@@ -12,27 +14,28 @@ _RETURN_TIME = 2.5
 
 
 def reach(robot: Robot) -> Scenario:
-    return _playing("reach", "reaches forward and down")
+    return _playing(robot, "reach", "reaches forward and down")
 
 
 def wave(robot: Robot) -> Scenario:
-    return _playing("wave", "waves")
+    return _playing(robot, "wave", "waves")
 
 
 def bow(robot: Robot) -> Scenario:
-    return _playing("bow", "bows")
+    return _playing(robot, "bow", "bows")
 
 
 def hands_together(robot: Robot) -> Scenario:
-    return _playing("hands-together", "brings its hands together")
+    return _playing(robot, "hands-together", "brings its hands together")
 
 
 def wave_push(robot: Robot) -> Scenario:
-    waving = _playing("wave", "takes a push while it waves")
+    waving = _playing(robot, "wave", "takes a push while it waves")
     push = Push.of(waving.duration - RECOVERY_TIME - 1.0, bracing_impulse(robot), pi / 4)
     return replace(waving, events=(*waving.events, push))
 
 
-def _playing(name: str, summary: str) -> Scenario:
+def _playing(robot: Robot, name: str, summary: str) -> Scenario:
     score = load_score(name)
+    Targets(Parts(robot)).play(score)  # a robot that lacks a part is told so before any node starts
     return Scenario(summary, SETTLING_TIME + score.duration + _RETURN_TIME, (Play(SETTLING_TIME, score),))

@@ -44,6 +44,8 @@ def saved(folder, name, text, encoding="utf-8"):
         ("german.csv", GERMAN, "cp1252"),
         ("unicode.txt", CLEAN.replace(",", "\t"), "utf-16"),
         ("titled.csv", "Mein Tanz, 2. Fassung;;;;;;\n;;;;;;\n" + GERMAN.replace("\n", "\n;;;;;;\n\n"), "cp1252"),
+        ("units-row.csv", CLEAN.replace("action\n", "action\ns,-,m,m,m,-,-\n"), "utf-8"),
+        ("dashes.csv", CLEAN.replace("action\n", "action\n-,,-,-,-\n"), "utf-8"),
         ("units.csv", CLEAN.replace("time,link,x,y,z", "Time (s),Link,X [m],Y [m],Z [m]"), "utf-8"),
     ],
     ids=lambda value: value if len(value) < 20 else "",
@@ -131,6 +133,10 @@ def test_a_score_survives_being_a_message(name):
 def test_a_faulty_message_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         score_from_message(text)
+
+
+def test_a_no_break_space_in_a_name_is_a_space(tmp_path):
+    assert load_score(saved(tmp_path, "score.csv", CLEAN.replace("tête", "left\xa0hand"))).cues[1].link == "left hand"
 
 
 def test_a_score_moves_a_limited_number_of_links():
