@@ -8,6 +8,7 @@ import pytest
 from numba.core.event import install_recorder
 
 from surefoot import Controller, InputError
+from surefoot.cli.report.demo import episodes
 from surefoot.planning.choreography.clearance import Clearance
 from surefoot.planning.choreography.hulls import body_hulls
 from surefoot.planning.choreography.parts import stance_configuration
@@ -108,6 +109,7 @@ def test_a_shipped_score_plays_untuned(example_robot, name, scenario):
     assert scoring.planted(recording)
     assert scoring.survived(recording)
     assert least_gap(recording) > 0
+    assert "cm of every target on time" in episodes(recording)[0][2]
 
 
 def test_a_robot_without_arms_cannot_wave(example_robot):

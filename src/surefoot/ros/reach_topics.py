@@ -1,7 +1,7 @@
 """The step planner's topics for reaching: poses, scores and releases in, and the shortfall out."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
@@ -10,7 +10,8 @@ from std_msgs.msg import String
 
 from surefoot.errors import InputError
 from surefoot.planning.choreography.reach_planner import ReachPlanner
-from surefoot.planning.choreography.score_file import score_from_message
+from surefoot.planning.choreography.score import Score
+from surefoot.planning.choreography.score_file import read_message
 from surefoot.ros import topics
 from surefoot.ros.node import RobotNode
 from surefoot.ros.parameters import Parameter
@@ -26,6 +27,7 @@ class ReachTopics:
         self._status = DiagnosticStatus(name=node.get_fully_qualified_name().lstrip("/"), hardware_id=node.robot.name)
         self._shortfall = node.advertise(topics.SHORTFALL)
         self._scores = 0
+        self._reading: Iterator[Score | None] | None = None
         self._refusing: set[str] = set()
         asked = [link.strip() for link in node.values[REACH_LINKS.name].split(",") if link.strip()]
         # Every link could have a topic, but older executors pay for each subscription in every tick.
@@ -34,6 +36,23 @@ class ReachTopics:
             node.subscribe(topic, partial(self._on_pose, link))
         node.subscribe(topics.SCORE, self._on_score)
         node.subscribe(topics.RELEASE, self._on_release)
+
+    def read_on(self) -> None:
+        """Call in every tick. A score is read a little at a time, and starts once all of it is valid."""
+        if self._reading is None:
+            return
+        status = self._status
+        try:
+            self._require_balance()
+            if (score := next(self._reading)) is None:
+                return
+            self._planner.targets.play(score)
+        except InputError as error:
+            status.level, status.message = DiagnosticStatus.WARN, f"score {self._scores} is refused: {error}"
+            logger.warning("%s", status.message)
+        else:
+            status.level, status.message = DiagnosticStatus.OK, f"score {self._scores} is accepted"
+        self._reading = None
 
     def report(self) -> None:
         if self._shortfall.get_subscription_count():
@@ -57,18 +76,11 @@ class ReachTopics:
 
     def _on_score(self, message: String) -> None:
         self._scores += 1
-        status = self._status
-        try:
-            self._require_balance()
-            self._planner.targets.play(score_from_message(message.data))
-        except InputError as error:
-            status.level, status.message = DiagnosticStatus.WARN, f"score {self._scores} is refused: {error}"
-            logger.warning("%s", status.message)
-        else:
-            status.level, status.message = DiagnosticStatus.OK, f"score {self._scores} is accepted"
-        self.report()
+        self._reading = read_message(message.data)
 
     def _on_release(self, message: String) -> None:
+        if not message.data:
+            self._reading = None
         try:
             self._planner.targets.release(message.data or None)
         except InputError as error:

@@ -64,6 +64,8 @@ class StepPlannerNode(StageNode):
             # Plan afresh in every tick, so that the plan at hand fits the robot whenever balancing begins.
             self._planner.reset()
             self._request, self._stop_time = None, inf
+        if self._reaching is not None:
+            self._reaching.read_on()
         tick.plan = self._planner.update(tick.sensors, tick.kinematics, tick.base, tick.contacts)
 
     def publish(self, tick: Tick) -> None:

@@ -7,7 +7,7 @@ import pytest
 
 from surefoot import InputError
 from surefoot.planning.choreography.score import Cue, Score
-from surefoot.planning.choreography.score_file import load_score, score_from_message, score_to_message, shipped_scores
+from surefoot.planning.choreography.score_file import load_score, read_message, score_to_message, shipped_scores
 
 CLEAN = """time,link,x,y,z,priority,action
 1.5,r_wrist,0.4,-0.25,1.125,1,
@@ -115,7 +115,14 @@ def test_what_is_not_a_score_file(source, message):
 @pytest.mark.parametrize("name", shipped_scores())
 def test_a_score_survives_being_a_message(name):
     score = load_score(name)
-    assert cues(score_from_message(score_to_message(score))) == cues(score)
+    assert cues(list(read_message(score_to_message(score)))[-1]) == cues(score)
+
+
+def test_a_long_message_is_read_over_many_ticks():
+    score = Score(tuple(Cue("", time, "r_wrist", [0, 0, 1]) for time in range(1000)))
+    *pauses, last = read_message(score_to_message(score))
+    assert pauses == [None] * 50
+    assert cues(last) == cues(score)
 
 
 @pytest.mark.parametrize(
@@ -123,8 +130,8 @@ def test_a_score_survives_being_a_message(name):
     [
         ("wave", "not JSON"),
         ("[" * 100_000, "not JSON"),
-        (" " * 500_000, "at most 400000 characters"),
-        (json.dumps({"format_version": 1, "targets": [{}] * 2001}), "at most 2000 targets"),
+        (" " * 500_000, "at most 200000 characters"),
+        (json.dumps({"format_version": 1, "targets": [{}] * 1001}), "at most 1000 targets"),
         ('{"format_version": 1, "targets": [{"time": 1, "link": "a", "position": [NaN, 0, 0]}]}', "target 1: a pos"),
         ('{"format_version": 1, "targets": [{"time": 1, "lnik": "a"}]}', "target 1: .*did you mean 'link'"),
     ],
@@ -132,7 +139,7 @@ def test_a_score_survives_being_a_message(name):
 )
 def test_a_faulty_message_is_refused(text, message):
     with pytest.raises(InputError, match=message):
-        score_from_message(text)
+        list(read_message(text))
 
 
 def test_a_no_break_space_in_a_name_is_a_space(tmp_path):

@@ -32,6 +32,12 @@ class Cue:
     """`odom` is in metres. `stance` is in metres from between the feet as the score starts, with x along the heading.
     `body` is the same in shoulder heights."""
 
+    def __post_init__(self) -> None:
+        try:
+            _check(self)
+        except InputError as error:
+            raise InputError(f"{self.place}: {error}") from None
+
     def in_odom(self, stance_to_odom: pin.SE3, shoulder_height: float) -> Array:
         position = np.asarray(self.position, float)
         if self.frame == "odom":
@@ -48,12 +54,10 @@ class Score:
             raise InputError("the score has no targets")
         latest, last_times = 0.0, dict[str, float]()
         for cue in self.cues:
-            try:
-                _check(cue, latest)
-                if last_times.get(cue.link) == cue.time:
-                    raise InputError(f"{cue.link!r} already has a target at {cue.time:g} s")
-            except InputError as error:
-                raise InputError(f"{cue.place}: {error}") from None
+            if cue.time < latest:
+                raise InputError(f"{cue.place}: times are out of order: {cue.time:g} s comes after {latest:g} s")
+            if last_times.get(cue.link) == cue.time:
+                raise InputError(f"{cue.place}: {cue.link!r} already has a target at {cue.time:g} s")
             latest = last_times[cue.link] = cue.time
             if len(last_times) > REACH_SLOTS:
                 raise InputError(f"{cue.place}: a score moves at most {REACH_SLOTS} links")
@@ -83,11 +87,9 @@ def _is_number(value: object) -> bool:
     return isinstance(value, _NUMBERS) and not isinstance(value, bool)
 
 
-def _check(cue: Cue, latest: float) -> None:
+def _check(cue: Cue) -> None:
     if not (_is_number(cue.time) and 0 <= cue.time <= LONGEST_SCORE):
         raise InputError(f"time must be a number from 0 to {LONGEST_SCORE:g} s, not {cue.time!r:.40}")
-    if cue.time < latest:
-        raise InputError(f"times are out of order: {cue.time:g} s comes after {latest:g} s")
     if not cue.link:
         raise InputError("link is empty")
     if cue.frame not in FRAMES:

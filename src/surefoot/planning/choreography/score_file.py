@@ -1,6 +1,7 @@
 """Reads a score from YAML, CSV or the JSON of a message. All have the same fields."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,9 @@ from surefoot.tables import Row, read_table
 from surefoot.text_files import YamlMapping, load_yaml
 
 FORMAT_VERSION = 1
-_MOST_MESSAGE_CUES, _LONGEST_MESSAGE = 2000, 400_000
-"""A message is read between two ticks of the control loop, so it must be quick to read."""
+_MOST_MESSAGE_CUES, _LONGEST_MESSAGE = 1000, 200_000
+"""A message's JSON is parsed between two ticks of the control loop, well within the watchdog's patience."""
+_CUES_A_TICK = 20
 _ACTIONS = ("reach", "release")
 _AXES = ("x", "y", "z")
 
@@ -36,7 +38,7 @@ def load_score(source: str | Path) -> Score:
             raise InputError(no_such("shipped score", str(source), scores))
         path = scores[str(source)]
     if path.suffix.lower() in (".yaml", ".yml"):
-        return Score(_document_cues(str(path), load_yaml(path)))
+        return Score(tuple(_document_cues(str(path), load_yaml(path))))
     if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
         raise InputError(f"{path}: a score is a .yaml or .csv file; save a spreadsheet as CSV")
     units = {"time": "s", **dict.fromkeys(_AXES, "m")}
@@ -49,13 +51,16 @@ def score_to_message(score: Score) -> str:
     _check_message_cues(len(score.cues))
     targets = []
     for cue in score.cues:
-        place = {"action": "release"} if cue.position is None else {"position": [float(x) for x in cue.position]}
+        place = (
+            {"action": "release"} if cue.position is None else {"position": [round(float(x), 6) for x in cue.position]}
+        )
         fields = {"time": float(cue.time), "link": cue.link, "priority": int(cue.priority), "frame": cue.frame}
         targets.append(fields | place)
     return json.dumps({"format_version": FORMAT_VERSION, "targets": targets}, separators=(",", ":"))
 
 
-def score_from_message(text: str) -> Score:
+def read_message(text: str) -> Iterator[Score | None]:
+    """Does a tick's share of the work for each None that it yields, and then yields the score."""
     if len(text) > _LONGEST_MESSAGE:
         raise InputError(f"a score sent as a message has at most {_LONGEST_MESSAGE} characters, not {len(text)}")
     try:
@@ -64,7 +69,12 @@ def score_from_message(text: str) -> Score:
         raise InputError(f"the message is not JSON ({error}); `surefoot play` sends a score file") from None
     if isinstance(document, dict) and isinstance(document.get("targets"), list):
         _check_message_cues(len(document["targets"]))
-    return Score(_document_cues("the message", document))
+    cues: list[Cue] = []
+    for cue in _document_cues("the message", document):
+        if len(cues) % _CUES_A_TICK == 0:
+            yield None
+        cues.append(cue)
+    yield Score(tuple(cues))
 
 
 def _check_message_cues(count: int) -> None:
@@ -86,7 +96,7 @@ def _csv_cue(row: Row) -> Cue:
     )
 
 
-def _document_cues(source: str, document: Any) -> tuple[Cue, ...]:
+def _document_cues(source: str, document: Any) -> Iterator[Cue]:
     _check_keys(source, source, document, ("format_version", "targets"), ("frame",))
     _check_version(_at_key(source, document, "format_version"), document["format_version"])
     frame, targets = document.get("frame", "odom"), document["targets"]
@@ -94,7 +104,7 @@ def _document_cues(source: str, document: Any) -> tuple[Cue, ...]:
         raise InputError(f"{_at_key(source, document, 'frame')}: {no_such('frame', frame, FRAMES)}")
     if not isinstance(targets, list) or not targets:
         raise InputError(f"{_at_key(source, document, 'targets')}: targets must be a list that is not empty")
-    return tuple(_document_cue(source, number, target, frame) for number, target in enumerate(targets, start=1))
+    return (_document_cue(source, number, target, frame) for number, target in enumerate(targets, start=1))
 
 
 def _document_cue(source: str, number: int, target: Any, frame: str) -> Cue:
