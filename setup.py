@@ -30,7 +30,7 @@ setup(
         *shared("urdf"),
     ],
     install_requires=[
-        "daqp>=0.7",
+        "daqp>=0.11",
         "matplotlib>=3.6",
         "mujoco>=3.3",
         "numba>=0.60",

@@ -52,9 +52,9 @@ class DaqpSolver:
     def solve(self, problem: Problem) -> Array | None:
         x, _, flag, info = daqp.solve(
             problem.hessian, problem.gradient, problem.rows, problem.upper, problem.lower, self._sense,
-            rho_soft=1 / SOFT_PRICE, iter_limit=200,
+            rho_soft=1 / SOFT_PRICE, iter_limit=200, dual_start=self._duals,
         )  # fmt: skip
-        self.iterations = info["iterations"]
+        self.iterations, self._duals = info["iterations"], info["lam"]
         return x if flag > 0 else None
 
 

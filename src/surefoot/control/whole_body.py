@@ -77,7 +77,7 @@ class WholeBodyBalancer:
         if self._toes.hinges:
             wrenches = (self._wrench_response @ self._torques).reshape(-1, 6)
             self._toes.write(wrenches, self._body.sole_headings, self._drives.command.effort)
-        return self._drives.update(sensors, self._torques, self._joint_response @ self._torques)
+        return self._drives.update(sensors, self._torques, self._joint_response.dot(self._torques))
 
     def _bear(self, external_wrench: Array, time: float) -> None:
         """A level push counts at once. The rest is mostly payload and model error, and is learnt slowly."""

@@ -14,20 +14,6 @@ Vector = tuple[float, float, float]
 
 
 @kernel
-def cholesky(matrix: Array) -> Array:
-    """The lower factor of a positive definite matrix, from its lower triangle. Otherwise it holds NaN or inf."""
-    size = len(matrix)
-    lower = np.zeros((size, size))
-    for i in range(size):
-        for j in range(i + 1):
-            rest = matrix[i, j]
-            for k in range(j):
-                rest -= lower[i, k] * lower[j, k]
-            lower[i, j] = sqrt(rest) if i == j else rest / lower[j, j]
-    return lower
-
-
-@kernel
 def whitening(matrix: Array) -> Array:
     """W with `inv(matrix) = W.T @ W`, for a positive definite matrix. Otherwise it holds NaN or inf.
 

@@ -56,8 +56,8 @@ def nearest_support(point: complex, left: Footprint, right: Footprint, centre: c
     local, span = (point - left.position) / forward - centre, (right.position - left.position) / forward
     first, last = 0.0, 1.0  # the part of the sweep in which the box covers the point
     for offset, travel, half in ((local.real, span.real, half_size.real), (local.imag, span.imag, half_size.imag)):
-        early, late = sorted(((offset - half) / (travel or 1e-12), (offset + half) / (travel or 1e-12)))
-        first, last = max(first, early), min(last, late)
+        middle, leeway = offset / (travel or 1e-12), half / abs(travel or 1e-12)
+        first, last = max(first, middle - leeway), min(last, middle + leeway)
     if first <= last:
         return point
     corner = half_size if span.real * span.imag < 0 else half_size.conjugate()

@@ -44,7 +44,7 @@ class HeightPlanner:
         self, base: BaseState, com_z: float, footholds: list[tuple[int, Footprint, complex]], ceiling: float
     ) -> None:
         """Each foothold is a foot, where it stands, and how far the body will have moved while it must reach there."""
-        hips = (self._hips_in_root @ base.rotation.T + base.position).tolist()
+        hips = (self._hips_in_root.dot(base.rotation.T) + base.position).tolist() if footholds else []
         goal = ceiling
         for foot, footprint, travel in footholds:
             (x, y, z), (ankle, ankle_height) = hips[foot], self._ankles[foot]
