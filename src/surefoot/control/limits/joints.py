@@ -25,10 +25,11 @@ class JointLimit:
         lower, upper = _ranges(robot)
         margin = np.minimum(_RANGE_MARGIN, (upper - lower) / 4)
         self._limits = np.array([lower + margin, upper - margin, robot.speed_limits[active]]).clip(-1e6, 1e6)
-        self._rate = robot.settings.braking_rate
+        self._settings = robot.settings
 
     def write(self, body: Body, plan: Plan, rows: Array, lower: Array, upper: Array) -> None:
-        _write(body.kinematics.q, body.kinematics.v, self._limits, self._rate, rows, lower, upper)
+        rate = self._settings.stepping_braking_rate if plan.activity[0] else self._settings.braking_rate
+        _write(body.kinematics.q, body.kinematics.v, self._limits, rate, rows, lower, upper)
 
 
 def _ranges(robot: Robot) -> tuple[Array, Array]:
