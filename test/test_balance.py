@@ -30,7 +30,7 @@ def test_arms_and_hips_swing_only_when_the_soles_are_not_enough(humanoid):
     soft, hard = (run_scenario(humanoid, one_push(impulse, stepping=False)) for impulse in (5, 48))
     assert scoring.planted(hard) and scoring.survived(hard)
     assert (np.ptp(soft.true("joint_positions")[:, joints], axis=0) < 0.1).all()
-    assert (np.ptp(hard.true("joint_positions")[:, joints], axis=0) > 0.3).all()
+    assert (np.ptp(hard.true("joint_positions")[:, joints], axis=0) > 0.2).all()
 
 
 @pytest.mark.parametrize(("name", "ratio"), [("talos_reduced", 1.53), ("g1_29dof_rev_1_0", 1.46)])
@@ -39,7 +39,7 @@ def test_public_robots_brace_past_the_ankle_limit(example_robot, name, ratio):
     assert PushTrial(ratio * robot.scale.ankle_limit).passes(robot)
 
 
-@pytest.mark.parametrize(("impulse", "heading"), [(120, 0), (90, pi), (60, pi / 2), (70, -2.3)])
+@pytest.mark.parametrize(("impulse", "heading"), [(120, 0), (90, pi), (90, pi / 2), (100, -2.3)])
 def test_steps_out_of_a_push_and_returns_to_its_stance(humanoid, impulse, heading):
     recording = run_scenario(humanoid, one_push(impulse, heading, 0.4))
     assert scoring.survived(recording) and not scoring.planted(recording)

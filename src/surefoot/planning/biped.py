@@ -25,7 +25,7 @@ _LONGEST_TICK = 0.05  # s
 
 
 class BipedPlanner:
-    """Plans once a `replan_period` and at each touchdown. In between it only moves along the planned paths."""
+    """Plans once a `replan_period`, at each touchdown and as a push begins. Otherwise it follows its paths."""
 
     def __init__(self, robot: Robot, stepping: bool) -> None:
         self._robot, self._settings, self._stepping = robot, robot.settings, stepping
@@ -60,7 +60,8 @@ class BipedPlanner:
         dt = min(time - plan.time, _LONGEST_TICK) if self._started else 0.0
         plan.time = time
         landed = stride is not None and stride.has_landed(contacts.touching[stride.foot] > 0)
-        if landed or not self._started or time - self._planned_at > self._settings.replan_period - dt / 2:
+        due = not self._started or time - self._planned_at > self._settings.replan_period - dt / 2
+        if landed or due or (stride is None and self._push.has_jumped(contacts.external_wrench)):
             kinematics.place(base)
             period = min(time - self._planned_at, _LONGEST_TICK) if self._started else 0.0
             self._planned_at = time

@@ -2,10 +2,12 @@
 
 from math import exp
 
+from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 from surefoot.planning.floor import clamp, shortened
 
 _NOISE = 0.02  # of the weight: below this the estimate is mostly model error
+_JUMP = 0.03  # of the weight
 _LEAN_TIME = 1.0  # s
 
 
@@ -21,11 +23,15 @@ class PushForecast:
         """The part of `shift` that has lasted long enough to lean against."""
         self.coming = 0j
         """What the rest of the push will add to the capture point, taking it to last a little longer."""
-        self._age, self._mean = 0.0, 0j
+        self._age, self._mean, self._force = 0.0, 0j, 0j
+
+    def has_jumped(self, wrench: Array) -> bool:
+        """Whether the estimate has changed too much since `update` to wait for the next."""
+        return abs(complex(wrench[0], wrench[1]) - self._force) > _JUMP * self._scale.weight
 
     def update(self, force: complex, dt: float) -> None:
         scale, settings = self._scale, self._settings
-        self.shift = force / scale.weight * scale.com_height
+        self._force, self.shift = force, force / scale.weight * scale.com_height
         self._mean += (self.shift - self._mean) * min(dt / _LEAN_TIME, 1.0)
         self.lean = shortened(self._mean, abs(self.shift))
         clear = self.shift - shortened(self.shift, _NOISE * scale.com_height)
