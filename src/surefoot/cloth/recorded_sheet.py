@@ -95,7 +95,7 @@ class RecordedSheet:
             centre = tracks.places[bar].mean(axis=0)
             axis = int(np.ptp(tracks.places[bar], axis=0).argmax())
             offsets = tracks.places[bar, axis] - centre[axis]
-            positions = np.array([self._curves[index](times) for index in bar])
+            positions = np.array([self._curves[index](times) for index in bar.tolist()])
             directions = np.tensordot(offsets, positions, 1)
             directions /= np.linalg.norm(directions, axis=1, keepdims=True)
             first, last = (lattice.nearest(tracks.places[bar[end]]) for end in (offsets.argmin(), offsets.argmax()))
