@@ -113,6 +113,18 @@ def test_an_unreachable_scheduler_is_named(monkeypatch, capsys):
     assert f"cannot reach a Dask scheduler at {address}" in capsys.readouterr().err
 
 
+def test_a_scheduler_that_goes_away_ends_the_run_with_a_message(capsys):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options) as cluster, ThreadPoolExecutor(1) as background:
+        running = background.submit(main, [*FOUR, "--scheduler", cluster.scheduler_address])
+        while not (cluster.scheduler.tasks or running.done()):
+            time.sleep(0.05)
+        cluster.sync(cluster.scheduler.close)
+        assert running.result(timeout=120) == 2
+    assert "the same command resumes" in capsys.readouterr().err
+
+
 def test_dask_gives_the_local_result_though_a_worker_dies(folder):
     distributed = pytest.importorskip("distributed")
     words = ["envelope", "humanoid", "--headings", "1", "--tolerance", "0.5", "--output"]
