@@ -3,6 +3,7 @@
 from math import sqrt
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surefoot.arrays import Array
 from surefoot.dynamics.tree import Tree
@@ -36,7 +37,7 @@ class FootVote:
         self._speeds = np.sqrt(np.einsum("fi,fi->f", velocities, velocities)) / self._natural_speed
 
     @property
-    def resting(self) -> Array:
+    def resting(self) -> NDArray[np.bool_]:
         return self._speeds < _RESTING
 
     def weights(self, foot_weights: Array) -> Array:
