@@ -11,6 +11,8 @@ LOWEST = 0.4
 """Of the centre of mass above the soles, as a part of its height in the stance."""
 STEEPEST = 0.9
 """The tangent of the lean from the nearest sole, beyond that of the stance."""
+TIPPED = 0.5
+"""The cosine of the tilt at which a centipede is on its side."""
 
 
 class FallDetector:
@@ -19,12 +21,14 @@ class FallDetector:
     def __init__(self, robot: Robot) -> None:
         self._lowest = LOWEST * robot.scale.com_height
         self._stance_offset = min(hypot(*foot.stance_position[:2]) for foot in robot.feet)
-        if robot.kind == "centipede":  # curled up, it rightly has its centre of mass far from every foot
-            self._stance_offset = inf
+        # A centipede may rest on its belly, or curl far around its centre of mass. It has fallen only if it tips over.
+        self._up_in_root = robot.stance_rotation[2] if robot.kind == "centipede" else None
         self.fallen(Kinematics(robot))  # compiles the kernel
 
     def fallen(self, kinematics: Kinematics) -> bool:
         """`kinematics` must have been placed."""
+        if self._up_in_root is not None:
+            return not kinematics.motion_axes[:3, 2] @ self._up_in_root > TIPPED
         return _fallen(kinematics.com_position, kinematics.soles_to_odom, self._lowest, self._stance_offset)
 
 

@@ -1,6 +1,7 @@
 """The centipede in MuJoCo under the standard conditions, judged by the simulator's true state."""
 
 import logging
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from centipedes import own_centipede
 from surefoot import Controller
 from surefoot.sim import scoring
 from surefoot.sim.centipede_trials import WARM_UP, stances, walk
-from surefoot.sim.plant import Conditions
+from surefoot.sim.plant import Conditions, make_plant
 from surefoot.sim.runner import run_scenario
 from surefoot.sim.scenario import Push, Scenario, Walk
 
@@ -117,6 +118,21 @@ def test_holds_disabled_legs_up_and_takes_them_back(centipede):
     assert recording.between(0.5, 1.5).true("sole_positions")[:, [0, 7], 2].min() > 0.03
     assert (recording.between(2.0, 2.5).true("foot_wrenches")[:, [0, 7], 2].max(axis=0) > 5).all()
     assert scoring.distance(recording) > 1.0
+
+
+def test_gets_up_from_its_belly(centipede):
+    controller = Controller(centipede)
+    controller.emergency_stop()
+    controller.release_stop()
+    with closing(make_plant("mujoco", centipede)) as plant:
+        while plant.truth().time < 0.5:
+            plant.advance(controller.step(plant.read()))
+        assert plant.truth().com_position[2] < 0.06
+        controller.enable()
+        while plant.truth().time < 2.8:
+            plant.advance(controller.step(plant.read()))
+        assert controller.mode == "active"
+        assert plant.truth().com_position[2] == pytest.approx(centipede.scale.com_height, abs=0.01)
 
 
 def test_crosses_bumps(centipede):

@@ -54,8 +54,9 @@ class Lameness:
         self._strays += (1.0 - exp(-dt / _MEMORY)) * (strays - self._strays)
         changed = np.where(self._lame, self._strays < _SOUND, self._strays > _LAME)
         for foot in changed.nonzero()[0].tolist():
-            # When most legs of a side stray, it is the body that is out of place.
-            if self._lame[foot] or self.parked[foot % 2 :: 2].mean() < 1 / 3:
+            # When most legs stray, it is the body that is out of place.
+            alone = self._strays[foot] > 3 * np.median(self._strays) and self.parked[foot % 2 :: 2].mean() < 1 / 3
+            if self._lame[foot] or alone:
                 self._lame[foot] = lame = not self._lame[foot]
                 self.parked[foot] = lame or self._disabled[foot]
                 news = "does not follow its commands: walking without it" if lame else "works again"

@@ -18,6 +18,7 @@ from surefoot.planning.centipede.spine import Spine
 from surefoot.planning.plan import Activity, Plan
 from surefoot.signals import Sensors
 
+_IN_STANCE = 0.05  # rad
 _LONGEST_TICK = 0.01  # s. Through a gap in the readings the gait waits.
 
 
@@ -36,7 +37,7 @@ class CentipedePlanner:
         self.reset()
 
     def reset(self) -> None:
-        self._started = False
+        self._started, self._risen_at = False, 0.0
         self.pace.reset()
         self.lameness.reset()
         self._spine.reset(self.pace.stride)
@@ -51,18 +52,24 @@ class CentipedePlanner:
     def update(self, sensors: Sensors, kinematics: Kinematics, base: BaseState, contacts: Contacts) -> Plan:
         plan, pace, spine, feet, q, v = self._plan, self.pace, self._spine, self._feet, self._q, self._v
         dt = min(sensors.time - plan.time, _LONGEST_TICK) if self._started else 0.0
-        plan.time, self._started = sensors.time, True
+        if not self._started:
+            # The supervisor eases the joints to the stance. Until then their errors tell of neither ground nor fault.
+            furthest = float(abs(sensors.position - self._robot.standing_pose).max())
+            self._risen_at = sensors.time + (furthest / self._robot.settings.stance_speed) * (furthest > _IN_STANCE)
+        plan.time, self._started, risen = sensors.time, True, sensors.time >= self._risen_at
         plan.accelerations[:] = -v
 
         if not feet.started:
             spine.track.straighten(pace.stride)
-        pace.advance(dt, spine.track.shortest_stride)
+        pace.advance(dt if risen else 0.0, spine.track.shortest_stride)
         spine.watch_heading(base.rotation, pace.speed, dt)
         spine.advance(pace, dt, q, v)
         feet.advance(pace.speed, dt, self.lameness.parked)
         self._legs.follow(feet, self.lameness.parked, kinematics.q[7:], dt, q, v)
-        self.lameness.watch(self._legs.errors, dt)
-        settle(self._legs.errors, feet.support, self._layout.homes, self._robot.scale.leg_length, dt, feet.positions)
+        if risen:
+            errors = self._legs.errors
+            self.lameness.watch(errors, dt)
+            settle(errors, feet.support, self._layout.homes, self._robot.scale.leg_length, dt, feet.positions)
 
         plan.activity[0] = Activity.WALKING if pace.speed else Activity.STANDING
         plan.posture[:], plan.posture_speeds[:], plan.support[:] = q[7:], v[6:], feet.support
