@@ -44,7 +44,7 @@ class TsidPeer:
         self._robot = robot
         self._held_damping = resting_damping(robot)
         self._held_damping[robot.active] = 0.0
-        command = [self._python, "-I", Path(__file__).with_name("tsid_process.py")]
+        command = [str(self._python), "-I", str(Path(__file__).with_name("tsid_process.py"))]
         environment = {name: value for name, value in os.environ.items() if name not in _FOREIGN_VARIABLES}
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         with (

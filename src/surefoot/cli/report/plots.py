@@ -1,5 +1,7 @@
 """Plots of a recording."""
 
+from typing import Any
+
 import numpy as np
 import pinocchio as pin
 from matplotlib.axes import Axes
@@ -13,7 +15,7 @@ from surefoot.sim.resting import sole_mounts
 from surefoot.sim.scenario import Push
 
 BLUE, ORANGE, GREEN = COLOURS[:3]
-SOLE_STYLE = {"facecolor": "#cbd5e180", "edgecolor": "#94a3b8"}
+SOLE_STYLE: dict[str, Any] = {"facecolor": "#cbd5e180", "edgecolor": "#94a3b8"}
 LOADED = 0.1
 """A foot is on the floor when it carries this much of an even share of the weight."""
 

@@ -1,5 +1,7 @@
 """Draws a robot in its stance, with what was found in it."""
 
+from typing import Any
+
 import numpy as np
 import pinocchio as pin
 from matplotlib.axes import Axes
@@ -30,7 +32,7 @@ def stance_figure(robot: Robot) -> Figure:
     joints = np.array([placement.translation for placement in data.oMi])
     bones = np.array([joints[[model.parents[joint], joint]] for joint in range(2, model.njoints)])
     is_active = np.isin(np.arange(len(robot.joint_names)), robot.active)
-    marks = [
+    marks: list[tuple[Any, Any, dict[str, Any]]] = [
         ("active joint", joints[2:][is_active], {"marker": "o", "color": "black", "s": 14}),
         ("held joint", joints[2:][~is_active], {"marker": "o", "facecolor": "white", "edgecolor": "black", "s": 14}),
         ("IMU", data.oMf[model.getFrameId(robot.imu_link)].translation[None], {"marker": "s", "color": COLOURS[2]}),
@@ -47,7 +49,7 @@ def stance_figure(robot: Robot) -> Figure:
             axes.scatter(*(points @ view[:2].T).T, label=label, zorder=3, **style)
         axes.set(title=title, xlabel="x, m" if view[0, 0] else "y, m")
     _draw_soles(above, robot)
-    above.scatter(*centre[:2], zorder=3, **marks[-1][2])
+    above.scatter(centre[0], centre[1], zorder=3, **marks[-1][2])
     for axes in figure.axes:
         axes.set_aspect("equal", adjustable="datalim")
     handles = sides[0].get_legend_handles_labels()[0] + above.get_legend_handles_labels()[0][:2]
@@ -76,5 +78,5 @@ def _draw_soles(axes: Axes, robot: Robot) -> None:
         axes.plot(
             *(corners * foot.half_size + centre).T, "--", color=COLOURS[0], linewidth=0.8, label="inner rectangle"
         )
-        axes.scatter(*foot.ankle_position[:2], color="black", s=14)
+        axes.scatter(foot.ankle_position[0], foot.ankle_position[1], color="black", s=14)
     axes.set(title="Soles and ankles from above", xlabel="x, m")
