@@ -97,7 +97,7 @@ def _cost(robot: Robot) -> Iterator[list[str]]:
                 row[index] = thread_time() - start
                 plant.advance(command)
     for name, column in zip(("standing", "waving"), 1e6 * times.T, strict=True):
-        yield [name, *(f"{value:.0f}" for value in (*np.percentile(column, (50, 99)), column[0]))]
+        yield [name, *(f"{value:.0f}" for value in np.percentile(column, (50, 99)))]
 
 
 def _verdict(recording: Recording) -> list[str]:
@@ -110,5 +110,5 @@ _TABLES = {
     "points": (["Point", "Error after 5 s, cm", "Within 2 cm from, s", *_VERDICT], _points),
     "pushes": (["Point", "Push", "Error 4 s later, cm", *_VERDICT], _pushes),
     "scores": (["Score", "Worst error at a target's time, cm", *_VERDICT], _scores),
-    "cost": (["Tick", "Median, µs", "99th percentile", "First"], _cost),
+    "cost": (["Tick", "Median, µs", "99th percentile"], _cost),
 }

@@ -62,7 +62,7 @@ class Clearance:
     def above_floor(self, data: pin.Data) -> list[Gap]:
         """The same for the floor at z = 0, and hulls that are well above it in the stance. Follows `between_limbs`."""
         gaps = []
-        for index in np.flatnonzero(self._off_floor & (self._poses[:, 2, 3] - self._radii < self._watched)):
+        for index in np.flatnonzero(self._off_floor & (self._poses[:, 2, 3] - self._radii < self._watched)).tolist():
             point = self._lowest(index)
             if (gap := point[2] - self._margin) < self._watched:
                 gaps.append((gap, point_jacobian(self._model, data, self._hulls[index].joint, point)[2]))

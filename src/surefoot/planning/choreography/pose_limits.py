@@ -44,9 +44,8 @@ class PoseLimits:
         self._legs = []
         for foot in robot.feet:
             ankle = robot.model.frames[foot.frame].parentJoint
-            length = max(
-                robot.settings.leg_extension * foot.reach, np.linalg.norm(foot.hip_position - foot.ankle_position)
-            )
+            standing_length = float(np.linalg.norm(foot.hip_position - foot.ankle_position))
+            length = max(robot.settings.leg_extension * foot.reach, standing_length)
             hip = int(foot.joints[0]) + 2
             self._legs.append(
                 (

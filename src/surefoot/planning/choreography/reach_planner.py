@@ -28,6 +28,9 @@ _LONGEST_TICK = 0.05  # s
 
 
 class ReachPlanner:
+    _plan: Plan | None
+    """None while there is nothing to add."""
+
     def __init__(self, robot: Robot, inner: "Planner") -> None:
         self._robot, self._inner = robot, inner
         self.parts = Parts(robot)
@@ -77,8 +80,7 @@ class ReachPlanner:
         return self._overlay(plan, self._plan)
 
     def _rest(self) -> None:
-        self._plan: Plan | None = None
-        """None while there is nothing to add."""
+        self._plan = None
         self._shortfall: dict[str, float] = {}
         self._goals: list[Goal] = []
         self._gaps = np.zeros((GAP_SLOTS, 2 + len(self._robot.active)))
