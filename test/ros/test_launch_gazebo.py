@@ -76,6 +76,15 @@ def test_another_humanoid_stands_and_walks(tmp_path, example_robot, name):
         walk(pilot, robot, 1.0)
 
 
+def test_the_centipede_walks(tmp_path):
+    with launched(tmp_path, "centipede") as pilot:
+        start, began = pilot.position, pilot.time
+        pilot.walk(0.5, 0.5)
+        print(f"asked for 0.5 m/s: 0.5 m in {pilot.time - began:.1f} s")
+        assert pilot.position - start == pytest.approx([0.5, 0.0, 0.0], abs=0.1)
+        assert pilot.modes[-1].data == "active"
+
+
 def test_the_graph_ends_when_gazebo_dies(tmp_path):
     with launched(tmp_path, "humanoid") as pilot:
         ros = pilot.ros

@@ -12,7 +12,8 @@ from bodies import Body, variant
 from installed import needs_gazebo
 from statue import holding_command
 
-from surefoot import SurefootError
+from surefoot import Command, SurefootError
+from surefoot.control.gains import resting_damping
 from surefoot.sim.plant import Conditions, make_plant
 
 pytestmark = needs_gazebo
@@ -101,6 +102,14 @@ def test_feet_slide_at_the_set_friction(humanoid):
         plant.push(np.array([0.05 * humanoid.scale.weight, 0, 0]), 0.5)
         run(plant, holding_command(humanoid), 0.5)
         assert plant.truth().com_velocity[0] == pytest.approx(0.5 * 0.03 * 9.81, rel=0.1)
+
+
+def test_a_robot_in_damping_falls_and_lies_on_the_floor(humanoid):
+    zeros = np.zeros(28)
+    with started(humanoid) as plant:
+        run(plant, Command(zeros, zeros, zeros, zeros, resting_damping(humanoid)), 2.5)
+        truth = plant.truth()
+    assert 0.0 < truth.com_position[2] < 0.5 * humanoid.scale.com_height
 
 
 def test_two_worlds_at_once_repeat_each_other_exactly(humanoid):

@@ -37,7 +37,7 @@ class GazeboPlant(SteppedPlant):
             cleanup.callback(self.server.close)
             self._world = Lockstep(gazebo, self.server, len(self._torque), self._pads, conditions.physics_step)
             cleanup.callback(self._world.close)
-            self._world.connect()
+            self._world.connect(np.asarray(self._resting_sensors.effort).tolist())
             self.server.forget_world()
             self._cleanup = cleanup.pop_all()
 
