@@ -51,7 +51,8 @@ def _start(context: LaunchContext, sim: str) -> list[Action]:
     if sim == "gazebo":
         find_gazebo()
     variables = environment(options)
-    first, last = [], []
+    first: list[Action] = []
+    last: list[Action] = []
     if options.rviz:
         first.append(ExecuteProcess(cmd=rviz_command(options), additional_env=variables, output="log"))
     if "launch-prefix" not in context.launch_configurations:
