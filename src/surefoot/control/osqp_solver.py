@@ -11,7 +11,7 @@ from surefoot.control.solvers import SOFT_PRICE, Problem
 class OsqpSolver:
     def __init__(self, problem: Problem) -> None:
         self._variables = count = len(problem.gradient)
-        slacks = np.eye(len(problem.soft))[:, problem.soft] / np.sqrt(SOFT_PRICE)
+        slacks = np.eye(len(problem.soft))[:, np.flatnonzero(problem.soft)] / np.sqrt(SOFT_PRICE)
         self._matrix = np.hstack([np.vstack([np.eye(count), np.ones_like(problem.rows)]), slacks])
         self._hessian = np.eye(self._matrix.shape[1])
         self._hessian[:count, :count] += 1.0

@@ -30,7 +30,7 @@ class Toes:
         """`wrenches` are the feet's, in odom's axes."""
         limits = self._robot.effort_limits
         for joint, foot, hinge, share in self.hinges:
-            load, pitch = wrenches[foot, 2], wrenches[foot, 3:] @ sole_headings[foot, :, 1]
+            load, pitch = wrenches[foot, 2], float(wrenches[foot, 3:] @ sole_headings[foot, :, 1])
             torque = share * toe_torque(load, pitch, hinge, self._robot.feet[foot].half_size[0])
             effort[joint] = clamp(torque, -limits[joint], limits[joint])
 

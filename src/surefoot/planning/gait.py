@@ -56,8 +56,9 @@ class Gait:
         self.quickest_step_time = min(s.quickest_step_time * heaviness**0.5, s.step_time)
         self.slowest_step_time = 1.5 * s.step_time
         self.time_to_spare = max(s.step_time - self.quickest_step_time, 1e-3)
-        speeds = (min(top, self.foot_speed / 2) for top in (s.top_speed, s.top_back_speed, s.top_side_speed))
-        self.top_speeds: tuple[float, float, float, float] = (*speeds, s.top_turn_rate)
+        most = self.foot_speed / 2
+        forward, backward, sideways = (min(top, most) for top in (s.top_speed, s.top_back_speed, s.top_side_speed))
+        self.top_speeds = forward, backward, sideways, s.top_turn_rate
         self.sharpest_turn = max(s.top_turn_rate * s.step_time, _YAW_TOLERANCE)
 
     def reach(self, side: int, turn: float) -> tuple[complex, complex]:
