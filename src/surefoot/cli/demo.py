@@ -14,8 +14,6 @@ from surefoot.cli.examples import robot_source
 from surefoot.cli.options import ROBOT_HELP
 from surefoot.cli.output import file_stem, write_new_file
 from surefoot.cli.report.demo import demo_report, episodes, outcome
-from surefoot.control.balancer import make_balancer
-from surefoot.control.controller import Controller
 from surefoot.errors import InputError
 from surefoot.model.robot import Robot
 from surefoot.ros.graph import LAYOUTS, Options
@@ -71,9 +69,6 @@ def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: s
         plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))
         controller = stack.enter_context(controller_over_topics(options))
         controller.plant = plant
-        # While the nodes compile their first stages, this core fills the cache from the other end.
-        make_balancer(robot)
-        Controller(robot)
         if viewer is not None:
             viewer.wait_for_window()
         interval = 0.2 if sys.stderr.isatty() else 5.0

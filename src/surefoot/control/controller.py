@@ -12,6 +12,7 @@ from surefoot.control.balancer import make_balancer
 from surefoot.control.guard import SensorGuard
 from surefoot.control.modes import Mode
 from surefoot.control.supervisor import Supervisor
+from surefoot.control.warm_up import warm_up
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.errors import SurefootError
 from surefoot.estimation.base_estimator import BaseEstimator
@@ -48,6 +49,7 @@ class Controller:
 
     def __init__(self, robot: Robot, stepping: bool = True, *, autostart: bool = True) -> None:
         """Without `stepping` the feet stay planted. Without `autostart` nothing moves until `enable`."""
+        warm_up(robot.kind)
         self.robot = robot
         self._guard = SensorGuard(robot)
         self._supervisor = Supervisor(robot, autostart)

@@ -5,6 +5,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
+from surefoot.control.warm_up import warm_up
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
@@ -56,6 +57,10 @@ class StageNode(RobotNode):
     NEEDS: ClassVar[tuple[Need, ...]] = ()
     READS_FORCES: ClassVar[bool] = False
     """Whether it uses joint torques and foot sensors."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        warm_up(self.robot.kind)
 
     def compute(self, tick: Tick) -> None:
         raise NotImplementedError
