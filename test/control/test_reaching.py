@@ -48,7 +48,7 @@ def test_a_distant_target_is_given_up_reported_and_released(humanoid):
         controller.release("right hand")
         assert controller.shortfall == {}
         after = play(humanoid, Scenario("", 4.5), plant, controller)
-    np.testing.assert_allclose(after.truths[-1].joint_positions, humanoid.standing_pose, atol=0.12)
+    np.testing.assert_allclose(after.truths[-1].joint_positions, humanoid.standing_pose, atol=0.06)
     assert miss(after, "r_wrist", path_of(recording, "r_wrist")[0]) < 0.05
 
 

@@ -162,6 +162,7 @@ def test_a_cmd_vel_of_the_wrong_type_is_named(rig):
 
 
 def test_a_silent_topic_is_named_and_a_dead_imu_ends_in_damping(rig):
+    rig.run(0.1)  # a silence is named once, and the test before may have left one
     warnings = rig.ros.log.count("imu/data is silent")
     rig.run(0.2, lambda joints, imu: False)
     assert rig.ros.mode == "damping"

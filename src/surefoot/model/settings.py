@@ -69,7 +69,7 @@ class Settings:
     height_weight: float = number("Weight of the height; balance weighs 1.", lambda s: 0.32)
     spin_damping: float = number("Decay rate of angular momentum, 1/s.", lambda s: 3.6 * s.omega)
     tilt_spin_weight: float = number("Weight of angular momentum in roll and pitch.", lambda s: 0.065)
-    yaw_spin_weight: float = number("Weight of angular momentum in yaw.", lambda s: 0.45)
+    yaw_spin_weight: float = number("Weight of angular momentum in yaw.", lambda s: 0.15)
     posture_rate: float = number("Bandwidth of the posture, 1/s.", lambda s: 1.3 * s.omega)
     posture_weight: float = number("Weight of the posture.", lambda s: 0.04, 1e-4)
     leg_posture_weight: float = number("The legs' share of the posture's weight.", lambda s: 0.025, 1e-4)
