@@ -17,7 +17,7 @@ def add(parent: Element, path: str, value: object = None, **attributes: str) -> 
         parent = SubElement(parent, step) if found is None else found
     element = SubElement(parent, tag, attributes)
     if value is not None:
-        element.text = value if isinstance(value, str) else " ".join(map(repr, np.ravel(value).tolist()))
+        element.text = value if isinstance(value, str) else " ".join(map(repr, np.asarray(value).ravel().tolist()))
     return element
 
 
