@@ -12,6 +12,7 @@ from surefoot.errors import InputError, no_such
 from surefoot.model.robot import Robot
 from surefoot.ros.graph import DRIVERS, LAYOUTS, SIMULATORS, Options, Value, describe, node_class
 from surefoot.ros.layout import rviz_command
+from surefoot.ros.parameters import PRIORITY
 from surefoot.ros.ros2_control import INTERFACES
 from surefoot.ros.running import RunningGraph, require_ros
 from surefoot.ros.stopping import StopRequest
@@ -64,7 +65,7 @@ def _options(arguments: argparse.Namespace) -> Options:
     if arguments.param:
         nodes = [node for process in describe(options) for node in process.nodes]
         set_by_flags = describe(options)[0].parameters
-        declared = {entry.name: entry for node in nodes for entry in node_class(node).PARAMETERS}
+        declared = {entry.name: entry for node in nodes for entry in (PRIORITY, *node_class(node).PARAMETERS)}
         for assignment in arguments.param:
             name, separator, text = assignment.partition(":=")
             if not separator:

@@ -2,7 +2,7 @@
 
 import gc
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import numpy as np
 from std_msgs.msg import String
 
 from surefoot.arrays import Array
+from surefoot.real_time import real_time
 from surefoot.ros import topics
 from surefoot.ros.domains import domain_variables, private_domain
 from surefoot.ros.graph import Options, Process, describe
@@ -17,6 +18,8 @@ from surefoot.ros.running import RunningGraph
 from surefoot.ros.stepped_simulator import SteppedSimulator
 from surefoot.sim.plant import Conditions, Plant, make_plant
 
+DRIVER_PRIORITY = 50
+"""As ros2_control's loop has."""
 WARM_UP = 0.5
 """Not counted, s."""
 LAST_ANSWERS = 0.2
@@ -46,7 +49,6 @@ class PacedRobot(SteppedSimulator):
         self._answered_at.setdefault(self.commands.stamp, time.perf_counter())
 
     def play(self, plant: Plant, period: float, seconds: float) -> tuple[Array, float, str]:
-        self.step(plant.read())
         gc.freeze()
         sent_at: dict[int, float] = {}
         due = time.perf_counter()
@@ -73,10 +75,10 @@ class PacedRobot(SteppedSimulator):
         self.mode = message.data
 
 
-def time_answers(options: Options, rate: int, seconds: float) -> Timing:
+def time_answers(options: Options, rate: int, seconds: float, priority: int) -> Timing:
     """Run the hardware graph against a MuJoCo robot that stands, in a private domain."""
     # The watchdog runs, as it does on a robot, but must not answer in the controller's place.
-    options = replace(options, sim="none", autostart=True, parameters={"watchdog_timeout": 1.0})
+    options = replace(options, sim="none", autostart=True, parameters={"watchdog_timeout": 1.0, "priority": priority})
     period = 1 / rate
     # The latency being measured is the plant's only delay.
     conditions = Conditions(physics_step=period / np.ceil(period / 0.001 - 1e-9), control_period=period, delay=0.0)
@@ -85,7 +87,9 @@ def time_answers(options: Options, rate: int, seconds: float) -> Timing:
         graph = cleanup.enter_context(RunningGraph(options, variables=domain_variables(domain), log_level="fatal"))
         robot = cleanup.enter_context(closing(PacedRobot(graph, describe(options)[0], domain)))
         plant = cleanup.enter_context(closing(make_plant("mujoco", robot.robot, conditions)))
-        results = robot.play(plant, period, seconds)
+        robot.step(plant.read())
+        with real_time(DRIVER_PRIORITY) if priority else nullcontext():
+            results = robot.play(plant, period, seconds)
         return Timing(*results, {name: _resident_megabytes(child.pid) for name, child in graph.children.items()})
 
 

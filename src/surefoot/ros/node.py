@@ -12,7 +12,7 @@ from rclpy.publisher import Publisher
 from surefoot.model.robot import Robot
 from surefoot.ros import topics
 from surefoot.ros.graph import frame_prefix
-from surefoot.ros.parameters import CONFIG, ROBOT, Parameter
+from surefoot.ros.parameters import CONFIG, PRIORITY, ROBOT, Parameter
 
 _load_once = cache(Robot.load)
 
@@ -26,7 +26,8 @@ class RobotNode(Node):
 
     def __init__(self, name: str, **node_options: Any) -> None:
         super().__init__(name, **node_options)
-        self.values: dict[str, Any] = {entry.name: self._declare(entry) for entry in (ROBOT, CONFIG, *self.PARAMETERS)}
+        declared = (ROBOT, CONFIG, PRIORITY, *self.PARAMETERS)
+        self.values: dict[str, Any] = {entry.name: self._declare(entry) for entry in declared}
         self.robot: Robot = _load_once(self.values["robot"], self.values["config"] or None)
         self.simulated_time: bool = self.get_parameter("use_sim_time").value
         if not self.READS_CLOCK:

@@ -46,3 +46,4 @@ class Parameter:
 ROBOT = Parameter("robot", "humanoid", "A shipped robot's name, or the path of a URDF or xacro file.")
 CONFIG = Parameter("config", "", "The path of the robot's YAML config, if it has one.")
 AUTOSTART = Parameter("autostart", False, "Balance from the first reading instead of waiting for the enable service.")
+PRIORITY = Parameter("priority", 40, "Real-time priority of the command path on the wall clock; 0 for none.", 0, 98)

@@ -16,10 +16,12 @@ from rclpy.utilities import remove_ros_args
 
 from surefoot.errors import SurefootError
 from surefoot.memory import release_start_up_memory
+from surefoot.real_time import real_time
 from surefoot.ros.executor import make_executor
 from surefoot.ros.graph import CONTROL_NODES, NODE_CLASSES, node_class
 from surefoot.ros.stopping import StopRequest
 
+COMMAND_PATH = {*CONTROL_NODES, "watchdog", "hardware_bridge"}
 STOP_CHECK_PERIOD = 0.1
 DELIVERY_TIME = 0.05
 """How long a process lives on after its nodes' last messages, s."""
@@ -68,6 +70,12 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
         gc.collect()
         gc.freeze()
         release_start_up_memory()
+        priority = nodes[-1].values["priority"]
+        if priority and not nodes[-1].simulated_time and not COMMAND_PATH.isdisjoint(names):
+            # The watchdog must be able to interrupt a controller that is stuck.
+            refused = cleanup.enter_context(real_time(priority + ("watchdog" in names)))
+            if refused and "balance_controller" in names:
+                handler.logger.warning(f"commands may be late, as this user is not permitted {' or '.join(refused)}")
         stop.interrupts = False
         while not stop.requested or any(node.lingers() for node in nodes):
             executor.spin_once(STOP_CHECK_PERIOD)

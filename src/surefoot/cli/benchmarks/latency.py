@@ -8,6 +8,7 @@ from surefoot.cli.examples import robot_source
 from surefoot.errors import InputError
 from surefoot.model.robot import Robot
 from surefoot.ros.graph import Options
+from surefoot.ros.parameters import PRIORITY
 from surefoot.ros.running import require_ros
 
 RATE_TOLERANCE = 0.97
@@ -16,8 +17,9 @@ RATE_TOLERANCE = 0.97
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--robot", default="humanoid", help="a shipped robot's name, or a .urdf or .xacro file")
     parser.add_argument("--config", default="", help="the robot's YAML config")
-    parser.add_argument("--rates", type=int, nargs="+", default=[250, 500, 1000], metavar="HZ", help="to try")
+    parser.add_argument("--rates", type=int, nargs="+", default=[500, 750, 1000], metavar="HZ", help="to try")
     parser.add_argument("--seconds", type=float, default=10.0, help="at each rate (default 10)")
+    parser.add_argument("--no-priority", action="store_true", help="as for a user without real-time rights")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -30,12 +32,13 @@ def run(arguments: argparse.Namespace) -> int:
     Robot.load(source, arguments.config or None)
     from surefoot.ros.latency import time_answers  # imports rclpy
 
+    priority = 0 if arguments.no_priority else int(PRIORITY.default)
     print("A rate is held when the 99th percentile is inside its period and the robot is still balanced.")
     print(f"{'layout':<10}{'Hz':>6}{'median ms':>11}{'99th ms':>9}{'answered':>10}{'largest process':>17}  held")
     for layout in ("separate", "single"):
         options, held = Options(source, arguments.config, layout=layout), []
         for rate in sorted(arguments.rates):
-            timing = time_answers(options, rate, arguments.seconds)
+            timing = time_answers(options, rate, arguments.seconds, priority)
             median, tail = np.quantile(timing.latencies, [0.5, 0.99], method="higher")
             if tail < 1 / rate and timing.mode == "active" and timing.reading_rate > RATE_TOLERANCE * rate:
                 held.append(rate)
