@@ -28,7 +28,9 @@ def set_vector(vector: Vector3 | Point, values: Array) -> None:
 
 
 def set_rotation(quaternion: Quaternion, rotation: Array) -> None:
-    quaternion.x, quaternion.y, quaternion.z, quaternion.w = pin.Quaternion(rotation).coeffs().tolist()
+    # Not `pin.Quaternion(rotation)`, which leaks 80 bytes a call.
+    pose = pin.SE3ToXYZQUAT(pin.SE3(rotation, np.zeros(3)))
+    quaternion.x, quaternion.y, quaternion.z, quaternion.w = pose.tolist()[3:]
 
 
 def wrench_message(frame: str) -> WrenchStamped:
