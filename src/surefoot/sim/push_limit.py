@@ -62,3 +62,13 @@ class Bisection:
         if high - low <= self.tolerance * high or high <= self.first_guess / SEARCH_RANGE:
             return None
         return (low + high) / 2
+
+
+def largest_push(
+    robot: Robot, first: PushTrial, tolerance: float, run: Callable[..., Recording] = run_scenario
+) -> float:
+    """The largest impulse with which a trial passes, searched for from that of `first`, N s."""
+    search = Bisection(first.impulse, tolerance)
+    while (impulse := search.next_impulse()) is not None:
+        search.outcomes[impulse] = replace(first, impulse=impulse).passes(robot, run)
+    return search.largest_survived

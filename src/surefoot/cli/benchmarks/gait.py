@@ -12,7 +12,7 @@ from surefoot.cli.output import markdown_table
 from surefoot.model.robot import Robot
 from surefoot.sim import scoring
 from surefoot.sim.plant import Conditions
-from surefoot.sim.push_limit import Bisection, PushTrial
+from surefoot.sim.push_limit import PushTrial, largest_push
 from surefoot.sim.recording import Recording
 from surefoot.sim.runner import run_scenario
 from surefoot.sim.scenario import Push, Scenario, Walk
@@ -80,8 +80,5 @@ def _strategies(robot: Robot) -> Iterator[list[str]]:
     for name, settings in STRATEGIES.items():
         variant, row = replace(robot, settings=replace(robot.settings, **settings)), [name]  # type: ignore[arg-type]
         for heading in SIDES.values():
-            search = Bisection(80.0, 0.04)
-            while (impulse := search.next_impulse()) is not None:
-                search.outcomes[impulse] = PushTrial(impulse, heading, 0.4, stepping=True).passes(variant)
-            row.append(f"{search.largest_survived:.0f}")
+            row.append(f"{largest_push(variant, PushTrial(80.0, heading, 0.4, stepping=True), 0.04):.0f}")
         yield row

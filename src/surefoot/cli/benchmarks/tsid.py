@@ -18,7 +18,7 @@ from surefoot.control.controller import Controller
 from surefoot.errors import InputError, SurefootError
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
-from surefoot.sim.push_limit import Bisection, PushTrial
+from surefoot.sim.push_limit import PushTrial, largest_push
 from surefoot.sim.recording import Recording
 from surefoot.sim.runner import run_scenario
 from surefoot.sim.scenario import Scenario
@@ -117,10 +117,7 @@ def _tick_table(robot: Robot, python: Path | None, rounds: int) -> str:
 
 
 def _braced_limit(robot: Robot, heading: float, run: Callable[..., Recording]) -> float:
-    search = Bisection(robot.scale.ankle_limit, TOLERANCE)
-    while (impulse := search.next_impulse()) is not None:
-        search.outcomes[impulse] = PushTrial(impulse, heading).passes(robot, run)
-    return search.largest_survived
+    return largest_push(robot, PushTrial(robot.scale.ankle_limit, heading), TOLERANCE, run)
 
 
 def _push_table(robot: Robot, python: Path | None, gains: list[float]) -> str:
