@@ -11,13 +11,16 @@ else
 ROS_EXTRA := [ros]
 endif
 
-.PHONY: demo test lint clean
+.PHONY: demo test test-slow kernels lint clean
 
-demo: $(VENV)/current
+demo: $(VENV)/installed
 	$(BIN)/surefoot demo $(ARGS)
 
-test: $(VENV)/developer $(VENV)/compiled
-	$(BIN)/pytest -n 2 $(ARGS)
+test: $(VENV)/developer kernels
+	$(BIN)/pytest -n 2 -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/developer kernels
+	$(BIN)/pytest -n 2 -m slow $(ARGS)
 
 lint: $(VENV)/developer
 	$(BIN)/ruff check .
@@ -35,12 +38,6 @@ $(VENV)/developer: $(VENV)/installed
 	$(BIN)/pip install --editable ".[dask,dev]"
 	touch $@
 
-# Numba's cache does not notice when a kernel that is called from another file changes, as after a git pull.
-$(VENV)/current: $(VENV)/installed $(shell grep -rl --include='*.py' '^@kernel' src)
-	find src -name '*.nb[ic]' -delete
-	touch $@
-
-# Fills that cache, so that no test waits for the compiler.
-$(VENV)/compiled: $(VENV)/current
+# Fills the kernels' cache, so that no test waits for the compiler.
+kernels: $(VENV)/installed
 	$(BIN)/python -c "import surefoot; surefoot.Controller(surefoot.Robot.load('humanoid'))"
-	touch $@

@@ -1,6 +1,6 @@
 """The controller and a robot simulated in MuJoCo."""
 
-from surefoot.ros.launch_description import launch_description
+from surefoot.ros.launch.description import launch_description
 
 
 def generate_launch_description():

@@ -32,7 +32,7 @@ def example_robot():
     from functools import cache
 
     from surefoot import Robot
-    from surefoot.cli.examples import example_urdfs, robot_source
+    from surefoot.evaluation.examples import example_urdfs, robot_source
 
     if not example_urdfs():
         pytest.skip("example-robot-data is not installed")

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 import pytest
 
 from surefoot.errors import MissingDependencyError
-from surefoot.sim.gazebo_install import find_gazebo
+from surefoot.sim.gazebo.install import find_gazebo
 
 
 def _gazebo_problem():

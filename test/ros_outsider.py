@@ -20,8 +20,8 @@ from std_srvs.srv import Trigger
 
 from surefoot import Command
 from surefoot.resources import shipped
-from surefoot.ros.domains import domain_variables, private_domain
-from surefoot.ros.executor import make_executor
+from surefoot.ros.transport.domains import domain_variables, private_domain
+from surefoot.ros.transport.executor import make_executor
 from surefoot.sim.plant import make_plant
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

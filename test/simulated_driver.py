@@ -13,8 +13,8 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray, String
 from std_srvs.srv import Trigger
 
-from surefoot.ros.conversions import set_stamp, set_vector, set_wrench
-from surefoot.ros.executor import make_executor
+from surefoot.ros.transport.conversions import set_stamp, set_vector, set_wrench
+from surefoot.ros.transport.executor import make_executor
 from surefoot.signals import Command
 from surefoot.sim.plant import Conditions, make_plant
 

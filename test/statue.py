@@ -3,8 +3,8 @@
 import numpy as np
 
 from surefoot import Command
+from surefoot.evaluation.recording import Estimate
 from surefoot.sim.plant import Conditions
-from surefoot.sim.recording import Estimate
 from surefoot.sim.resting import at_rest
 
 

@@ -10,10 +10,10 @@ from surefoot.errors import ConfigError, InputError, MissingDependencyError, Mod
 
 if TYPE_CHECKING:
     from surefoot.cloth.cloth import Cloth
-    from surefoot.control.controller import Controller
-    from surefoot.dynamics.rigid_world import RigidWorld
+    from surefoot.controller import Controller
     from surefoot.model.robot import Robot
     from surefoot.signals import Command, Sensors
+    from surefoot.sim.rigid.world import RigidWorld
 
 __version__ = "0.1.0"
 
@@ -35,8 +35,8 @@ __all__ = [
 _HOMES = {
     "Cloth": "cloth.cloth",
     "Command": "signals",
-    "Controller": "control.controller",
-    "RigidWorld": "dynamics.rigid_world",
+    "Controller": "controller",
+    "RigidWorld": "sim.rigid.world",
     "Robot": "model.robot",
     "Sensors": "signals",
 }

@@ -4,9 +4,9 @@ import pytest
 
 from surefoot import SurefootError
 from surefoot.cli.bench import benchmarks
-from surefoot.cli.benchmarks.tsid_peer import TsidPeer
 from surefoot.cli.main import main
-from surefoot.sim.scenarios import brace
+from surefoot.evaluation.benchmarks.tsid_peer import TsidPeer
+from surefoot.evaluation.scenarios import brace
 
 
 def test_benchmarks_are_listed_and_helpers_are_not(capsys):

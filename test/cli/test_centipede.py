@@ -1,8 +1,8 @@
 import pytest
 
 from surefoot.cli.main import main
-from surefoot.cli.report.centipede import experiments_report
-from surefoot.sim.centipede_experiments import EXPERIMENTS, FLOORS, Result, all_gaits, comparison
+from surefoot.evaluation.centipede.experiments import EXPERIMENTS, FLOORS, Result, all_gaits, comparison
+from surefoot.evaluation.reports.centipede import experiments_report
 
 
 def results_of(speed):

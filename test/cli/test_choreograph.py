@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial import Delaunay
 
 from surefoot.cli.main import main
-from surefoot.planning.choreography.parts import Parts
+from surefoot.reaching.parts import Parts
 
 WILD = "time,link,x,y,z\n0,r_wrist,3,-2,1\n1,r_wrist,-3,-2,0\n1.1,r_wrist,0.3,0,0\n1.1,l_wrist,0.1,0.2,2\n"
 POSE = ["base_x", "base_y", "base_z", "base_qx", "base_qy", "base_qz", "base_qw"]

@@ -1,9 +1,9 @@
 import pytest
 
-from surefoot.cli.benchmarks.cloth import drop
-from surefoot.cli.benchmarks.cloth_peer import STIFFENINGS, FlexSetting
 from surefoot.cli.main import main
 from surefoot.cloth.sample_tracks import sample_tracks
+from surefoot.evaluation.benchmarks.cloth import drop
+from surefoot.evaluation.benchmarks.cloth_peer import STIFFENINGS, FlexSetting
 
 
 def test_the_experiments_are_pictured_without_overwriting(tmp_path):

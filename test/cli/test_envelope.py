@@ -8,9 +8,10 @@ from math import cos, radians
 
 import pytest
 
-from surefoot.cli import envelope, workers
+from surefoot.cli import envelope
 from surefoot.cli.main import main
-from surefoot.sim.push_limit import PushTrial
+from surefoot.evaluation import workers
+from surefoot.evaluation.push_limit import PushTrial
 
 FOUR = ["envelope", "humanoid", "--headings", "4", "--output", "out.json"]
 

@@ -3,7 +3,7 @@ import pytest
 
 from surefoot.cli import hang as command
 from surefoot.cli.main import main
-from surefoot.sim.hang import GRIP, hang
+from surefoot.evaluation.hang import GRIP, hang
 
 
 @pytest.fixture(scope="module")

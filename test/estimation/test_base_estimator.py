@@ -5,10 +5,10 @@ import pytest
 from bodies import Body
 from pytest import approx
 
-from surefoot.sim import scoring
+from surefoot.evaluation import scoring
+from surefoot.evaluation.runner import run_scenario
+from surefoot.evaluation.scenario import Push, Scenario
 from surefoot.sim.plant import Conditions
-from surefoot.sim.runner import run_scenario
-from surefoot.sim.scenario import Push, Scenario
 
 
 @pytest.mark.parametrize("conditions", [Conditions(), Conditions(foot_sensors=True), Conditions(torque_sensors=False)])

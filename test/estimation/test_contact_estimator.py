@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 from states import placed, sole_jacobians, stance
 
+from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimation.contact_estimator import ContactEstimator
 
 
@@ -25,7 +26,7 @@ def at_rest_under(robot, push, left_share):
 @pytest.mark.parametrize(("push", "left_share"), [((0, 0, 0), 0.5), ((40, -25, 0), 0.7), ((0, 0, -100), 1.0)])
 def test_statics_gives_each_foots_wrench_and_the_push(humanoid, push, left_share):
     sensors, kinematics, base, wrenches = at_rest_under(humanoid, np.array(push), left_share)
-    estimator = ContactEstimator(humanoid)
+    estimator = ContactEstimator(Kinematics(humanoid))
     for tick in range(60):
         sensors.time = 0.002 * tick
         contacts = estimator.update(sensors, kinematics, base)

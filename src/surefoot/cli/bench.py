@@ -11,7 +11,7 @@ DEFAULT = "tsid"
 def benchmarks() -> dict[str, str]:
     """Each benchmark's name and summary, read from its source because importing them all is slow."""
     found = {}
-    for path in sorted(Path(__file__).with_name("benchmarks").glob("*.py")):
+    for path in sorted((Path(__file__).parents[1] / "evaluation" / "benchmarks").glob("*.py")):
         module = ast.parse(path.read_text(encoding="utf-8"))
         if any(isinstance(node, ast.FunctionDef) and node.name == "run" for node in module.body):
             found[path.stem.replace("_", "-")] = (ast.get_docstring(module) or "").partition("\n")[0]
@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     for name, summary in benchmarks().items():
         subparser = subparsers.add_parser(name, help=summary.replace("%", "%%"), description=summary)
         if name == words[0]:
-            benchmark = import_module(f"surefoot.cli.benchmarks.{name.replace('-', '_')}")
+            benchmark = import_module(f"surefoot.evaluation.benchmarks.{name.replace('-', '_')}")
             benchmark.add_arguments(subparser)
             subparser.set_defaults(run=benchmark.run)
     options = parser.parse_args(words)

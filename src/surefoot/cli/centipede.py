@@ -8,15 +8,15 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from surefoot.cli.options import add_jobs, bounded
-from surefoot.cli.output import file_stem, markdown_table, write_new_file
-from surefoot.cli.report.centipede import RESULT_HEADER, experiments_report, result_rows
-from surefoot.cli.workers import local_workers
+from surefoot.centipede.layout import Layout
 from surefoot.errors import InputError
+from surefoot.evaluation.centipede.experiments import EXPERIMENTS, FLOORS, Gait, Result, all_gaits, comparison, try_gait
+from surefoot.evaluation.centipede.trials import SEGMENTS, shipped_centipede
+from surefoot.evaluation.options import add_jobs, bounded
+from surefoot.evaluation.output import file_stem, markdown_table, write_new_file
+from surefoot.evaluation.reports.centipede import RESULT_HEADER, experiments_report, result_rows
+from surefoot.evaluation.workers import local_workers
 from surefoot.model.robot import Robot
-from surefoot.planning.centipede.layout import Layout
-from surefoot.sim.centipede_experiments import EXPERIMENTS, FLOORS, Gait, Result, all_gaits, comparison, try_gait
-from surefoot.sim.centipede_trials import SEGMENTS, shipped_centipede
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.cli.examples import robot_source
-from surefoot.cli.options import ROBOT_HELP
-from surefoot.cli.output import file_stem, markdown_table, write_new_file
+from surefoot.evaluation.examples import robot_source
+from surefoot.evaluation.options import ROBOT_HELP
+from surefoot.evaluation.output import file_stem, markdown_table, write_new_file
 from surefoot.model.config import Config, read_config
 from surefoot.model.config_writer import config_text
 from surefoot.model.loader import logger
@@ -54,8 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _page(robot: Robot, tables: list[Table]) -> str:
     # Matplotlib takes longer to import than all the rest takes to run.
-    from surefoot.cli.report.page import page, picture, table, verdict
-    from surefoot.cli.report.stance import stance_figure
+    from surefoot.evaluation.reports.page import page, picture, table, verdict
+    from surefoot.evaluation.reports.stance import stance_figure
 
     return page(
         f"{robot.name} as Surefoot sees it",

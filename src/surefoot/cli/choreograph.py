@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from surefoot.cli.options import ROBOT_HELP, bounded, load_biped
-from surefoot.cli.output import file_stem, markdown_table, write_new_file
 from surefoot.errors import InputError
-from surefoot.planning.choreography.generator import generate
-from surefoot.planning.choreography.motion_file import motion_csv
-from surefoot.planning.choreography.score_file import load_score, score_help
+from surefoot.evaluation.options import ROBOT_HELP, bounded, load_biped
+from surefoot.evaluation.output import file_stem, markdown_table, write_new_file
+from surefoot.reaching.generator import generate
+from surefoot.reaching.motion_file import motion_csv
+from surefoot.reaching.score_file import load_score, score_help
 from surefoot.text_files import write_text
 
 

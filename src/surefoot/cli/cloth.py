@@ -6,8 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from surefoot.cli.output import file_stem, markdown_table, write_new_file
-from surefoot.cli.report.cloth import EXPERIMENT_HEADER, experiment_row, experiments_page, swing_page
 from surefoot.cloth import sample_tracks
 from surefoot.cloth.experiments import EXPERIMENTS
 from surefoot.cloth.identification import COARSE_POINTS, DETERMINED, Fit, fit_material
@@ -16,6 +14,8 @@ from surefoot.cloth.recorded_sheet import RecordedSheet
 from surefoot.cloth.swing import swing_towel
 from surefoot.cloth.tracks import read_tracks
 from surefoot.errors import InputError
+from surefoot.evaluation.output import file_stem, markdown_table, write_new_file
+from surefoot.evaluation.reports.cloth import EXPERIMENT_HEADER, experiment_row, experiments_page, swing_page
 
 LANDED = 0.05
 """How near to its mark each corner of a swung towel must lie, m."""

@@ -10,21 +10,21 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from surefoot.cli.examples import robot_source
-from surefoot.cli.options import ROBOT_HELP
-from surefoot.cli.output import file_stem, write_new_file
-from surefoot.cli.report.demo import demo_report, episodes, outcome
 from surefoot.errors import InputError
+from surefoot.evaluation.examples import robot_source
+from surefoot.evaluation.options import ROBOT_HELP
+from surefoot.evaluation.output import file_stem, write_new_file
+from surefoot.evaluation.recording import Recording
+from surefoot.evaluation.reports.demo import demo_report, episodes, outcome
+from surefoot.evaluation.runner import play
+from surefoot.evaluation.scenario import Scenario
+from surefoot.evaluation.scenarios import SCENARIOS, make_scenario
+from surefoot.evaluation.scoring import fell
 from surefoot.model.robot import Robot
-from surefoot.ros.graph import LAYOUTS, Options
-from surefoot.sim.gazebo_install import find_gazebo
+from surefoot.ros.launch.graph import LAYOUTS, Options
+from surefoot.sim.gazebo.install import find_gazebo
+from surefoot.sim.mujoco.viewer import Viewer
 from surefoot.sim.plant import PLANTS, make_plant
-from surefoot.sim.recording import Recording
-from surefoot.sim.runner import play
-from surefoot.sim.scenario import Scenario
-from surefoot.sim.scenarios import SCENARIOS, make_scenario
-from surefoot.sim.scoring import fell
-from surefoot.sim.viewer import Viewer
 
 _PROGRESS = "{percentage:3.0f}%|{bar:30}| {n:.1f} of {total:.1f} s simulated [{elapsed}]"
 
@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: str, headless: bool) -> Recording:
-    from surefoot.ros.remote import controller_over_topics  # the rest of the command works without ROS
+    from surefoot.ros.clients.remote import controller_over_topics  # the rest of the command works without ROS
 
     with ExitStack() as stack:
         print(f"{robot.name} {scenario.summary}.\nStarting the nodes; the first run also compiles them...", flush=True)

@@ -7,14 +7,14 @@ from typing import Any
 
 from tqdm import tqdm
 
-from surefoot.cli.options import ROBOT_HELP, add_jobs, bounded, load_biped
-from surefoot.cli.output import file_stem, markdown_table, write_new_file
-from surefoot.cli.report.envelope import envelope_report, envelope_table
-from surefoot.cli.workers import dask_workers, local_workers
 from surefoot.errors import InputError, SurefootError
-from surefoot.sim.envelope import Envelope, Ray, Survey
+from surefoot.evaluation.envelope import Envelope, Ray, Survey
+from surefoot.evaluation.options import ROBOT_HELP, add_jobs, bounded, load_biped
+from surefoot.evaluation.output import file_stem, markdown_table, write_new_file
+from surefoot.evaluation.push_limit import PushTrial
+from surefoot.evaluation.reports.envelope import envelope_report, envelope_table
+from surefoot.evaluation.workers import dask_workers, local_workers
 from surefoot.sim.plant import Conditions
-from surefoot.sim.push_limit import PushTrial
 from surefoot.text_files import read_text, write_text
 
 

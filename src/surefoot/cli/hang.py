@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from surefoot.cli.options import bounded
-from surefoot.cli.output import file_stem, write_new_file
-from surefoot.cli.report.animation import animation
-from surefoot.cli.report.demo import joint_poses
-from surefoot.cli.report.page import COLOURS, heading, page, paragraph, picture
+from surefoot.evaluation.hang import GRIP, HANDS, STILL_TIME, Hang, hang
+from surefoot.evaluation.options import bounded
+from surefoot.evaluation.output import file_stem, write_new_file
+from surefoot.evaluation.recording import Recording
+from surefoot.evaluation.reports.animation import animation
+from surefoot.evaluation.reports.demo import joint_poses
+from surefoot.evaluation.reports.page import COLOURS, heading, page, paragraph, picture
+from surefoot.evaluation.scenario import Scenario
 from surefoot.model.robot import Robot
-from surefoot.sim.hang import GRIP, HANDS, STILL_TIME, Hang, hang
-from surefoot.sim.recording import Recording
-from surefoot.sim.scenario import Scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

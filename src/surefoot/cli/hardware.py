@@ -5,11 +5,11 @@ from pathlib import Path
 
 import yaml
 
-from surefoot.cli.examples import robot_source
-from surefoot.cli.output import write_new_file
 from surefoot.errors import InputError
+from surefoot.evaluation.examples import robot_source
+from surefoot.evaluation.output import write_new_file
 from surefoot.model.robot import Robot
-from surefoot.ros.ros2_control import INTERFACES, controller_parameters
+from surefoot.ros.drivers.ros2_control import INTERFACES, controller_parameters
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,9 +2,9 @@
 
 import argparse
 
-from surefoot.planning.choreography.score_file import load_score, score_help, score_to_message
-from surefoot.ros.graph import Options
-from surefoot.ros.running import require_ros
+from surefoot.reaching.score_file import load_score, score_help, score_to_message
+from surefoot.ros.launch.graph import Options
+from surefoot.ros.launch.running import require_ros
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +16,7 @@ def run(arguments: argparse.Namespace) -> int:
     score = load_score(arguments.score)
     message, options = score_to_message(score), Options(robot="", namespace=arguments.namespace)  # checks the name
     require_ros()
-    from surefoot.ros.score_sender import send_score  # imports rclpy
+    from surefoot.ros.clients.score_sender import send_score  # imports rclpy
 
     send_score(message, options.namespace.strip("/"))
     print(f"The robot plays {arguments.score}, which lasts {score.duration:g} s.")

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from surefoot.cli.examples import example_urdfs, is_humanoid
-from surefoot.cli.options import ROBOT_HELP, add_jobs, load_biped
-from surefoot.cli.output import markdown_table
-from surefoot.cli.workers import local_workers
 from surefoot.errors import SurefootError
+from surefoot.evaluation.examples import example_urdfs, is_humanoid
+from surefoot.evaluation.options import ROBOT_HELP, add_jobs, load_biped
+from surefoot.evaluation.output import markdown_table
+from surefoot.evaluation.trials import TRIALS, Outcome
+from surefoot.evaluation.workers import local_workers
 from surefoot.model.robot import Robot
-from surefoot.sim.trials import TRIALS, Outcome
 
 logger = logging.getLogger(__name__)
 

@@ -7,15 +7,15 @@ import time
 from contextlib import ExitStack
 from dataclasses import replace
 
-from surefoot.cli.examples import robot_source
 from surefoot.errors import InputError, no_such
+from surefoot.evaluation.examples import robot_source
 from surefoot.model.robot import Robot
-from surefoot.ros.graph import DRIVERS, LAYOUTS, SIMULATORS, Options, Value, describe, node_class
-from surefoot.ros.layout import rviz_command
-from surefoot.ros.parameters import PRIORITY
-from surefoot.ros.ros2_control import INTERFACES
-from surefoot.ros.running import RunningGraph, require_ros
-from surefoot.ros.stopping import StopRequest
+from surefoot.ros.drivers.ros2_control import INTERFACES
+from surefoot.ros.launch.graph import DRIVERS, LAYOUTS, SIMULATORS, Options, Value, describe, node_class
+from surefoot.ros.launch.layout import rviz_command
+from surefoot.ros.launch.running import RunningGraph, require_ros
+from surefoot.ros.launch.stopping import StopRequest
+from surefoot.ros.nodes.parameters import PRIORITY
 
 WATCH_PERIOD = 0.05
 

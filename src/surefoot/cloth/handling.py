@@ -6,15 +6,15 @@ from dataclasses import asdict
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.cloth.cloth import Cloth
 from surefoot.cloth.lattice import Point
+from surefoot.cloth.sheet import Sheet
 from surefoot.errors import InputError
 
 Paths = Mapping[Point, Array]
 """Frames x 3 positions for each held point. The point is free in a frame that is NaN."""
 
 
-def play(cloth: Cloth, paths: Paths, steps: int, dt: float) -> Array:
+def play(cloth: Sheet, paths: Paths, steps: int, dt: float) -> Array:
     """Step the cloth along the paths, whose frame 0 is now. Returns (steps + 1) x rows x columns x 3 positions.
 
     A point stays where a path that is too short ends.
@@ -32,10 +32,10 @@ def play(cloth: Cloth, paths: Paths, steps: int, dt: float) -> Array:
     return np.array(frames)
 
 
-def resample(cloth: Cloth, rows: int, columns: int) -> Cloth:
+def resample(cloth: Sheet, rows: int, columns: int) -> Sheet:
     """The same sheet in the same motion on another lattice, without pins."""
     old = cloth.lattice
-    copy = Cloth(
+    copy = Sheet(
         rows,
         columns,
         old.width,
@@ -51,11 +51,11 @@ def resample(cloth: Cloth, rows: int, columns: int) -> Cloth:
     return copy
 
 
-def top_corners(cloth: Cloth) -> list[Point]:
+def top_corners(cloth: Sheet) -> list[Point]:
     return [(0, 0), (0, cloth.lattice.columns - 1)]
 
 
-def hang(cloth: Cloth, first_corner: Array, second_corner: Array) -> None:
+def hang(cloth: Sheet, first_corner: Array, second_corner: Array) -> None:
     """Pin the top corners here, and place the sheet straight down from them, at rest.
 
     Slack bulges to the left of the line from the first corner to the second, and so does what lies on the floor.

@@ -11,9 +11,9 @@ from scipy.optimize import lsq_linear
 
 from surefoot.arrays import Array
 from surefoot.cloth.checks import finite_array, number_within
-from surefoot.cloth.cloth import Cloth
 from surefoot.cloth.handling import play, resample
 from surefoot.cloth.lattice import Point, lattice_shape
+from surefoot.cloth.sheet import Sheet
 from surefoot.cloth.stepping import LONGEST_STEP
 from surefoot.errors import InputError
 
@@ -39,7 +39,7 @@ class Motion:
 
 
 def plan_motion(
-    cloth: Cloth, goals: Mapping[Point, ArrayLike], duration: float, reach: float, settling: float
+    cloth: Sheet, goals: Mapping[Point, ArrayLike], duration: float, reach: float, settling: float
 ) -> Motion:
     """Move the cloth's pins for `duration` so that, `settling` seconds later, the points are at their goals.
 
@@ -86,7 +86,7 @@ class _Problem:
     """The controls are spline points of a displacement that all pins share; the last is the end, if that is free."""
 
     def __init__(
-        self, cloth: Cloth, goals: Mapping[Point, ArrayLike], duration: float, reach: float, settling: float
+        self, cloth: Sheet, goals: Mapping[Point, ArrayLike], duration: float, reach: float, settling: float
     ) -> None:
         if not cloth.pins or not goals:
             raise InputError("steering a cloth needs at least one pin and one goal")

@@ -8,7 +8,7 @@ from math import atan2, cos, sin, sqrt
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import also_in_kernels, kernel
 
 Vector = tuple[float, float, float]
 
@@ -153,6 +153,7 @@ def rotation_error(goal: Array, rotation: Array) -> Vector:
     return scaled(atan2(length, turn[0, 0] + turn[1, 1] + turn[2, 2] - 1.0) / length, twice_sine)
 
 
-@kernel
+@also_in_kernels
 def clamp(value: float, low: float, high: float) -> float:
+    """The nearest value from `low` to `high`. NaN stays NaN."""
     return low if value < low else high if value > high else value

@@ -2,7 +2,6 @@
 
 from functools import cached_property
 from math import sqrt
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pinocchio as pin
@@ -15,15 +14,12 @@ from surefoot.errors import MissingDependencyError
 from surefoot.model.robot import Robot
 from surefoot.signals import Sensors
 
-if TYPE_CHECKING:
-    from surefoot.dynamics.tree import Tree
-
 
 class Kinematics:
     """`update` gives what the encoders alone determine; `place` puts that in odom."""
 
     def __init__(self, robot: Robot) -> None:
-        self.model = robot.model
+        self.robot, self.model = robot, robot.model
         self._active = robot.active
         self._sole_frames = [foot.frame for foot in robot.feet]
         self._imu_frame = self.model.getFrameId(robot.imu_link, pin.FrameType.BODY)
@@ -40,12 +36,7 @@ class Kinematics:
 
         self.q, self.v = pin.neutral(self.model), np.zeros(self.model.nv)
         self.soles_to_odom = np.zeros((feet, 4, 4))
-        self.tree = linear_tree(robot)
-        """Takes the place of `data` for a centipede."""
-        if self.tree:
-            self._sole_mounts = self.tree.mounts_of(self._sole_frames)
-        else:
-            self.data = self.model.createData()
+        self._allocate()
         # These four are views that Pinocchio or the tree fills.
         views = self._views()
         self.com_position, self.com_velocity = views[:2]
@@ -59,9 +50,10 @@ class Kinematics:
         if not all(map(np.shares_memory, views, self._views())):
             raise MissingDependencyError("this Pinocchio copies its arrays; version 3 or later is needed")
 
+    def _allocate(self) -> None:
+        self.data = self.model.createData()
+
     def _views(self) -> tuple[Array, ...]:
-        if self.tree:
-            return *self.tree.centroid, self.tree.motion_axes
         return self.data.com[0], self.data.vcom[0], self.data.hg.angular, self.data.J.T
 
     @cached_property
@@ -75,25 +67,18 @@ class Kinematics:
         return [*range(6), *(self.model.idx_vs[joint] for joint in joints)]
 
     def update(self, sensors: Sensors) -> None:
+        """Take the joints of a new reading."""
         _gather(sensors.position, sensors.velocity, self._active, self._q_at_origin, self._v_at_rest, self.q, self.v)
         self._placed = False
-        if self.tree:
-            self._update_from_tree(self.tree)
-            return
+        self._move_about_root()
+
+    def _move_about_root(self) -> None:
         pin.forwardKinematics(self.model, self.data, self._q_at_origin, self._v_at_rest)
         for index, frame in enumerate(self._sole_frames):
             self.soles_to_root[index] = pin.updateFramePlacement(self.model, self.data, frame).homogeneous
         if self._imu_moves:
             self.imu_to_root[:] = pin.updateFramePlacement(self.model, self.data, self._imu_frame).homogeneous
             self.imu_twist[:] = pin.getFrameVelocity(self.model, self.data, self._imu_frame, pin.LOCAL).vector
-
-    def _update_from_tree(self, tree: "Tree") -> None:
-        tree.move(self._q_at_origin, self._v_at_rest)
-        self.soles_to_root[:] = tree.to_world(self._sole_mounts)
-        if self._imu_moves:
-            mount = tree.mounts_of([self._imu_frame])
-            self.imu_to_root[:] = tree.to_world(mount)[0]
-            self.imu_twist[:] = pin.SE3(self.imu_to_root).actInv(pin.Motion(tree.twists[mount[0][0]])).vector
 
     def place(self, base: BaseState) -> None:
         """Only the first call after an `update` does any work, so every stage may call it."""
@@ -102,21 +87,19 @@ class Kinematics:
         self._placed = True
         _place_base(base.position, base.rotation, base.velocity, base.angular_velocity, self.q, self.v)
         _place_soles(base.position, base.rotation, self.soles_to_root, self.soles_to_odom)
-        if self.tree:
-            self.tree.move(self.q, self.v)
-            self.tree.sum_momentum()
-            return
+        self._move_in_odom()
+
+    def _move_in_odom(self) -> None:
         pin.computeCentroidalMomentum(self.model, self.data, self.q, self.v)
         pin.computeJointJacobians(self.model, self.data)
 
+    def inverse_dynamics(self, acceleration: Array) -> Array:
+        """`M a + h` of the placed body, in a new array."""
+        return pin.rnea(self.model, self._scratch, self.q, self.v, acceleration)
 
-def linear_tree(robot: Robot, every_joint: bool = False) -> "Tree | None":
-    """A centipede's tree in its stance. None for a biped, whose few joints Pinocchio serves without compiling."""
-    if robot.kind == "biped":
-        return None
-    from surefoot.dynamics.tree import Tree
-
-    return Tree.in_stance(robot, every_joint)
+    @cached_property
+    def _scratch(self) -> pin.Data:
+        return self.model.createData()
 
 
 def padded(rows: list[list[int]]) -> Indices:

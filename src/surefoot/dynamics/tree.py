@@ -47,9 +47,8 @@ class Tree:
     def in_stance(robot: Robot, every_joint: bool = False) -> "Tree":
         """The tree of `Robot.model` or `Robot.full_model`, at rest in odom."""
         model = robot.full_model if every_joint else robot.model
-        root = pin.SE3ToXYZQUAT(pin.SE3(robot.stance_rotation, robot.stance_position))
         tree = Tree(model)
-        tree.move(np.r_[root, robot.standing_pose[slice(None) if every_joint else robot.active]], np.zeros(model.nv))
+        tree.move(robot.full_stance() if every_joint else robot.stance(), np.zeros(model.nv))
         return tree
 
     def move(self, q: Array, v: Array) -> None:

@@ -73,7 +73,7 @@ def observe_feet(
                 ekf.observe_spin(covariance, take(anchor, _VERTICAL), turn, anchor[_VARIANCE], error)
         else:
             anchored_feet[slot] = foot
-            ekf.drop_anchor(vectors, covariance, row, offset, leg_variance)
+            ekf.add_contact_point(vectors, covariance, row, offset, leg_variance)
             put(error, 3 * row, take(error, 3 * POSITION))
             watch_is_over = True
         put(anchor, 0, point)

@@ -13,7 +13,6 @@ from surefoot.estimation import invariant_ekf as ekf
 from surefoot.estimation.anchors import ANCHOR_SIZE, observe_feet, slip_factor
 from surefoot.estimation.invariant_ekf import FIRST_ANCHOR, GYRO_BIAS, POSITION, VELOCITY
 from surefoot.estimation.state import BaseState, Contacts
-from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.signals import Sensors
 
@@ -21,14 +20,14 @@ _MOST_ANCHORS = 4  # the filter's cost is cubic in its anchors, so many-legged r
 _INITIAL_SIGMAS = 0.01, 5e-3, 0.05, 0.02, 1e-6  # tilt, gyro bias, accelerometer bias, velocity, position
 _BIAS_WALKS = 2e-5, 1e-3  # gyro and accelerometer, per root second
 _JOLT_DOUBT = 0.3  # of a jump between two accelerometer samples: an impact may hide between them
-_PATTER = 15.0  # times the accelerometer's noise: many light feet shake it faster than it is sampled
 _LONGEST_FLIGHT = 0.3  # s; after that the robot hangs, and its feet are loose anchors that bound the drift
 _LEVEL_DOUBT = 0.15  # rad between the soles' and the accelerometer's vertical before the soles are distrusted
 
 
 class BaseEstimator:
-    def __init__(self, robot: Robot) -> None:
-        self._robot = robot
+    def __init__(self, kinematics: Kinematics, vibration: float = 1.0) -> None:
+        """`kinematics` serves to compile the kernels. `vibration` multiplies the accelerometer's noise."""
+        self._robot = robot = kinematics.robot
         anchors = min(len(robot.feet), _MOST_ANCHORS)
         self._rotation = np.eye(3)
         self._vectors = np.zeros((FIRST_ANCHOR + anchors, 3))
@@ -40,14 +39,13 @@ class BaseEstimator:
         self._radii = np.array([foot.radius for foot in robot.feet])
         settings = robot.settings
         self._densities = np.array([settings.gyro_noise, *_BIAS_WALKS, settings.accel_noise, 0.0, settings.foot_slip])
-        if robot.kind == "centipede":
-            self._densities[VELOCITY] *= _PATTER
+        self._densities[VELOCITY] *= vibration
         self._leg_variance = settings.leg_noise**2
         self._firm_load = robot.scale.weight / len(robot.feet)
         self._all_feet = np.ones(len(robot.feet))
         self._base = BaseState()
         self.reset()
-        self.update(Sensors.at_rest(robot.standing_pose), Kinematics(robot), Contacts(len(robot.feet)))
+        self.update(Sensors.at_rest(robot.standing_pose), kinematics, Contacts(len(robot.feet)))
         self.reset()
 
     def reset(self) -> None:

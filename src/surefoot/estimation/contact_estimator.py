@@ -11,23 +11,17 @@ from surefoot.dynamics.algebra import clamp, put, rotate_back, take
 from surefoot.dynamics.kinematics import Kinematics, padded
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.estimation.wrench_fit import fit_wrenches
-from surefoot.model.robot import Robot
 from surefoot.signals import Sensors
 
 _FRICTION_SPEED = 0.05  # rad/s over which a joint's dry friction changes sign
 
 
 class ContactEstimator:
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, kinematics: Kinematics) -> None:
+        """`kinematics` serves to compile the kernels."""
+        robot = kinematics.robot
         model, scale, settings = robot.model, robot.scale, robot.settings
         self._active = robot.active
-        self._vote = None
-        if robot.kind == "biped":
-            self._data = model.createData()
-        else:
-            from surefoot.estimation.many_feet import FootVote  # bipeds need not load its kernels
-
-            self._vote = FootVote(robot)
         self._legs = padded([[6 + int(joint) for joint in foot.joints] for foot in robot.feet])
         self._half_sizes = np.array([foot.half_size for foot in robot.feet])
         self._joint_losses = np.array([model.damping, model.friction])
@@ -51,7 +45,7 @@ class ContactEstimator:
         self._smoothed = np.zeros_like(self._fitted)
         self._contacts = Contacts(len(robot.feet))
         self.reset()
-        self.update(Sensors.at_rest(robot.standing_pose), Kinematics(robot), BaseState())
+        self.update(Sensors.at_rest(robot.standing_pose), kinematics, BaseState())
         self.reset()
 
     def reset(self) -> None:
@@ -63,16 +57,9 @@ class ContactEstimator:
         contacts, v = self._contacts, kinematics.v
         dt = sensors.time - contacts.time if self._started else 0.0
         _differentiate(v, self._last_v, dt, self._acceleration)
-        if kinematics.tree:
-            unexplained = kinematics.tree.inverse_dynamics(self._acceleration)
-        else:
-            unexplained = pin.rnea(kinematics.model, self._data, kinematics.q, v, self._acceleration)
+        unexplained = kinematics.inverse_dynamics(self._acceleration)
         _remove_drives(unexplained, sensors.effort, self._active, v, self._joint_losses)
-        foot_weights = self._foot_weights
-        if self._vote and kinematics.tree:
-            self._vote.update(kinematics.tree, kinematics.soles_to_odom)
-            self._vote.remove_rotors(unexplained, self._acceleration, dt)
-            foot_weights = self._vote.weights(foot_weights)
+        foot_weights = self._weigh_feet(kinematics, unexplained, dt)
         sensor_weights = self._no_sensors
         if sensors.foot_wrenches is not None:
             sensor_weights = self._sensor_weights
@@ -89,10 +76,12 @@ class ContactEstimator:
             self._smoothed, kinematics.soles_to_odom, self._half_sizes, self._touch_load,
             contacts.touching, contacts.wrenches, contacts.pressure_centres,
         )  # fmt: skip
-        if self._vote:
-            contacts.touching *= self._vote.resting
         contacts.time = sensors.time
         return contacts
+
+    def _weigh_feet(self, kinematics: Kinematics, unexplained: Array, dt: float) -> Array:
+        """Feet x 6: how firmly each part of each foot's wrench is expected to be 0."""
+        return self._foot_weights
 
     def _assume_standing(self) -> None:
         """Before the first command the torques say nothing: the drives are off or the robot is held."""

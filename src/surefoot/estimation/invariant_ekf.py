@@ -74,7 +74,7 @@ def propagate_covariance(rotation: Array, vectors: Array, covariance: Array, var
 
 
 @kernel
-def drop_anchor(vectors: Array, covariance: Array, row: int, offset: Vector, variance: float) -> None:
+def add_contact_point(vectors: Array, covariance: Array, row: int, offset: Vector, variance: float) -> None:
     """Start an anchor at this offset from the IMU, in odom's axes."""
     put(vectors[row], 0, add(take(vectors[POSITION], 0), offset))
     for axis in range(3):
@@ -89,17 +89,17 @@ def drop_anchor(vectors: Array, covariance: Array, row: int, offset: Vector, var
 def observe_anchor(vectors: Array, covariance: Array, row: int, offset: Vector, variance: float, error: Array) -> None:
     """Fold in the legs' measure of an anchor's offset from the IMU, an axis at a time, adding to `error`."""
     size = len(covariance)
-    shared = np.empty(size)
+    cross_covariance = np.empty(size)
     for axis in range(3):
         anchor, imu = 3 * row + axis, 3 * POSITION + axis
         innovation = offset[axis] - (vectors[row, axis] + error[anchor] - vectors[POSITION, axis] - error[imu])
-        spread = covariance[anchor, anchor] - 2 * covariance[anchor, imu] + covariance[imu, imu] + variance
-        if innovation**2 > _SLIP_SIGMAS**2 * spread:  # the foot slipped: move the anchor, not the body
+        innovation_variance = covariance[anchor, anchor] - 2 * covariance[anchor, imu] + covariance[imu, imu] + variance
+        if innovation**2 > _SLIP_SIGMAS**2 * innovation_variance:  # the foot slipped: move the anchor, not the body
             covariance[anchor, anchor] += innovation**2
-            spread += innovation**2
+            innovation_variance += innovation**2
         for i in range(size):
-            shared[i] = covariance[anchor, i] - covariance[imu, i]
-        _fold_in(covariance, shared, spread, innovation, error)
+            cross_covariance[i] = covariance[anchor, i] - covariance[imu, i]
+        _fold_in(covariance, cross_covariance, innovation_variance, innovation, error)
 
 
 @kernel
@@ -108,21 +108,23 @@ def observe_spin(covariance: Array, effect: Vector, turn: float, variance: float
 
     `effect` is the vertical in the IMU's frame, integrated over that time.
     """
-    shared = np.empty(len(covariance))
+    cross_covariance = np.empty(len(covariance))
     for i in range(len(covariance)):
-        shared[i] = dot(effect, take(covariance[i], 3 * GYRO_BIAS))
-    spread = dot(effect, take(shared, 3 * GYRO_BIAS)) + variance
-    _fold_in(covariance, shared, spread, turn - dot(effect, take(error, 3 * GYRO_BIAS)), error)
+        cross_covariance[i] = dot(effect, take(covariance[i], 3 * GYRO_BIAS))
+    innovation_variance = dot(effect, take(cross_covariance, 3 * GYRO_BIAS)) + variance
+    _fold_in(covariance, cross_covariance, innovation_variance, turn - dot(effect, take(error, 3 * GYRO_BIAS)), error)
 
 
 @kernel
-def _fold_in(covariance: Array, shared: Array, spread: float, innovation: float, error: Array) -> None:
+def _fold_in(
+    covariance: Array, cross_covariance: Array, innovation_variance: float, innovation: float, error: Array
+) -> None:
     """Kalman's update for one number, from `P Hᵀ` and the innovation's variance."""
     for i in range(len(error)):
-        gain = shared[i] / spread
+        gain = cross_covariance[i] / innovation_variance
         error[i] += gain * innovation
         for j in range(len(error)):
-            covariance[i, j] -= gain * shared[j]
+            covariance[i, j] -= gain * cross_covariance[j]
 
 
 @kernel

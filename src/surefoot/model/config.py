@@ -10,8 +10,8 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.errors import ConfigError, no_such
-from surefoot.model.description import Description
 from surefoot.model.settings import Scale, Settings
+from surefoot.model.urdf.description import Description
 from surefoot.text_files import YamlMapping, load_yaml
 
 FORMAT_VERSION = 1

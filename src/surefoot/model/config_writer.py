@@ -7,7 +7,8 @@ import numpy as np
 import yaml
 
 from surefoot.model.config import FORMAT_VERSION, Config
-from surefoot.model.robot import Foot, Robot
+from surefoot.model.foot import Foot
+from surefoot.model.robot import Robot
 from surefoot.model.settings import Settings
 
 

@@ -1,33 +1,34 @@
-"""From a file to a Robot."""
+"""From a file to all that a Robot holds."""
 
 import logging
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
 from surefoot.errors import ModelError
-from surefoot.model.biped import biped_stance
-from surefoot.model.centipede import centipede_stance
+from surefoot.model.anatomy.biped import biped_stance
+from surefoot.model.anatomy.contact_shapes import make_portable
+from surefoot.model.anatomy.imu import choose_imu
+from surefoot.model.anatomy.joints import choose_active, fill_limits
+from surefoot.model.anatomy.limbs import find_limbs
+from surefoot.model.anatomy.many_legs import centipede_stance
+from surefoot.model.anatomy.polygons import inner_rectangle
+from surefoot.model.anatomy.skeleton import Skeleton
+from surefoot.model.anatomy.stance import Stance
 from surefoot.model.config import Config, read_config
-from surefoot.model.contact_shapes import make_portable
-from surefoot.model.description import Description
-from surefoot.model.drives import choose_active, fill_limits
-from surefoot.model.imu import choose_imu
-from surefoot.model.limbs import find_limbs
+from surefoot.model.foot import Foot
 from surefoot.model.multibody import build_model
-from surefoot.model.packages import Packages
-from surefoot.model.polygons import inner_rectangle
-from surefoot.model.repairs import repair
-from surefoot.model.robot import Foot, Robot
 from surefoot.model.settings import Scale
-from surefoot.model.skeleton import Skeleton
-from surefoot.model.stance import Stance
-from surefoot.model.urdf_reader import read_urdf
-from surefoot.model.urdf_writer import write_urdf
-from surefoot.model.xacro_files import expand_xacro
-from surefoot.model.xml_files import parse_xml, without_declaration
+from surefoot.model.urdf.description import Description
+from surefoot.model.urdf.packages import Packages
+from surefoot.model.urdf.reader import read_urdf
+from surefoot.model.urdf.repairs import repair
+from surefoot.model.urdf.writer import write_urdf
+from surefoot.model.urdf.xacro_files import expand_xacro
+from surefoot.model.urdf.xml_files import parse_xml, without_declaration
 from surefoot.resources import shipped
 from surefoot.text_files import read_text
 
@@ -36,8 +37,8 @@ SHIPPED_ROBOTS = ("humanoid", "centipede")
 logger = logging.getLogger("surefoot.model")
 
 
-def load_robot(source: str | Path, config_path: str | Path | None = None) -> Robot:
-    """Read, repair and analyse a robot, and log its warnings."""
+def analyse(source: str | Path, config_path: str | Path | None = None) -> dict[str, Any]:
+    """Read, repair and analyse a robot, log its warnings, and give the fields of a `Robot`."""
     config = Config() if config_path is None else read_config(config_path)
     text, description = read_description(source, config)
     repair(description)
@@ -45,10 +46,10 @@ def load_robot(source: str | Path, config_path: str | Path | None = None) -> Rob
     skeleton = Skeleton(description)
     limbs = find_limbs(skeleton, [foot.link for foot in config.feet])
     stance = (biped_stance if len(limbs.legs) == 1 else centipede_stance)(skeleton, limbs, config)
-    robot = _assemble(text, skeleton, stance, config)
-    for warning in robot.warnings:
-        logger.warning("%s: %s", robot.name, warning)
-    return robot
+    found = _assemble(text, skeleton, stance, config)
+    for warning in description.warnings:
+        logger.warning("%s: %s", description.name, warning)
+    return found
 
 
 def read_description(source: str | Path, config: Config) -> tuple[str, Description]:
@@ -65,7 +66,7 @@ def read_description(source: str | Path, config: Config) -> tuple[str, Descripti
     return without_declaration(text).lstrip(), read_urdf(root, packages)
 
 
-def _assemble(text: str, skeleton: Skeleton, stance: Stance, config: Config) -> Robot:
+def _assemble(text: str, skeleton: Skeleton, stance: Stance, config: Config) -> dict[str, Any]:
     """The skeleton is posed in the stance."""
     description, joints = skeleton.description, skeleton.joints
     soles = np.array([stance.axes @ sole.frame(skeleton).translation for sole in stance.soles])
@@ -77,7 +78,7 @@ def _assemble(text: str, skeleton: Skeleton, stance: Stance, config: Config) -> 
     make_portable(skeleton, stance.soles)
     held = {joint.name: stance.pose[index] for index, joint in enumerate(joints) if index not in active}
     model, full_model = build_model(description, held), build_model(description, {})
-    return Robot(
+    return dict(  # noqa: C408
         name=description.name,
         kind="biped" if len(stance.legs) == 2 else "centipede",
         urdf=text,

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pinocchio as pin
 
-from surefoot.model.description import Description, Joint
+from surefoot.model.urdf.description import Description, Joint
 
 _ALONG_AXES = {
     "revolute": (pin.JointModelRX, pin.JointModelRY, pin.JointModelRZ),

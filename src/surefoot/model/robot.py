@@ -4,44 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array, Indices
+from surefoot.model.foot import Foot
+from surefoot.model.loader import analyse
 from surefoot.model.settings import Scale, Settings
-
-
-@dataclass(frozen=True, eq=False)
-class Foot:
-    """A foot and its leg. The sole frame sits at the centre of the underside, z up and x forward in the stance."""
-
-    link: str
-    frame: int
-    """The sole frame's id in `Robot.model`. Its parent is the leg's last joint."""
-    joints: Indices
-    """The leg's own joints, hip first, as indices into `Robot.active`."""
-    stilled: Indices
-    """Those of them that are coupled to another joint, and so are kept at the stance."""
-    polygon: Array
-    """Corners x 2, counter-clockwise in the sole frame, m. A line foot has two and a point foot one."""
-    half_size: Array
-    """Half the length and width of a rectangle inside the polygon, centred on the sole frame, m."""
-    turns: tuple[bool, bool, bool]
-    """Whether the leg can roll, pitch and yaw the sole without moving it."""
-    radius: float
-    """Of a ball foot, whose centre lies this far above the sole frame, m. Otherwise 0."""
-    stance_position: Array
-    """The sole frame's origin in odom, in the stance, m."""
-    hip_position: Array
-    """The hip's centre in odom, in the stance, m."""
-    ankle_position: Array
-    """The ankle's centre in odom, in the stance, m."""
-    reach: float
-    """The largest distance from hip to ankle within the joint ranges, m."""
-
-    @property
-    def half_grip(self) -> Array:
-        """The part of `half_size` that stays on the floor: without an ankle that rolls, a sole rocks like a line."""
-        return self.half_size * [1.0, self.turns[0]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,6 +54,13 @@ class Robot:
     @staticmethod
     def load(source: str | Path, config: str | Path | None = None) -> "Robot":
         """Load "humanoid", "centipede", or a .urdf or .xacro file, with an optional YAML config."""
-        from surefoot.model.loader import load_robot  # the loader builds this class
+        return Robot(**analyse(source, config))
 
-        return load_robot(source, config)
+    def stance(self) -> Array:
+        """The stance in odom, as a configuration of `model`."""
+        return np.concatenate([self.full_stance()[:7], self.standing_pose[self.active]])
+
+    def full_stance(self) -> Array:
+        """The stance in odom, as a configuration of `full_model`."""
+        root = pin.SE3ToXYZQUAT(pin.SE3(self.stance_rotation, self.stance_position))
+        return np.concatenate([root, self.standing_pose])

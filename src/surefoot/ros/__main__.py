@@ -3,14 +3,14 @@
 import os
 import sys
 
-from surefoot.ros.stopping import StopRequest
+from surefoot.ros.launch.stopping import StopRequest
 
 
 def main() -> int:
     # Both must precede the slow imports: Ctrl-C may come during them, and NumPy reads its thread count once.
     stop = StopRequest(interrupts=True)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from surefoot.ros.process import run
+    from surefoot.ros.launch.process import run
 
     return run(stop)
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from surefoot.arrays import Array, Indices
-from surefoot.model.description import Shape
 from surefoot.model.robot import Robot
-from surefoot.model.shapes import is_readable, surface_points
+from surefoot.model.urdf.description import Shape
+from surefoot.model.urdf.shapes import is_readable, surface_points
 from surefoot.sim.solids import collision_solids, joint_shapes
 
 GREY = np.array([0.72, 0.75, 0.8])

@@ -6,7 +6,7 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.errors import InputError
 from surefoot.model.robot import Robot
-from surefoot.planning.choreography.parts import LEFT_HAND, RIGHT_HAND, Parts
+from surefoot.reaching.parts import LEFT_HAND, RIGHT_HAND, Parts
 
 GRIP_STRENGTH = 0.05
 """The most that one hand holds, as a share of the robot's weight."""

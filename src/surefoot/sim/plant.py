@@ -12,9 +12,9 @@ from surefoot.signals import Command, Sensors
 
 # Module and class of each plant, imported on first use.
 PLANTS = {
-    "mujoco": ("mujoco_plant", "MujocoPlant"),
-    "gazebo": ("gazebo_plant", "GazeboPlant"),
-    "rigid": ("rigid_plant", "RigidPlant"),
+    "mujoco": ("mujoco.plant", "MujocoPlant"),
+    "gazebo": ("gazebo.plant", "GazeboPlant"),
+    "rigid": ("rigid.plant", "RigidPlant"),
 }
 
 _RANGES = {

@@ -6,8 +6,8 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.errors import InputError
+from surefoot.model.anatomy.trunk import trunk_of
 from surefoot.model.robot import Robot
-from surefoot.model.trunk import trunk_of
 from surefoot.sim.plant import Conditions
 
 

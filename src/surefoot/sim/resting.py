@@ -21,12 +21,6 @@ def sole_mounts(robot: Robot) -> list[tuple[int, pin.SE3]]:
     return [(robot.full_model.getJointId(robot.model.names[f.parentJoint]), f.placement) for f in frames]
 
 
-def stance_configuration(robot: Robot) -> Array:
-    """The stance as a configuration of `Robot.full_model`."""
-    root = pin.SE3ToXYZQUAT(pin.SE3(robot.stance_rotation, robot.stance_position))
-    return np.concatenate([root, robot.standing_pose])
-
-
 def wrench_in_link(wrench: Array, sole_position: Array, link_rotation: Array, link_position: Array) -> Array:
     """A world wrench about a sole's origin, as a sensor in the foot's link reads it."""
     torque = wrench[3:] + np.cross(sole_position - link_position, wrench[:3])
@@ -35,7 +29,7 @@ def wrench_in_link(wrench: Array, sole_position: Array, link_rotation: Array, li
 
 def at_rest(robot: Robot, conditions: Conditions) -> tuple[Sensors, Truth]:
     """The exact readings and the true state at time 0, with the floor and the joints carrying the weight."""
-    model, configuration = robot.full_model, stance_configuration(robot)
+    model, configuration = robot.full_model, robot.full_stance()
     data = model.createData()
     gravity = conditions.mass_scale * pin.computeGeneralizedGravity(model, data, configuration)
     com = pin.centerOfMass(model, data, configuration).copy()

@@ -8,12 +8,13 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.model.description import Shape
-from surefoot.model.packages import Packages
-from surefoot.model.robot import Foot, Robot
-from surefoot.model.urdf_reader import read_urdf
-from surefoot.model.xml_files import parse_xml
-from surefoot.sim.resting import link_frame, sole_mounts, stance_configuration
+from surefoot.model.foot import Foot
+from surefoot.model.robot import Robot
+from surefoot.model.urdf.description import Shape
+from surefoot.model.urdf.packages import Packages
+from surefoot.model.urdf.reader import read_urdf
+from surefoot.model.urdf.xml_files import parse_xml
+from surefoot.sim.resting import link_frame, sole_mounts
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def collision_solids(robot: Robot) -> list[Solid]:
     """The URDF's own primitives. A foot without any on the floor gets its found sole, another link a ball."""
     model = robot.full_model
     data = model.createData()
-    pin.forwardKinematics(model, data, stance_configuration(robot))
+    pin.forwardKinematics(model, data, robot.full_stance())
     tolerance = 1e-3 * robot.scale.leg_length
     own = [Solid(joint, s.origin, s.kind, s.size / 2) for joint, s in joint_shapes(robot, "collisions") if not s.mesh]
     solids, in_feet = [], set()

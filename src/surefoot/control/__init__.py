@@ -1,1 +1,0 @@
-"""From a plan to joint commands, within limits and safely."""

@@ -1,1 +1,0 @@
-"""Torques for a centipede, in time and memory linear in its segments."""

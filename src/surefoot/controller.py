@@ -1,0 +1,125 @@
+"""The whole tick in one object: sensors in, a command out."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from surefoot.arrays import Array
+from surefoot.errors import SurefootError
+from surefoot.model.robot import Robot
+from surefoot.morphology import centipede_planner, morphology_of
+from surefoot.reaching.planner import reach_planner
+from surefoot.reaching.score import Score
+from surefoot.reaching.score_file import load_score
+from surefoot.safety.guard import SensorGuard
+from surefoot.signals import Command, Sensors
+from surefoot.tick import BaseEstimation, Commanding, ContactEstimation, Pipeline, Planning, Supervision, Tick
+from surefoot.warm_up import warm_up
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    """The estimates after one tick, in odom. Later ticks do not change them."""
+
+    base_position: Array
+    """Of the root link, m."""
+    base_rotation: Array
+    """From the root link to odom."""
+    base_velocity: Array
+    """Of the root link, m/s."""
+    contact_forces: Array
+    """Feet x 3: the floor's force on each foot, N."""
+    external_force: Array
+    """What pushes the body, N."""
+
+
+class Controller:
+    """Balances and walks one robot. Call `step` with every reading."""
+
+    def __init__(self, robot: Robot, stepping: bool = True, *, autostart: bool = True) -> None:
+        """Without `stepping` the feet stay planted. Without `autostart` nothing moves until `enable`."""
+        warm_up(robot.kind)
+        self.robot = robot
+        morphology = morphology_of(robot)
+        supervisor = self._supervisor = morphology.supervisor(autostart)
+        self._tick, self._planning = Tick(morphology), Planning(morphology, stepping)
+        self._planner = self._planning.planner
+        self._base_estimation = BaseEstimation(morphology)
+        estimating = self._base_estimation, ContactEstimation(morphology)
+        acting = Supervision(supervisor), self._planning, Commanding(morphology, supervisor)
+        self._pipeline = Pipeline(self._tick, SensorGuard(robot), (*estimating, *acting))
+
+    def step(self, sensors: Sensors) -> Command:
+        """The command that answers this reading: always finite and within the effort limits, whatever its values."""
+        self._pipeline.run(self._pipeline.screen(sensors))
+        return self._tick.command
+
+    def walk(self, vx: float, vy: float = 0.0, yaw_rate: float = 0.0) -> None:
+        """Walk at this velocity (m/s, rad/s, in the heading's frame) until the next call."""
+        self._planning.walk(vx, vy, yaw_rate)
+
+    def set_gait(self, walking: float | None = None, undulation: float | None = None) -> None:
+        """Give the shares of a centipede's longest stride, from 0 to 1, that its legs and its body wave make.
+
+        One that is left out makes up the rest. With neither, undulation grows with the speed.
+        """
+        centipede_planner(self._planner).pace.set_gait(walking, undulation)
+
+    def disable_legs(self, feet: Iterable[str]) -> None:
+        """Walk a centipede without the legs of these foot links, and with all others."""
+        centipede_planner(self._planner).leg_faults.disable(feet)
+
+    def reach(self, link: str, position: ArrayLike, priority: int = 1) -> None:
+        """Bring a link's origin to this point of odom (m) and hold it there, as nearly as balance allows.
+
+        Where targets conflict, priority 1 prevails over 2, and 2 over 3.
+        """
+        reach_planner(self._planner).targets.reach(link, position, priority)
+
+    def release(self, link: str | None = None) -> None:
+        """Drop a link's target, or all targets and the score."""
+        reach_planner(self._planner).targets.release(link)
+
+    def play(self, score: str | Path | Score) -> None:
+        """Replace all targets by a score, given by its file or shipped name. A faulty one changes nothing."""
+        reach_planner(self._planner).targets.play(score if isinstance(score, Score) else load_score(score))
+
+    @property
+    def shortfall(self) -> dict[str, float]:
+        """For each link that has a target, its estimated distance from it, m."""
+        return reach_planner(self._planner).shortfall
+
+    @property
+    def state(self) -> State:
+        base, contacts = self._tick.base, self._tick.contacts
+        return State(
+            base_position=base.position.copy(),
+            base_rotation=base.rotation.copy(),
+            base_velocity=base.velocity.copy(),
+            contact_forces=contacts.wrenches[:, :3].copy(),
+            external_force=contacts.external_wrench[:3].copy(),
+        )
+
+    @property
+    def mode(self) -> str:
+        """One of "passive", "moving_to_stance", "active" and "damping"."""
+        return self._supervisor.mode
+
+    @property
+    def reason(self) -> str:
+        """Why the controller is in its mode."""
+        return self._supervisor.reason
+
+    def enable(self) -> None:
+        """Move to the stance, and balance once the feet carry the robot. Raises if something forbids that."""
+        if refusal := self._supervisor.enable():
+            raise SurefootError(f"cannot enable: {refusal}")
+
+    def emergency_stop(self) -> None:
+        """Go to damping, and refuse `enable` until `release_stop`."""
+        self._supervisor.emergency_stop()
+
+    def release_stop(self) -> None:
+        self._supervisor.release_stop()

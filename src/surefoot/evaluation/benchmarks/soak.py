@@ -1,0 +1,109 @@
+"""An hour of random walking commands and moderate pushes: no fall, flat memory."""
+
+import argparse
+from contextlib import closing
+from math import isfinite, pi
+
+import numpy as np
+import psutil
+from tqdm import tqdm
+
+from surefoot.controller import Controller
+from surefoot.errors import InputError
+from surefoot.evaluation.examples import robot_source
+from surefoot.evaluation.output import markdown_table
+from surefoot.evaluation.scenario import Push
+from surefoot.evaluation.scenarios import natural_speed
+from surefoot.evaluation.scoring import fallen
+from surefoot.model.robot import Robot
+from surefoot.safety.modes import Mode
+from surefoot.sim.plant import Conditions, Plant, make_plant
+
+WARM_UP = 0.1
+"""The part of the run in which memory may still grow."""
+MOST_GROWTH = 2.0  # MB
+SLOWEST, FASTEST = np.array([-0.07, -0.04]), np.array([0.2, 0.04])
+"""Bounds of the asked velocity, forward and left, in natural speeds."""
+FASTEST_TURN = 0.5  # rad/s
+HARDEST_PUSH = 0.15
+"""The change of velocity that a push gives, in natural speeds: half of what the stepping trial asks."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--robot", default="humanoid", help="a shipped robot's name, or a .urdf or .xacro file")
+    parser.add_argument("--config", help="the robot's YAML config")
+    parser.add_argument("--minutes", type=float, default=60.0, help="of simulated time (default 60)")
+    parser.add_argument("--seed", type=int, default=0, help="of the commands, the pushes and the noise")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not (isfinite(arguments.minutes) and arguments.minutes > 0.0 and arguments.seed >= 0):
+        raise InputError("--minutes must be above 0, and --seed at least 0")
+    robot = Robot.load(robot_source(arguments.robot), arguments.config)
+    conditions = Conditions(seed=arguments.seed)
+    duration = 60.0 * arguments.minutes
+    process = psutil.Process()
+    with closing(make_plant("mujoco", robot, conditions)) as plant:
+        soak = Soak(robot, plant, arguments.seed)
+        with tqdm(total=round(duration), unit="s", disable=None, leave=False) as progress:
+            soak.run_until(WARM_UP * duration, progress)
+            warm = process.memory_info().rss
+            soak.run_until(duration, progress)
+        growth = (process.memory_info().rss - warm) / 1e6
+    row = (f"{soak.time:.0f}", soak.commands, soak.pushes, f"{soak.path:.0f}", f"{warm / 1e6:.0f}", f"{growth:+.2f}")
+    print(markdown_table(("seconds", "commands", "pushes", "metres", "memory, MB", "growth, MB"), [row]))
+    failure = soak.failure or (f"memory grew by over {MOST_GROWTH:g} MB" if growth > MOST_GROWTH else None)
+    print(f"failed: {failure}" if failure else "no fall, flat memory")
+    return 1 if failure else 0
+
+
+class Soak:
+    """Keeps no recording, so that any growth of memory is the controller's or the plant's."""
+
+    def __init__(self, robot: Robot, plant: Plant, seed: int) -> None:
+        self._robot, self._plant = robot, plant
+        self._controller = Controller(robot)
+        self._random = np.random.default_rng(seed)
+        self._next_command, self._next_push = 1.0, 3.0
+        self._asked = self._pushed = "none"
+        self._place = plant.truth().com_position[:2]
+        self.time = self.path = 0.0
+        self.commands = self.pushes = 0
+        self.failure: str | None = None
+
+    def run_until(self, end: float, progress: tqdm) -> None:
+        while self.time < end and not self.failure:
+            if self.time >= self._next_command:
+                self._command()
+            if self.time >= self._next_push:
+                self._push()
+            for _ in range(self._random.integers(25, 75)):  # uneven, so that events meet every phase of the gait
+                self._plant.advance(self._controller.step(self._plant.read()))
+            self._judge()
+            progress.update(int(self.time) - progress.n)
+
+    def _command(self) -> None:
+        velocity = np.zeros(3)
+        if self._random.random() > 0.25:
+            velocity[:2] = natural_speed(self._robot) * self._random.uniform(SLOWEST, FASTEST)
+            velocity[2] = self._random.uniform(-FASTEST_TURN, FASTEST_TURN)
+        self._controller.walk(*velocity)
+        self._asked = f"{velocity.round(2)} at {self.time:.1f} s"
+        self._next_command = self.time + self._random.uniform(2.0, 10.0)
+        self.commands += 1
+
+    def _push(self) -> None:
+        impulse = self._random.uniform(0.3, 1.0) * HARDEST_PUSH * natural_speed(self._robot) * self._robot.scale.mass
+        push = Push.of(self.time, impulse, self._random.uniform(-pi, pi), self._random.uniform(0.1, 0.4))
+        self._plant.push(push.force, push.duration)
+        self._pushed = f"{impulse:.3g} N s at {self.time:.1f} s"
+        self._next_push = self.time + self._random.uniform(5.0, 15.0)
+        self.pushes += 1
+
+    def _judge(self) -> None:
+        truth = self._plant.truth()
+        self.path += float(np.linalg.norm(truth.com_position[:2] - self._place))
+        self.time, self._place = truth.time, truth.com_position[:2]
+        if fallen(self._robot, truth) or self._controller.mode != Mode.ACTIVE:
+            what = "the robot fell" if self._controller.mode == Mode.ACTIVE else self._controller.reason
+            self.failure = f"{what}; last command {self._asked}, last push {self._pushed}"

@@ -1,0 +1,146 @@
+"""The tick and the largest braced push, beside TSID."""
+
+import argparse
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from math import pi
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+from tqdm import tqdm
+
+from surefoot.controller import Controller
+from surefoot.errors import InputError, SurefootError
+from surefoot.evaluation.benchmarks.tsid_peer import DEFAULT_PYTHON, HOW_TO_INSTALL, TsidPeer
+from surefoot.evaluation.options import ROBOT_HELP, bounded, load_biped
+from surefoot.evaluation.output import markdown_table
+from surefoot.evaluation.push_limit import PushTrial, largest_push
+from surefoot.evaluation.recording import Recording
+from surefoot.evaluation.runner import run_scenario
+from surefoot.evaluation.scenario import Scenario
+from surefoot.evaluation.scenarios import brace, step
+from surefoot.evaluation.scoring import fell
+from surefoot.model.robot import Robot
+from surefoot.signals import Command, Sensors
+
+SOLVERS = ("daqp", "osqp")
+GAINS = [60.0, 120.0, 240.0, 480.0]
+TIMING_GAIN = 30.0
+TOLERANCE = 0.015
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--robot", default="humanoid", help=ROBOT_HELP)
+    parser.add_argument("--config", help="the robot's YAML config")
+    parser.add_argument("--tsid-python", type=Path, help=f"the Python that has TSID (default: {DEFAULT_PYTHON})")
+    parser.add_argument("--only", choices=("tick", "push"), help="measure just this")
+    parser.add_argument("--rounds", type=bounded(int, 1, 100), default=5, help="turns that each takes at the tick")
+    parser.add_argument("--gains", type=bounded(float, 0.1, 1e5), nargs="+", default=GAINS, help="for TSID, 1/s²")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    robot = load_biped(arguments.robot, arguments.config)
+    python = arguments.tsid_python or (DEFAULT_PYTHON if DEFAULT_PYTHON.exists() else None)
+    if python is None:
+        print(f"{HOW_TO_INSTALL}\nThese are Surefoot's figures alone.\n")
+    elif not python.is_file():
+        raise InputError(f"there is no Python at {python}. {HOW_TO_INSTALL}")
+    print(f"{robot.name}: {len(robot.active)} joints in the QP, ankle limit {robot.scale.ankle_limit:.3g} N s")
+    if arguments.only != "push":
+        print(f"\n{_tick_table(robot, python, arguments.rounds)}", flush=True)
+    if arguments.only != "tick":
+        print(f"\n{_push_table(robot, python, arguments.gains)}")
+    return 0
+
+
+class _Listener(Controller):
+    """A controller that keeps its readings."""
+
+    def __init__(self, robot: Robot) -> None:
+        super().__init__(robot)
+        self.readings: list[Sensors] = []
+
+    def step(self, sensors: Sensors) -> Command:
+        self.readings.append(sensors)
+        return super().step(sensors)
+
+
+def _readings(robot: Robot, scenario: Scenario) -> list[Sensors]:
+    listener = _Listener(robot)
+    _require_standing(run_scenario(robot, scenario, controller=listener), f"Surefoot with {robot.settings.solver}")
+    return listener.readings
+
+
+def _our_ticks(robot: Robot, readings: list[Sensors]) -> list[float]:
+    """A new controller given a run's readings repeats that run, with no simulator between its ticks."""
+    controller, seconds = Controller(robot), []
+    for sensors in readings:
+        start = perf_counter()
+        controller.step(sensors)
+        seconds.append(perf_counter() - start)
+    return seconds
+
+
+def _require_standing(recording: Recording, controller: str) -> None:
+    if fell(recording):
+        raise SurefootError(f"the robot fell under {controller}, so its tick says nothing; try --only push")
+
+
+def _tick_table(robot: Robot, python: Path | None, rounds: int) -> str:
+    scenario = replace(brace(robot), duration=2.5)
+    cases = {
+        f"Surefoot, whole tick, {solver.upper()}": (
+            replace(robot, settings=replace(robot.settings, solver=solver)),
+            scenario,
+        )
+        for solver in SOLVERS
+    }
+    # TSID has no counterpart to this one, but it is when our planner works hardest.
+    cases["Surefoot, whole tick, while stepping"] = robot, replace(step(robot), duration=2.5)
+    runs = {name: (variant, _readings(variant, played)) for name, (variant, played) in cases.items()}
+    ticks: dict[str, list[float]] = {}
+    for _ in tqdm(range(rounds), desc="Tick", unit="round", leave=False):
+        for name, (variant, readings) in runs.items():
+            ticks.setdefault(name, []).extend(_our_ticks(variant, readings))
+        if python:
+            peer = TsidPeer(python, TIMING_GAIN, timed=True)
+            _require_standing(peer.run(robot, scenario), "TSID")
+            ticks.setdefault("TSID, QP tick", []).extend(peer.tick_seconds)
+    rows = []
+    for name, seconds in ticks.items():
+        median, slow = np.percentile(seconds, [50, 99])
+        ratio = f"{median / np.median(ticks['TSID, QP tick']):.2f}" if python else "-"
+        rows.append([name, f"{1e6 * median:.0f}", f"{1e6 * slow:.0f}", f"{slow / median:.2f}", ratio])
+    return markdown_table(["Tick", "Median, µs", "99%, µs", "99% / median", "Median / TSID's"], rows)
+
+
+def _braced_limit(robot: Robot, heading: float, run: Callable[..., Recording]) -> float:
+    return largest_push(robot, PushTrial(robot.scale.ankle_limit, heading), TOLERANCE, run)
+
+
+def _push_table(robot: Robot, python: Path | None, gains: list[float]) -> str:
+    # A search fails half its trials on purpose.
+    logging.getLogger("surefoot.safety").setLevel(logging.ERROR)
+    runs: dict[str, Callable[..., Recording]] = {"Surefoot, noisy sensors": run_scenario}
+    if python:
+        runs |= {f"TSID, true state, gain {gain:g}": TsidPeer(python, gain).run for gain in gains}
+    limits = {
+        name: [_braced_limit(robot, heading, run) for heading in (0.0, pi)]
+        for name, run in tqdm(runs.items(), desc="Pushes", unit="controller", leave=False)
+    }
+    means = np.mean(list(limits.values()), axis=1)
+    best = means[1:].max(initial=0.0)
+    rows = [
+        [
+            name,
+            f"{forward:.1f}",
+            f"{back:.1f}",
+            f"{mean / robot.scale.ankle_limit:.2f}",
+            f"{mean / best:.2f}" if best else "-",
+        ]
+        for (name, (forward, back)), mean in zip(limits.items(), means, strict=True)
+    ]
+    header = ["Largest braced push", "Forward, N s", "Back, N s", "Mean / ankle limit", "Mean / TSID's best"]
+    return markdown_table(header, rows)

@@ -1,0 +1,1 @@
+"""Scenarios, trials and experiments for many-legged robots."""

@@ -1,0 +1,1 @@
+"""Finds legs, soles, arms, the IMU and a stance in a kinematic tree."""

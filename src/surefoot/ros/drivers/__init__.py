@@ -1,0 +1,1 @@
+"""The way from our topics to a robot's drives."""

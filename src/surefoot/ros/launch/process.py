@@ -1,0 +1,105 @@
+"""Runs nodes in this process until a signal arrives or one of them fails."""
+
+import argparse
+import gc
+import logging
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import rclpy
+from rclpy.logging import get_logger
+from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import remove_ros_args
+
+from surefoot.errors import SurefootError
+from surefoot.memory import release_start_up_memory
+from surefoot.real_time import real_time
+from surefoot.ros.launch.graph import CONTROL_NODES, NODE_CLASSES, node_class
+from surefoot.ros.launch.stopping import StopRequest
+from surefoot.ros.transport.executor import make_executor
+
+COMMAND_PATH = {*CONTROL_NODES, "watchdog", "hardware_bridge"}
+STOP_CHECK_PERIOD = 0.1
+DELIVERY_TIME = 0.05
+"""How long a process lives on after its nodes' last messages, s."""
+
+
+class RosLogHandler(logging.Handler):
+    """Forwards Python's logging, which the stages use, to the console and /rosout."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.logger = get_logger(name)
+        """Only a node's own logger reaches /rosout, so that takes over once there is one."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        # rclpy ties a severity to the line that logs, so each needs its own.
+        if record.levelno >= logging.ERROR:
+            self.logger.error(record.getMessage())
+        elif record.levelno >= logging.WARNING:
+            self.logger.warning(record.getMessage())
+        else:
+            self.logger.info(record.getMessage())
+
+
+def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequest) -> None:
+    """Build the nodes and spin them. A node ends the process by raising."""
+    rclpy.init(args=list(ros_arguments), signal_handler_options=SignalHandlerOptions.NO)
+    with ExitStack() as cleanup:
+        cleanup.callback(rclpy.try_shutdown)
+        executor = make_executor()
+        cleanup.callback(executor.shutdown)
+        cleanup.callback(time.sleep, DELIVERY_TIME)
+        handler = _forward_logging(names, stop)
+        nodes: list[Any] = []
+        for name in names:
+            nodes.append(node_class(name)())
+            cleanup.callback(nodes[-1].close)
+            handler.logger = nodes[-1].get_logger()
+        if stages := [node for name, node in zip(names, nodes, strict=True) if name in CONTROL_NODES]:
+            from surefoot.ros.nodes.control_loop import ControlLoop  # the other nodes are spared its imports
+
+            ControlLoop(stages)
+        for node in nodes:
+            executor.add_node(node)
+        nodes[-1].every(STOP_CHECK_PERIOD, stop.check_parent)
+        # What start-up built is never garbage, so no collection in the loop needs to walk through it.
+        gc.collect()
+        gc.freeze()
+        release_start_up_memory()
+        priority = nodes[-1].values["priority"]
+        if priority and not nodes[-1].simulated_time and not COMMAND_PATH.isdisjoint(names):
+            # The watchdog must be able to interrupt a controller that is stuck.
+            refused = cleanup.enter_context(real_time(priority + ("watchdog" in names)))
+            if refused and "balance_controller" in names:
+                handler.logger.warning(f"commands may be late, as this user is not permitted {' or '.join(refused)}")
+        stop.interrupts = False
+        while not stop.requested or any(node.lingers() for node in nodes):
+            executor.spin_once(STOP_CHECK_PERIOD)
+
+
+def _forward_logging(names: Sequence[str], stop: StopRequest) -> RosLogHandler:
+    logger, handler = logging.getLogger("surefoot"), RosLogHandler(names[-1])
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    # Every process loads the model, and one telling of what was repaired in it is enough.
+    if stop.supervised or "balance_controller" not in names:
+        logging.getLogger("surefoot.model").setLevel(logging.ERROR)
+    return handler
+
+
+def run(stop: StopRequest) -> int:
+    """Run what the command line names, and return the exit status."""
+    parser = argparse.ArgumentParser(prog="surefoot.ros", description="Run Surefoot nodes in one process.")
+    parser.add_argument("nodes", nargs="+", choices=NODE_CLASSES)
+    names = parser.parse_args(remove_ros_args(sys.argv)[1:]).nodes
+    try:
+        run_nodes(names, sys.argv, stop)
+    except (SurefootError, OSError) as error:
+        get_logger(names[-1]).fatal(str(error))
+        return 2
+    return 0

@@ -1,0 +1,1 @@
+"""The nodes: thin shells round the controller's stages and the plants."""

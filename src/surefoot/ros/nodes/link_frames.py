@@ -1,0 +1,48 @@
+"""The `link_frames` node: a TF frame for every link, so that rviz2 can draw the robot."""
+
+from xml.etree import ElementTree
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.ros.nodes.node import RobotNode
+from surefoot.ros.transport import topics
+from surefoot.ros.transport.frames import FrameBroadcaster
+from surefoot.ros.transport.joints import JointStateDecoder
+
+PERIOD = 1 / 30
+
+
+class LinkFramesNode(RobotNode):
+    """Does the job of `robot_state_publisher` for the repaired model, whose root has no `world` above it."""
+
+    def __init__(self) -> None:
+        super().__init__("link_frames")
+        self._model, self._data = self.robot.full_model, self.robot.full_model.createData()
+        joints = ElementTree.fromstring(self.robot.clean_urdf).findall("joint")
+        links = [(_link(joint, "parent"), _link(joint, "child")) for joint in joints]
+        self._pairs = [[self._model.getFrameId(link, pin.FrameType.BODY) for link in pair] for pair in links]
+        self._frames = FrameBroadcaster(self, links)
+        self._configuration = pin.neutral(self._model)
+        self._configuration[7:] = self.robot.standing_pose
+        self._decoder = JointStateDecoder(self.robot, None)
+        self._newest: bytes | None = None
+        self.subscribe(topics.JOINT_STATES, self._keep, raw=True)
+        self.every(PERIOD, self._send)
+
+    def _keep(self, raw: bytes) -> None:
+        self._newest = raw
+
+    def _send(self) -> None:
+        newest, self._newest = self._newest, None
+        if not (newest and self._frames.wanted and (joints := self._decoder.decode(newest))):
+            return
+        stamp, (position, *_) = joints
+        np.copyto(self._configuration[7:], position, where=np.isfinite(position))
+        pin.framesForwardKinematics(self._model, self._data, self._configuration)
+        poses = self._data.oMf
+        self._frames.send(stamp, [poses[parent].actInv(poses[link]) for parent, link in self._pairs])
+
+
+def _link(joint: ElementTree.Element, end: str) -> str:
+    return joint.findall(end)[0].attrib["link"]

@@ -1,0 +1,49 @@
+"""A node parameter is declared once, and that drives its validation and its description."""
+
+from dataclasses import dataclass
+from math import inf, isfinite
+
+from surefoot.errors import InputError, no_such
+from surefoot.ros.launch.graph import Value
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """The default's type is the parameter's type. All are read once, at start-up."""
+
+    name: str
+    default: Value
+    doc: str
+    low: float = 0.0
+    high: float = inf
+    options: tuple[str, ...] = ()
+
+    def parsed(self, text: str) -> Value:
+        """The value that this text on a command line stands for."""
+        if isinstance(self.default, bool):
+            return self.checked({"true": True, "false": False}.get(text.lower(), text))
+        try:
+            value = type(self.default)(text)
+        except ValueError:
+            value = text
+        return self.checked(value)
+
+    def checked(self, value: object) -> Value:
+        """The value in the declared type, where a whole number may stand for a float."""
+        kind = type(self.default)
+        if kind is float and type(value) is int:
+            value = float(value)
+        if not isinstance(value, Value) or type(value) is not kind:
+            wanted = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}[kind]
+            raise InputError(f"parameter {self.name!r} must be {wanted}, not {value!r}")
+        if not isinstance(value, bool | str) and not (isfinite(value) and self.low <= value <= self.high):
+            raise InputError(f"parameter {self.name!r} must be from {self.low:g} to {self.high:g}, not {value!r}")
+        if self.options and value not in self.options:
+            raise InputError(no_such(self.name, value, self.options))
+        return value
+
+
+ROBOT = Parameter("robot", "humanoid", "A shipped robot's name, or the path of a URDF or xacro file.")
+CONFIG = Parameter("config", "", "The path of the robot's YAML config, if it has one.")
+AUTOSTART = Parameter("autostart", False, "Balance from the first reading instead of waiting for the enable service.")
+PRIORITY = Parameter("priority", 40, "Real-time priority of the command path on the wall clock; 0 for none.", 0, 98)

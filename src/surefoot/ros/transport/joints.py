@@ -1,0 +1,113 @@
+"""Joint states, commands and gains as messages. Joints are matched by name in every message."""
+
+import logging
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray, MultiArrayDimension
+
+from surefoot.arrays import Array
+from surefoot.errors import no_such
+from surefoot.model.robot import Robot
+from surefoot.ros.transport.conversions import set_stamp
+from surefoot.ros.transport.wire import JointStateReader
+
+logger = logging.getLogger(__name__)
+
+MOST_NAMES_REPORTED = 200
+
+
+class JointMatcher:
+    """Puts a message's columns into our order. What the message lacks becomes NaN."""
+
+    def __init__(self, joint_names: Sequence[str], topic: str | None) -> None:
+        """Each unknown joint is logged once under the topic's name, if that is given."""
+        self._index = {name: index for index, name in enumerate(joint_names)}
+        self._topic = topic
+        self._names: Sequence[str] = ()
+        self._targets = np.zeros(0, dtype=int)
+        self._reported: set[str] = set()
+
+    def match(self, names: Sequence[str], *columns: Sequence[float] | Array) -> Array:
+        """One row for each column, such as position, velocity and effort."""
+        if names != self._names:
+            self._names = names
+            self._targets = np.array([self._target(name) for name in names], dtype=int)
+        rows = np.full((len(columns), len(self._index) + 1), np.nan)  # unknown joints land in the spare place
+        for row, column in zip(rows, columns, strict=True):
+            if len(column) == len(names):
+                row[self._targets] = column
+        return rows[:, :-1]
+
+    def _target(self, name: str) -> int:
+        unknown = name not in self._index and name not in self._reported
+        if unknown and self._topic and len(self._reported) < MOST_NAMES_REPORTED:
+            self._reported.add(name)
+            logger.warning(
+                "%s: ignoring a joint that the robot lacks: %s", self._topic, no_such("joint", name, self._index)
+            )
+        return self._index.get(name, len(self._index))
+
+
+class JointStateDecoder:
+    """From a driver's serialised `JointState` to rows in our order."""
+
+    def __init__(self, robot: Robot, topic: str | None) -> None:
+        self._reader = JointStateReader()
+        self._matcher = JointMatcher(robot.joint_names, topic)
+        self._active_names = {robot.joint_names[joint] for joint in robot.active}
+        self._body_heard = False
+
+    def decode(self, raw: bytes) -> tuple[int, Array] | None:
+        """The stamp (ns), and rows of position, velocity and, if there is any, effort.
+
+        None for the message of a hand's or a head's driver that shares the topic with the body's.
+        """
+        stamp, names, columns = self._reader.read(raw)
+        if not self._active_names.isdisjoint(names):
+            self._body_heard = True
+        elif names and self._body_heard:
+            return None
+        return stamp, self._matcher.match(names, *columns[: 3 if len(columns[2]) else 2])
+
+
+class JointWriter:
+    """One reused `JointState`."""
+
+    def __init__(self, joint_names: Sequence[str]) -> None:
+        self._message = JointState(name=list(joint_names))
+
+    def write(self, stamp: int, position: Array, velocity: Array | None, effort: Array | None) -> JointState:
+        """The message for this stamp (ns). It is valid until the next call."""
+        message = self._message
+        set_stamp(message.header.stamp, stamp)
+        message.position, message.velocity, message.effort = doubles(position), doubles(velocity), doubles(effort)
+        return message
+
+
+def doubles(values: ArrayLike | None) -> "array[float]":
+    """The type that message fields take without a check of each element."""
+    return array("d", b"" if values is None else np.asarray(values, dtype=float).tobytes())
+
+
+def gains_message(stiffness: Array, damping: Array) -> Float64MultiArray:
+    """2 x n: a row of stiffness and a row of damping, in the order of `joint_commands`."""
+    joints = len(stiffness)
+    message = Float64MultiArray(data=doubles([stiffness, damping]))
+    message.layout.dim = [
+        MultiArrayDimension(label="stiffness,damping", size=2, stride=2 * joints),
+        MultiArrayDimension(label="joint", size=joints, stride=joints),
+    ]
+    return message
+
+
+def read_gains(message: Float64MultiArray, joints: int) -> Array | None:
+    """The rows of stiffness and damping, or None with a warning if the message does not hold them."""
+    gains = np.array(message.data)
+    if len(gains) != 2 * joints or not np.all(np.isfinite(gains) & (gains >= 0.0)):
+        logger.warning("joint_gains: ignoring a message that is not 2 x %d finite gains of at least 0", joints)
+        return None
+    return gains.reshape(2, joints)

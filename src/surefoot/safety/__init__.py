@@ -1,0 +1,1 @@
+"""Sensor checks, modes and command checks."""

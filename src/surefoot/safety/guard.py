@@ -1,0 +1,204 @@
+"""The sensor guard: raw readings in, readings that the stages can trust out."""
+
+import logging
+from collections.abc import Callable
+from math import nan
+from typing import Any
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.model.robot import Robot
+from surefoot.model.settings import GRAVITY
+from surefoot.safety import screening
+from surefoot.safety.clock import ControlClock
+from surefoot.safety.sensor_checks import accelerometer_problem, force_sensor_problem, upward_in_stance
+from surefoot.signals import Sensors
+
+logger = logging.getLogger(__name__)
+
+FORCE_SIGN_READINGS = 200
+"""The foot sensors' sign is checked in this many readings with weight on them."""
+REVERSED_READINGS = 5
+"""This many in a row are no glitch."""
+STUCK_READINGS = 50
+"""With this many on one stamp, the driver does not stamp them."""
+STAND_INS = {"position": "predicting it", "velocity": "using the position's slope", "effort": "using the commanded one"}
+
+
+class SensorGuard:
+    """Bridges short sensor faults, and names those that last."""
+
+    fault: str | None
+    """Why the robot cannot be balanced on these sensors; None while it can."""
+
+    def __init__(self, robot: Robot, warn: Callable[[str], object] = logger.warning) -> None:
+        """`warn` is called once for each kind of trouble."""
+        self._robot = robot
+        self._warn = warn
+        self._timeout = robot.settings.sensor_timeout
+        self._leg_length = float(robot.scale.leg_length)
+        count = len(robot.joint_names)
+        self._raw, self._last_raw, self._clean = np.zeros((3, 3 * count + 6))
+        edges = [count, 2 * count, 3 * count, 3 * count + 3]
+        self._fields = dict(
+            zip(("position", "velocity", "effort", "gyro", "accel"), np.split(self._raw, edges), strict=True)
+        )
+        position, velocity, effort, gyro, accel = np.split(self._clean, edges)
+        self._sensors = Sensors(0.0, position, velocity, effort, gyro, accel)
+        self._wrenches = np.zeros((len(robot.feet), 6))
+        self._joints = np.zeros((6, count))
+        self._joints[screening.LOWER] = np.maximum(robot.lower_limits, -1e6)
+        self._joints[screening.UPPER] = np.minimum(robot.upper_limits, 1e6)
+        self._joints[screening.EFFORT_LIMIT] = robot.effort_limits
+        self._joints[screening.ACTIVE, robot.active] = 1.0
+        self._health = np.zeros(screening.HEALTH_SIZE)
+        self._no_efforts = np.full(count, nan)
+        self._no_command = np.zeros((5, count))
+        upward = upward_in_stance(robot, [robot.imu_link, *(foot.link for foot in robot.feet)])
+        self._imu_upward, self._feet_upward = upward[0], upward[1:]
+        self._screen(self._no_command, 1.0)  # compiles the kernel
+        self.reset()
+
+    def reset(self) -> None:
+        self.fault = None
+        self.clock = ControlClock()
+        self._joints[screening.BRIDGED_FOR :] = self._health[:] = 0.0
+        self._started = False
+        self._gravity_seen = False
+        self._duplicates = 0
+        self._sign_checks = self._reversed = 0
+        self._warned: set[str] = set()
+        self._gaps = 0.0
+        self._gaps_named = {field: np.zeros(len(self._no_efforts), dtype=bool) for field in STAND_INS}
+
+    def clean(self, raw: Sensors, last_command: Array | None = None) -> Sensors | None:
+        """The guard's own, reused record; None for an exact duplicate and before the first usable reading.
+
+        `last_command` is `Supervisor.sent`. Without it, torques that are not measured read 0.
+        """
+        self._read(raw)
+        try:
+            stamp = float(raw.time)
+        except (TypeError, ValueError, OverflowError):
+            stamp = nan
+        if not (self._started or self._start()):
+            return None
+        if stamp == self.clock.stamp and self._raw.tobytes() == self._last_raw.tobytes():
+            self._duplicates += 1
+            # A simulator may repeat its first reading until it is answered.
+            if min(self._duplicates * self.clock.period, self.clock.time) > self._timeout:
+                self.fault = "stale sensors: the same reading keeps arriving"
+            return None
+        self._duplicates = 0
+
+        problem = None if self._gravity_seen else self._await_gravity()
+        dt = self.clock.advance(stamp)
+        unusable_for = self._screen(self._no_command if last_command is None else last_command, dt)
+        self.fault = (problem or self._name_fault()) if unusable_for > self._timeout else None
+        if self._health[screening.GAPS] != self._gaps:
+            self._name_gaps(raw)
+        if self.clock.repeats == STUCK_READINGS:
+            self._warn_once("stamps", f"the stamps do not advance: assuming {1 / self.clock.period:.0f} Hz")
+        self._sensors.time = self.clock.time
+        self._sensors.foot_wrenches = None if raw.foot_wrenches is None else self._screen_wrenches(raw.foot_wrenches)
+        return self._sensors
+
+    def _screen(self, command: Array, dt: float) -> float:
+        return screening.screen(
+            self._raw, self._last_raw, self._clean, self._joints, self._health, command, self._leg_length, dt
+        )
+
+    def _read(self, raw: Sensors) -> None:
+        try:
+            if len(raw.position) == len(raw.velocity) == len(self._no_efforts) and len(raw.gyro) == len(raw.accel) == 3:
+                effort = self._no_efforts if raw.effort is None else raw.effort
+                np.concatenate((raw.position, raw.velocity, effort, raw.gyro, raw.accel), out=self._raw)
+                return
+        except (TypeError, ValueError):
+            pass
+        for name, field in self._fields.items():  # slower, but saves the fields that are sound
+            self._take(name, getattr(raw, name), field)
+
+    def _take(self, name: str, values: Any, into: Array) -> None:
+        try:
+            if len(values) == len(into):  # or NumPy would spread one value over all
+                into[:] = values
+                return
+        except (TypeError, ValueError, OverflowError):
+            pass
+        into[:] = nan
+        if values is not None:
+            self._warn_once(name, f"Sensors.{name} is ignored: it must be numbers in the shape {into.shape}")
+
+    def _warn_once(self, kind: str, message: str) -> None:
+        if kind not in self._warned:
+            self._warned.add(kind)
+            self._warn(message)
+
+    def _start(self) -> bool:
+        """Begin from this reading, if it places every joint that matters."""
+        robot, position, velocity = self._robot, self._fields["position"], self._fields["velocity"]
+        placed = np.array([screening.in_range(value, self._joints, joint) for joint, value in enumerate(position)])
+        if not placed[robot.active].all():
+            self.fault = f"no usable position for {self._joint_list(~placed)}"
+            self._warn_once("start", self.fault)
+            return False
+        self._sensors.position[:] = np.where(placed, position, robot.standing_pose)
+        self._sensors.velocity[:] = np.where(np.abs(velocity) < 10.0, velocity, 0.0)
+        self._sensors.gyro[:] = 0.0
+        self._sensors.accel[:] = GRAVITY * self._imu_upward
+        self._started = True
+        return True
+
+    def _await_gravity(self) -> str | None:
+        """Discard the accelerometer until it has once read like gravity; a simulator may start in free fall."""
+        problem = accelerometer_problem(self._fields["accel"], self._imu_upward)
+        if problem:
+            self._warn_once("gravity", problem)
+            self._fields["accel"][:] = nan
+        self._gravity_seen = problem is None
+        return problem
+
+    def _name_gaps(self, raw: Sensors) -> None:
+        """Each joint is named once for each value that it lacks."""
+        self._gaps = self._health[screening.GAPS]
+        for field, named in self._gaps_named.items():
+            new = ~(np.isfinite(self._fields[field]) | named)
+            if getattr(raw, field) is not None and new[self._robot.active].any():
+                named |= new
+                self._warn(f"no finite {field} for {self._joint_list(new)}: {STAND_INS[field]}")
+
+    def _name_fault(self) -> str:
+        worst = int(np.argmax(self._health[: screening.ENCODER_CHANGES]))
+        bridged = self._joints[screening.BRIDGED_FOR] > self._timeout
+        return {
+            screening.ENCODERS_BAD_FOR: f"stale encoders: no usable position for {self._joint_list(bridged)}",
+            screening.GYRO_BAD_FOR: "dead IMU: the gyro gives no usable values",
+            screening.ACCEL_BAD_FOR: "dead IMU: the accelerometer gives no usable values",
+            screening.ENCODERS_SAME_FOR: "stale encoders: their values have stopped changing",
+            screening.GYRO_SAME_FOR: "frozen IMU: the gyro's values have stopped changing",
+            screening.ACCEL_SAME_FOR: "frozen IMU: the accelerometer's values have stopped changing",
+        }[worst]
+
+    def _joint_list(self, chosen: Any) -> str:
+        names = [self._robot.joint_names[joint] for joint in self._robot.active if chosen[joint]]
+        return ", ".join(map(repr, names[:4])) + (f" and {len(names) - 4} more joints" if len(names) > 4 else "")
+
+    def _screen_wrenches(self, values: Array) -> Array | None:
+        if self._reversed >= REVERSED_READINGS:
+            return None
+        wrenches, weight = self._wrenches, self._robot.scale.weight
+        self._take("foot_wrenches", values, wrenches)
+        largest = np.abs(wrenches).max()
+        if not 0.0 < largest < 10.0 * weight:
+            return None
+        if self._sign_checks < FORCE_SIGN_READINGS:
+            problem = force_sensor_problem(self._robot, wrenches, self._feet_upward)
+            if problem:
+                self._warn_once("force sign", problem)
+                self._reversed += 1
+                return None
+            self._reversed = 0
+            self._sign_checks += bool(largest > 0.3 * weight / len(wrenches))
+        return wrenches

@@ -1,0 +1,189 @@
+"""The tick, sequenced once: sensors, estimate, plan, command.
+
+`Controller` runs all the stages. A process of ROS nodes runs those of its nodes, and gets the rest over topics.
+"""
+
+from collections.abc import Iterable
+from enum import IntEnum, auto
+from typing import ClassVar
+
+import numpy as np
+
+from surefoot.estimation.state import BaseState, Contacts
+from surefoot.morphology import Morphology
+from surefoot.safety.guard import SensorGuard
+from surefoot.safety.modes import Mode
+from surefoot.safety.supervisor import Supervisor
+from surefoot.signals import Command, Sensors
+from surefoot.walking.plan import Plan
+
+
+class Tick:
+    """The newest of everything that the stages hand to each other."""
+
+    sensors: Sensors
+    """Cleaned by the guard."""
+
+    def __init__(self, morphology: Morphology) -> None:
+        robot = morphology.robot
+        self.fault: str | None = None
+        """Why the robot cannot be balanced on these inputs."""
+        self.mode = Mode.PASSIVE
+        self.kinematics = morphology.kinematics()
+        self.base = BaseState()
+        self.base.position[:], self.base.rotation[:] = robot.stance_position, robot.stance_rotation
+        self.contacts = Contacts(len(robot.feet))
+        self.contacts.touching[:] = 1.0
+        self.plan = Plan(robot)
+        self.last_command = np.zeros((5, len(robot.joint_names)))
+        """Rows of position, velocity, effort, stiffness and damping."""
+        self.command = Command(*self.last_command.copy())
+
+
+class Turn(IntEnum):
+    """The order of the stages."""
+
+    BASE = auto()
+    CONTACTS = auto()
+    MODE = auto()
+    PLAN = auto()
+    COMMAND = auto()
+
+
+class Stage:
+    """One step of the tick."""
+
+    TURN: ClassVar[Turn]
+
+    def compute(self, tick: Tick) -> None:
+        """Read what the earlier stages left in the tick, and add to it."""
+        raise NotImplementedError
+
+    def skip(self, tick: Tick) -> None:
+        """In place of `compute`, for a reading that is a duplicate or cannot be used."""
+
+
+class Pipeline:
+    """Takes a reading through the guard, and then through the stages in their order."""
+
+    def __init__(self, tick: Tick, guard: SensorGuard, stages: Iterable[Stage]) -> None:
+        self._tick, self._guard = tick, guard
+        self._stages = sorted(stages, key=lambda stage: stage.TURN)
+
+    def screen(self, raw: Sensors | None) -> Sensors | None:
+        """The clean reading, or None if there is nothing new to act on. It sets the tick's fault."""
+        clean = None if raw is None else self._guard.clean(raw, self._tick.last_command)
+        self._tick.fault = self._guard.fault
+        return clean
+
+    def run(self, clean: Sensors | None) -> None:
+        """Run the stages on what `screen` gave."""
+        tick = self._tick
+        if clean is None:
+            for stage in self._stages:
+                stage.skip(tick)
+            return
+        tick.sensors = clean
+        tick.kinematics.update(clean)
+        for stage in self._stages:
+            stage.compute(tick)
+
+
+class BaseEstimation(Stage):
+    """The root link's motion, given the contacts of the tick before."""
+
+    TURN = Turn.BASE
+
+    def __init__(self, morphology: Morphology) -> None:
+        self.estimator = morphology.base_estimator()
+
+    def compute(self, tick: Tick) -> None:
+        tick.base = self.estimator.update(tick.sensors, tick.kinematics, tick.contacts)
+
+
+class ContactEstimation(Stage):
+    """The forces on the feet, and the push."""
+
+    TURN = Turn.CONTACTS
+
+    def __init__(self, morphology: Morphology) -> None:
+        self.estimator = morphology.contact_estimator()
+
+    def compute(self, tick: Tick) -> None:
+        tick.contacts = self.estimator.update(tick.sensors, tick.kinematics, tick.base)
+
+
+class Supervision(Stage):
+    """The mode."""
+
+    TURN = Turn.MODE
+
+    def __init__(self, supervisor: Supervisor) -> None:
+        self._supervisor = supervisor
+
+    def compute(self, tick: Tick) -> None:
+        self._supervisor.assess(tick.sensors, tick.kinematics, tick.base, tick.contacts, tick.fault)
+        tick.mode = self._supervisor.mode
+
+    def skip(self, tick: Tick) -> None:
+        if tick.fault:
+            self._supervisor.halt(tick.fault)
+        tick.mode = self._supervisor.mode
+
+
+class Planning(Stage):
+    """The plan, while the robot balances."""
+
+    TURN = Turn.PLAN
+
+    def __init__(self, morphology: Morphology, stepping: bool) -> None:
+        self.planner = morphology.planner(stepping)
+        self._planning = True
+        self._velocity = (0.0, 0.0, 0.0)
+
+    def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
+        """Hold this velocity, in the heading's frame."""
+        self.planner.walk(vx, vy, yaw_rate)
+        self._velocity = (vx, vy, yaw_rate)
+
+    def compute(self, tick: Tick) -> None:
+        if tick.mode is Mode.ACTIVE:
+            self.plan(tick)
+        elif self._planning:
+            # Damping cancels the velocity. A moment in the air, as when a simulator drops the robot, does not.
+            self._planning = False
+            self.planner.reset()
+            self.walk(*self._velocity if tick.mode is Mode.MOVING_TO_STANCE else (0.0, 0.0, 0.0))
+
+    def plan(self, tick: Tick) -> None:
+        """Plan, whatever the mode."""
+        self._planning = True
+        tick.plan = self.planner.update(tick.sensors, tick.kinematics, tick.base, tick.contacts)
+
+
+class Commanding(Stage):
+    """The command: the balancer's while the robot balances, and always past the supervisor."""
+
+    TURN = Turn.COMMAND
+
+    def __init__(self, morphology: Morphology, supervisor: Supervisor) -> None:
+        self.balancer, self._supervisor = morphology.balancer(), supervisor
+        self.balancing = False
+
+    def compute(self, tick: Tick) -> None:
+        supervisor, sensors = self._supervisor, tick.sensors
+        if supervisor.mode is Mode.ACTIVE:
+            if not self.balancing:
+                self.balancer.reset()
+            self.balancing = True
+            plan = supervisor.ease(tick.plan, sensors)
+            wanted = self.balancer.update(sensors, tick.kinematics, tick.base, tick.contacts, plan)
+            tick.command = supervisor.finish(sensors, wanted, self.balancer.failures)
+        else:
+            self.balancing = False
+            tick.command = supervisor.finish(sensors)
+        tick.last_command = supervisor.sent
+
+    def skip(self, tick: Tick) -> None:
+        tick.command = self._supervisor.finish(None)
+        tick.last_command = self._supervisor.sent

@@ -1,0 +1,1 @@
+"""A biped's plan: bracing, phases, footsteps and swings."""

@@ -1,0 +1,98 @@
+"""What the planner asks of the body at one instant. Everything is in odom."""
+
+from enum import IntEnum
+from typing import Protocol
+
+from surefoot.arrays import Array, Packed
+from surefoot.dynamics.kinematics import Kinematics
+from surefoot.estimation.state import BaseState, Contacts
+from surefoot.model.robot import Robot
+from surefoot.signals import Sensors
+
+PLANNED_STEPS = 3
+REACH_SLOTS = 8
+GAP_SLOTS = 4
+
+
+class Activity(IntEnum):
+    STANDING = 0
+    STEPPING = 1
+    """Out of a push, or back to the stance."""
+    WALKING = 2
+
+
+class Plan(Packed):
+    """References for the balance controller, and the footsteps to come."""
+
+    activity: Array
+    """One `Activity` value."""
+    capture_point: Array
+    """Where the divergent component of motion should be, x and y, m."""
+    pressure_centre: Array
+    """Where the floor should push if the capture point is there, x and y, m. Beyond the soles it asks for a swing."""
+    height: Array
+    """Of the centre of mass: m, m/s, m/s²."""
+    heading: Array
+    """Of the body: rad, rad/s."""
+    support: Array
+    """For each foot, how much it may carry: 0 in the air, rising to 1 when planted."""
+    foot_positions: Array
+    """Feet x 3, with the two below, for feet in the air: m, m/s, m/s²."""
+    foot_velocities: Array
+    foot_accelerations: Array
+    foot_headings: Array
+    """Feet x 2: rad, rad/s."""
+    posture: Array
+    """Preferred positions of the active joints."""
+    posture_speeds: Array
+    accelerations: Array
+    """Of the root link, in its own frame, and of the active joints, from a planner that plans every joint."""
+    lean: Array
+    """The root link's turn away from its heading, as a rotation vector, above its rate: rad, rad/s."""
+    footsteps: Array
+    """Rows of foot index, x, y, yaw and seconds until touchdown. Unused rows have the index -1."""
+    reach: Array
+    """Rows of weight, joint in `Robot.model`, a point in its frame, and that point's position, velocity and
+    acceleration. Unused rows come last and weigh 0."""
+    gaps: Array
+    """Rows of 1, then `c` and `g` such that two limbs are `c + g @ joint positions` apart. Unused rows come last and
+    begin with 0."""
+
+    def __init__(self, robot: Robot) -> None:
+        feet = len(robot.feet)
+        super().__init__(
+            activity=(1,),
+            capture_point=(2,),
+            pressure_centre=(2,),
+            height=(3,),
+            heading=(2,),
+            support=(feet,),
+            foot_positions=(feet, 3),
+            foot_velocities=(feet, 3),
+            foot_accelerations=(feet, 3),
+            foot_headings=(feet, 2),
+            posture=(len(robot.active),),
+            posture_speeds=(len(robot.active),),
+            accelerations=(robot.model.nv,),
+            lean=(2, 3),
+            footsteps=(PLANNED_STEPS, 5),
+            reach=(REACH_SLOTS, 14),
+            gaps=(GAP_SLOTS, 2 + len(robot.active)),
+        )
+        self.support[:] = 1.0
+        self.height[0] = robot.scale.com_height
+        self.posture[:] = robot.standing_pose[robot.active]
+        self.footsteps[:, 0] = -1
+
+
+class Planner(Protocol):
+    """From the estimates to a plan."""
+
+    def update(self, sensors: Sensors, kinematics: Kinematics, base: BaseState, contacts: Contacts) -> Plan:
+        """The planner's own, reused plan for this tick."""
+
+    def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
+        """Hold this velocity, in the heading's frame, limited to the robot's reach."""
+
+    def reset(self) -> None:
+        """Forget the velocity, and start from the next state that it is given."""

@@ -1,0 +1,1 @@
+"""Whole-body control: the QP, with its tasks, limits and solvers."""

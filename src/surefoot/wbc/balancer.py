@@ -1,0 +1,92 @@
+"""The whole-body QP: the torques that best serve the tasks within every limit."""
+
+from math import exp
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.compiled import kernel
+from surefoot.dynamics.kinematics import Kinematics
+from surefoot.estimation.state import BaseState, Contacts
+from surefoot.model.robot import Robot
+from surefoot.signals import Command, Sensors
+from surefoot.walking.plan import Plan
+from surefoot.wbc.drives import DriveTargets
+from surefoot.wbc.formulation import Formulation, Limit, Task
+from surefoot.wbc.limits.clearance import ClearanceLimit
+from surefoot.wbc.limits.contact import ContactLimit
+from surefoot.wbc.limits.joints import JointLimit
+from surefoot.wbc.solvers.choice import make_solver
+from surefoot.wbc.state import Body
+from surefoot.wbc.tasks.feet import FeetTask
+from surefoot.wbc.tasks.momentum import MomentumTask
+from surefoot.wbc.tasks.posture import PostureTask
+from surefoot.wbc.tasks.reach import ReachTask
+from surefoot.wbc.toes import Toes
+
+
+class WholeBodyBalancer:
+    def __init__(self, robot: Robot) -> None:
+        kinematics = Kinematics(robot)
+        tasks: list[Task] = [MomentumTask(robot), PostureTask(robot), FeetTask(robot), ReachTask(robot)]
+        limits: list[Limit] = [ContactLimit(robot), JointLimit(robot), ClearanceLimit(robot)]
+        self._body = Body(robot, kinematics)
+        self._formulation = Formulation(self._body, tasks, limits, robot.effort_limits[robot.active])
+        self._solver = make_solver(robot.settings.solver, self._formulation.problem)
+        self._drives, self._toes = DriveTargets(robot), Toes(robot)
+        self._load_time = robot.settings.load_filter_time
+        self._torques = np.append(np.zeros(len(robot.active)), 1.0)
+        self._joint_response = self._body.response[6 : robot.model.nv]
+        self._wrench_response = self._body.response[robot.model.nv : -1]
+        self._no_acceleration = np.zeros(len(robot.active))
+        self.reset()
+
+        # Standing still compiles the kernels, and gives torques to fall back on should the very first solve fail.
+        sensors, base = Sensors.at_rest(robot.standing_pose), BaseState()
+        base.position[:], base.rotation[:] = robot.stance_position, robot.stance_rotation
+        kinematics.update(sensors)
+        self.update(sensors, kinematics, base, Contacts(len(robot.feet)), Plan(robot))
+        self.reset()
+
+    def reset(self) -> None:
+        self.failures = 0
+        """Consecutive ticks on which the solver's answer was refused and the last good torques were sent."""
+        self._time: float | None = None
+        self._body.external_wrench[:] = 0.0
+        self._solver.reset()
+        self._drives.reset()
+
+    @property
+    def solver_iterations(self) -> int:
+        return self._solver.iterations
+
+    def update(
+        self, sensors: Sensors, kinematics: Kinematics, base: BaseState, contacts: Contacts, plan: Plan
+    ) -> Command:
+        kinematics.place(base)
+        self._bear(contacts.external_wrench, sensors.time)
+        self._body.update(kinematics, plan.support)
+        problem = self._formulation.build(plan)
+        answer = self._solver.solve(problem)
+        if answer is None or not problem.acceptable(answer):
+            self.failures += 1
+            self._solver.reset()
+            return self._drives.update(sensors, self._torques, self._no_acceleration)
+        self.failures = 0
+        np.multiply(answer, self._formulation.units, out=self._torques[:-1])
+        if self._toes.hinges:
+            wrenches = (self._wrench_response @ self._torques).reshape(-1, 6)
+            self._toes.write(wrenches, self._body.sole_headings, self._drives.command.effort)
+        return self._drives.update(sensors, self._torques, self._joint_response.dot(self._torques))
+
+    def _bear(self, external_wrench: Array, time: float) -> None:
+        """A level push counts at once. The rest is mostly payload and model error, and is learnt slowly."""
+        if self._time is not None:
+            _blend(self._body.external_wrench, external_wrench, 1 - exp((self._time - time) / self._load_time))
+        self._time = time
+
+
+@kernel
+def _blend(borne: Array, estimate: Array, share: float) -> None:
+    for axis in range(6):
+        borne[axis] += (1.0 if axis < 2 else share) * (estimate[axis] - borne[axis])

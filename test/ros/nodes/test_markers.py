@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
+
+from visualization_msgs.msg import Marker
+
+from surefoot import Sensors
+from surefoot.ros.nodes.markers import BalanceMarkers, FootstepMarkers
+from surefoot.ros.nodes.stage import Tick
+from surefoot.ros.transport.conversions import read_vector
+
+
+def shown(message):
+    return {(marker.ns, marker.id): marker for marker in message.markers if marker.action == Marker.ADD}
+
+
+def points(marker):
+    return np.array([read_vector(point) for point in marker.points])
+
+
+def test_balance_markers_are_where_their_quantities_are(humanoid):
+    tick, scale, drawing = Tick(humanoid), humanoid.scale, BalanceMarkers(humanoid, "odom")
+    tick.base.velocity[0] = 0.3
+    tick.kinematics.update(Sensors.at_rest(humanoid.standing_pose))
+    tick.kinematics.place(tick.base)
+    tick.contacts.wrenches[:, 2] = 0.75 * scale.weight, 0.25 * scale.weight
+    tick.contacts.pressure_centres[:, 0] = 0.05
+    tick.contacts.external_wrench[1] = 0.5 * scale.weight
+    markers = shown(drawing.draw(0, tick.kinematics, tick.contacts))
+
+    com, left = np.array([0.0, 0.0, scale.com_height]), scale.stance_width / 2
+    places = {
+        "centre_of_mass": com,
+        "capture_point": [0.3 / scale.omega, 0, 0],
+        "centre_of_pressure": [0.05, left / 2, 0],
+    }
+    for name, place in places.items():
+        assert read_vector(markers[name, 0].pose.position) == pytest.approx(place, abs=1e-3)
+    assert points(markers["push", 0]) == pytest.approx(np.array([com, com + [0, com[2] / 2, 0]]), abs=1e-3)
+    assert points(markers["foot_forces", 1])[1] == pytest.approx([0.05, -left, com[2] / 4], abs=1e-3)
+    outline = points(markers["support_polygon", 0])
+    area = np.cross(outline[:-1], outline[1:])[:, 2].sum() / 2
+    assert area == pytest.approx(scale.sole_length * (scale.stance_width + scale.sole_width), rel=0.01)
+
+    tick.contacts.data[:] = 0.0
+    in_the_air = shown(drawing.draw(0, tick.kinematics, tick.contacts))
+    assert set(in_the_air) == {("centre_of_mass", 0), ("capture_point", 0)}
+
+
+def test_a_planned_step_is_drawn_as_a_sole(humanoid):
+    plan = Tick(humanoid).plan
+    plan.footsteps[0] = 1, 0.4, -0.1, np.pi / 3, 0.2
+    (marker,) = shown(FootstepMarkers(humanoid, "odom").draw(0, plan)).values()
+    assert read_vector(marker.pose.position) == pytest.approx([0.4, -0.1, 0.0])
+    assert marker.pose.orientation.z == pytest.approx(0.5)
+    assert (marker.scale.x, marker.scale.y) == pytest.approx((0.26, 0.10))
