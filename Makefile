@@ -35,7 +35,7 @@ $(VENV)/installed: setup.py
 	touch $@
 
 $(VENV)/developer: $(VENV)/installed
-	$(BIN)/pip install --editable ".[dask,dev]"
+	$(BIN)/pip install --editable ".[dask,dev,unitree]"
 	touch $@
 
 # Fills the kernels' cache, so that no test waits for the compiler.

@@ -11,6 +11,7 @@ from surefoot.errors import ConfigError, InputError, MissingDependencyError, Mod
 if TYPE_CHECKING:
     from surefoot.cloth.cloth import Cloth
     from surefoot.controller import Controller
+    from surefoot.io.backend import Backend, Health
     from surefoot.model.robot import Robot
     from surefoot.signals import Command, Sensors
     from surefoot.sim.rigid.world import RigidWorld
@@ -18,10 +19,12 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Backend",
     "Cloth",
     "Command",
     "ConfigError",
     "Controller",
+    "Health",
     "InputError",
     "MissingDependencyError",
     "ModelError",
@@ -33,9 +36,11 @@ __all__ = [
 
 # Imported on first use, so that a process pays only for the libraries it needs.
 _HOMES = {
+    "Backend": "io.backend",
     "Cloth": "cloth.cloth",
     "Command": "signals",
     "Controller": "controller",
+    "Health": "io.backend",
     "RigidWorld": "sim.rigid.world",
     "Robot": "model.robot",
     "Sensors": "signals",
