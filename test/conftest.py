@@ -6,10 +6,17 @@ import pytest
 
 # Before NumPy and ROS load: no BLAS threads, and no traffic beyond this machine.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["GZ_IP"] = "127.0.0.1"
 # A domain that the user chose may hold a real robot. Without one, each graph takes a private domain.
 os.environ.pop("ROS_DOMAIN_ID", None)
+
+
+def pytest_configure():
+    from surefoot.ros.transport.confinement import confine_this_process
+
+    if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):
+        del os.environ["RMW_IMPLEMENTATION"]
+    confine_this_process()
 
 
 @pytest.fixture(scope="session")

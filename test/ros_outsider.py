@@ -38,7 +38,6 @@ class Outsider:
     def __init__(self, cleanup, folder, namespace):
         self._cleanup, self._log = cleanup, folder / "up.log"
         self._domain = cleanup.enter_context(private_domain())
-        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
         context = rclpy.Context()
         rclpy.init(args=[], context=context, domain_id=self._domain, signal_handler_options=SignalHandlerOptions.NO)
         cleanup.callback(context.try_shutdown)

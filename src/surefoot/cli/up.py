@@ -26,6 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sim", choices=SIMULATORS, default=SIMULATORS[0], help="none is for hardware")
     parser.add_argument("--use-sim-time", action="store_true", help="time comes from the clock topic")
     parser.add_argument("--autostart", action="store_true", help="balance at once, without the enable service")
+    parser.add_argument(
+        "--allow-network", action="store_true", help="let a simulation reach other machines, and real robots there"
+    )
     parser.add_argument("--namespace", default="", help="for every node, topic and frame")
     parser.add_argument("--layout", choices=LAYOUTS, default=LAYOUTS[0], help="the control nodes in 1 or 4 processes")
     parser.add_argument("--headless", action="store_true", help="show no simulator window")
@@ -60,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _options(arguments: argparse.Namespace) -> Options:
     flags = ("config", "sim", "namespace", "use_sim_time", "autostart", "layout", "rviz", "headless", "driver")
     options = Options(robot_source(arguments.robot), **{name: getattr(arguments, name) for name in flags})
-    options = replace(options, cloth=arguments.cloth)
+    options = replace(options, cloth=arguments.cloth, allow_network=arguments.allow_network)
     parameters: dict[str, Value] = {"interface": arguments.interface}
     if arguments.param:
         nodes = [node for process in describe(options) for node in process.nodes]

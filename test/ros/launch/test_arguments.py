@@ -11,7 +11,7 @@ from surefoot.resources import shipped
 from surefoot.ros.launch.arguments import launch_arguments, read_arguments
 from surefoot.ros.launch.graph import Options, describe
 
-CHECKOUT = Path(__file__).parents[2]
+CHECKOUT = Path(__file__).parents[3]
 FILES = {"mujoco": "mujoco", "gazebo": "gazebo", "hardware": "none"}
 ROSDEP_KEYS = {"mujoco": "python3-mujoco-pip", "glfw": "python3-mujoco-pip"}
 WITHOUT_KEYS = {"daqp", "osqp", "distributed", "tsid"}

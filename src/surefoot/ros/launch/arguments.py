@@ -17,6 +17,7 @@ _COMMON = (
     Parameter("headless", False, "Open no window, neither the simulator's nor rviz2."),
     Parameter("layout", LAYOUTS[0], "Whether the four control nodes share a process.", options=LAYOUTS),
     Parameter("params_file", "", "The path of a ROS parameter file for the nodes' other parameters."),
+    Parameter("allow_network", False, "Let a graph on simulated time reach other machines, and real robots there."),
 )
 _SIMULATION = (
     ROBOT,

@@ -26,6 +26,7 @@ from surefoot.model.robot import Robot
 from surefoot.ros.launch.arguments import launch_arguments, read_arguments
 from surefoot.ros.launch.graph import Options, Process, describe, environment
 from surefoot.ros.launch.layout import rviz_command
+from surefoot.ros.launch.rivals import refuse_rivals
 from surefoot.ros.launch.running import DAMPING_TIME
 from surefoot.ros.launch.stopping import PARENT_VARIABLE
 from surefoot.sim.gazebo.install import find_gazebo
@@ -51,6 +52,8 @@ def _start(context: LaunchContext, sim: str) -> list[Action]:
     if sim == "gazebo":
         find_gazebo()
     variables = environment(options)
+    if options.simulated:
+        refuse_rivals(options.namespace, os.environ | variables)
     first: list[Action] = []
     last: list[Action] = []
     if options.rviz:

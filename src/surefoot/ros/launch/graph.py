@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Any
 
 from surefoot.errors import InputError, no_such
+from surefoot.ros.transport.confinement import CONFINED, confining_variables, user_chose_the_range
 
 Value = bool | int | float | str
 
@@ -19,6 +20,9 @@ CORES_TO_SEPARATE = 6
 """One for each control node, the watchdog and the driver."""
 DRIVERS = ("native", "ros2_control", "topic_based")
 CONTROL_NODES = ("state_estimator", "contact_estimator", "step_planner", "balance_controller")
+
+SIMULATED = "SUREFOOT_SIMULATED"
+"""Set for the processes of a graph whose robot is our simulator."""
 
 # Each node's package and class. Its module has the node's name.
 NODE_CLASSES = {
@@ -56,6 +60,8 @@ class Options:
     """A sheet in the simulated robot's hands."""
     parameters: Mapping[str, Value] = field(default_factory=dict)
     """More node parameters. Every node that declares one takes it."""
+    allow_network: bool = False
+    """Let a graph on simulated time reach other machines, and so perhaps a real robot."""
 
     def __post_init__(self) -> None:
         if self.sim not in SIMULATORS:
@@ -149,12 +155,12 @@ def frame_prefix(namespace: str) -> str:
 
 
 def environment(options: Options) -> dict[str, str]:
-    """Variables to add for every process, unless the user has set them."""
-    defaults = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    """Variables to add for every process."""
+    variables = {name: "1" for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS") if name not in os.environ}
     if options.simulated or options.use_sim_time:
         # A simulation must not reach a real robot on the same network.
-        defaults["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    return {name: value for name, value in defaults.items() if name not in os.environ}
+        variables |= {CONFINED: "0"} if options.allow_network or user_chose_the_range() else confining_variables()
+    return variables | ({SIMULATED: "1"} if options.simulated else {})
 
 
 def _usable_cores() -> int:

@@ -3,10 +3,12 @@
 import argparse
 import gc
 import logging
+import os
 import sys
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
+from math import inf
 from typing import Any
 
 import rclpy
@@ -17,8 +19,10 @@ from rclpy.utilities import remove_ros_args
 from surefoot.errors import SurefootError
 from surefoot.memory import release_start_up_memory
 from surefoot.real_time import real_time
-from surefoot.ros.launch.graph import CONTROL_NODES, NODE_CLASSES, node_class
+from surefoot.ros.launch.graph import CONTROL_NODES, NODE_CLASSES, SIMULATED, node_class
+from surefoot.ros.launch.rivals import check_alone
 from surefoot.ros.launch.stopping import StopRequest
+from surefoot.ros.transport.confinement import CONFINED, seal_this_process, user_chose_the_range
 from surefoot.ros.transport.executor import make_executor
 
 COMMAND_PATH = {*CONTROL_NODES, "watchdog", "hardware_bridge"}
@@ -47,6 +51,8 @@ class RosLogHandler(logging.Handler):
 
 def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequest) -> None:
     """Build the nodes and spin them. A node ends the process by raising."""
+    if _stays_on_this_machine(names, ros_arguments):
+        seal_this_process(rclpy.get_rmw_implementation_identifier())
     rclpy.init(args=list(ros_arguments), signal_handler_options=SignalHandlerOptions.NO)
     with ExitStack() as cleanup:
         cleanup.callback(rclpy.try_shutdown)
@@ -77,8 +83,21 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
             if refused and "balance_controller" in names:
                 handler.logger.warning(f"commands may be late, as this user is not permitted {' or '.join(refused)}")
         stop.interrupts = False
+        next_look = 0.0 if SIMULATED in os.environ or "simulator" in names else inf
         while not stop.requested or any(node.lingers() for node in nodes):
+            if next_look < inf and time.monotonic() >= next_look:
+                check_alone(nodes[-1])  # first of all before any message is answered
+                next_look = time.monotonic() + STOP_CHECK_PERIOD
             executor.spin_once(STOP_CHECK_PERIOD)
+
+
+def _stays_on_this_machine(names: Sequence[str], ros_arguments: Sequence[str]) -> bool:
+    if CONFINED in os.environ:
+        return os.environ[CONFINED] != "0"
+    # Started by hand. No parameter can be read before the choice is made, so the command line must tell.
+    simulated_time = any(word.lower().endswith("use_sim_time:=true") for word in ros_arguments)
+    simulated = "simulator" in names or (simulated_time and not COMMAND_PATH.isdisjoint(names))
+    return simulated and not user_chose_the_range()
 
 
 def _forward_logging(names: Sequence[str], stop: StopRequest) -> RosLogHandler:

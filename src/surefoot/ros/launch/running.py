@@ -10,6 +10,7 @@ from typing import IO
 
 from surefoot.errors import MissingDependencyError
 from surefoot.ros.launch.graph import Options, Process, describe, environment
+from surefoot.ros.launch.rivals import refuse_rivals
 from surefoot.ros.launch.stopping import PARENT_VARIABLE
 
 DAMPING_TIME = 3.0
@@ -43,6 +44,9 @@ class RunningGraph:
         self.children: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> "RunningGraph":
+        for process in self._processes:
+            if "simulator" in process.nodes:
+                refuse_rivals(process.namespace, self.environment)
         variables = self.environment | {PARENT_VARIABLE: str(os.getpid())}
         try:
             for process in self._processes:

@@ -1,6 +1,5 @@
 """A `simulator` node that its owner steps by hand, beside a graph that the owner has started."""
 
-import os
 import time
 from collections.abc import Callable
 
@@ -9,9 +8,10 @@ from rclpy.signals import SignalHandlerOptions
 
 from surefoot.errors import SurefootError
 from surefoot.ros.launch.graph import Process
+from surefoot.ros.launch.rivals import check_alone
 from surefoot.ros.launch.running import RunningGraph
 from surefoot.ros.nodes.plant import PlantNode
-from surefoot.ros.transport import topics
+from surefoot.ros.transport.confinement import confined
 from surefoot.ros.transport.executor import make_executor
 from surefoot.signals import Command, Sensors
 
@@ -26,11 +26,13 @@ START_TIMEOUT, ANSWER_TIMEOUT = 900.0, 60.0
 class SteppedSimulator(PlantNode):
     def __init__(self, graph: RunningGraph, process: Process, domain: int) -> None:
         """It takes the namespace and the parameters of `process`."""
-        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"  # rclpy has no other way to say it
         context = rclpy.Context()
         arguments = process.ros_arguments()
-        rclpy.init(args=arguments, context=context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO)
-        super().__init__(context=context)
+        with confined():
+            rclpy.init(
+                args=arguments, context=context, domain_id=domain, signal_handler_options=SignalHandlerOptions.NO
+            )
+            super().__init__(context=context)
         self._graph = graph
         self.spinner = make_executor(context)
         self.spinner.add_node(self)
@@ -70,8 +72,4 @@ class SteppedSimulator(PlantNode):
     def _check_graph(self) -> None:
         if ended := self._graph.ended():
             raise SurefootError(f"the node {ended}")
-        if self.count_publishers(topics.JOINT_STATES.name) > 1:
-            raise SurefootError(
-                f"another robot publishes joint_states in ROS domain {self.context.get_domain_id()};"
-                " unset ROS_DOMAIN_ID to get a private domain"
-            )
+        check_alone(self)

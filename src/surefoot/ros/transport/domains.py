@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from surefoot.errors import SurefootError
+from surefoot.ros.transport.confinement import confining_variables
 
 DOMAINS = range(30, 100)
 """Clear of the low numbers that people choose, and with ports below those that Linux hands out."""
@@ -31,7 +32,8 @@ def private_domain() -> Iterator[int]:
 
 
 def domain_variables(domain: int) -> dict[str, str]:
-    return {"ROS_DOMAIN_ID": str(domain), "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+    """Puts a process into this domain, on this machine only."""
+    return {"ROS_DOMAIN_ID": str(domain), **confining_variables()}
 
 
 def _udp_socket() -> socket.socket:
