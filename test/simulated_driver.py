@@ -16,7 +16,8 @@ from std_srvs.srv import Trigger
 from surefoot.ros.transport.conversions import set_stamp, set_vector, set_wrench
 from surefoot.ros.transport.executor import make_executor
 from surefoot.signals import Command
-from surefoot.sim.plant import Conditions, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 PATIENCE = 300.0

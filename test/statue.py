@@ -4,7 +4,7 @@ import numpy as np
 
 from surefoot import Command
 from surefoot.evaluation.recording import Estimate
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.resting import at_rest
 
 

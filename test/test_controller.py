@@ -9,8 +9,9 @@ import pytest
 
 from surefoot import Controller, SurefootError
 from surefoot.evaluation.scoring import soles_stayed, upright
-from surefoot.sim.plant import Conditions, make_plant
-from surefoot.wbc.solvers.problem import DaqpSolver
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
+from surefoot.wbc.solvers.daqp import DaqpSolver
 
 FIELDS = ("time", "position", "velocity", "effort", "gyro", "accel", "foot_wrenches")
 

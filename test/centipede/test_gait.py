@@ -12,7 +12,8 @@ from surefoot.evaluation import scoring
 from surefoot.evaluation.centipede.trials import WARM_UP, stances, walk
 from surefoot.evaluation.runner import run_scenario
 from surefoot.evaluation.scenario import Push, Scenario, Walk
-from surefoot.sim.plant import Conditions, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ from pytest import approx
 from surefoot.evaluation import scoring
 from surefoot.evaluation.runner import run_scenario
 from surefoot.evaluation.scenario import Push, Scenario
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 
 @pytest.mark.parametrize("conditions", [Conditions(), Conditions(foot_sensors=True), Conditions(torque_sensors=False)])

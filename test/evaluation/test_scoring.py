@@ -7,7 +7,7 @@ import pytest
 from surefoot.evaluation import scoring
 from surefoot.evaluation.recording import Estimate, Recording
 from surefoot.evaluation.scenario import Scenario
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.resting import at_rest
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from surefoot.safety.guard import SensorGuard
-from surefoot.sim.plant import Conditions, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
 
 
 class Bench:

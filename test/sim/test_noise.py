@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.noise import SensorNoise
-from surefoot.sim.plant import Conditions
 from surefoot.sim.resting import at_rest
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from surefoot import InputError
-from surefoot.sim.plant import Conditions, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
 
 
 @pytest.mark.parametrize(

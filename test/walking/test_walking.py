@@ -11,7 +11,7 @@ from surefoot import Controller
 from surefoot.evaluation import scenarios, scoring
 from surefoot.evaluation.runner import run_scenario
 from surefoot.evaluation.scenario import Push, Scenario, Walk
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 
 def walked(robot, seconds, *events, controller=None, **conditions):

@@ -11,7 +11,7 @@ from surefoot.evaluation import scoring
 from surefoot.evaluation.push_limit import PushTrial
 from surefoot.evaluation.runner import run_scenario
 from surefoot.evaluation.scenarios import one_push
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 
 @pytest.mark.parametrize(("impulse", "heading"), [(40, 0), (35, pi), (30, pi / 2)])

@@ -14,7 +14,7 @@ from surefoot.evaluation.output import file_stem, markdown_table, write_new_file
 from surefoot.evaluation.push_limit import PushTrial
 from surefoot.evaluation.reports.envelope import envelope_report, envelope_table
 from surefoot.evaluation.workers import dask_workers, local_workers
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 from surefoot.text_files import read_text, write_text
 
 

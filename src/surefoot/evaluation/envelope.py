@@ -13,7 +13,7 @@ from surefoot.errors import InputError
 from surefoot.evaluation.push_limit import Bisection, PushTrial
 from surefoot.evaluation.scenarios import stepping_impulse
 from surefoot.model.robot import Robot
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 FORMAT_VERSION = 1
 

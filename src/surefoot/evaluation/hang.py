@@ -10,7 +10,8 @@ from surefoot.arrays import Array
 from surefoot.evaluation.runner import SAMPLE_PERIOD
 from surefoot.model.robot import Robot
 from surefoot.signals import Command
-from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import Truth
 from surefoot.sim.resting import link_frame
 from surefoot.sim.rigid.plant import RigidPlant
 from surefoot.sim.rigid.stepper import Stepper

@@ -9,7 +9,7 @@ from surefoot.evaluation.runner import run_scenario
 from surefoot.evaluation.scenarios import one_push
 from surefoot.evaluation.scoring import planted, soles_stayed, survived
 from surefoot.model.robot import Robot
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 SEARCH_RANGE = 32
 """A search gives up this many times above or below its first guess."""

@@ -9,7 +9,8 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.reaching.score import Score
-from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import Truth
 
 
 @dataclass(frozen=True)

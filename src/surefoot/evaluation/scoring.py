@@ -23,11 +23,16 @@ def _level(robot: Robot, truth: Truth) -> float:
 
 def fallen(robot: Robot, truth: Truth) -> bool:
     """Past saving: the centre of mass is under 55% of its standing height, or the root link has tipped over."""
-    return not (truth.com_position[2] > 0.55 * robot.scale.com_height and _level(robot, truth) > 0)
+    return not (
+        truth.com_position[2] - truth.ground_height > 0.55 * robot.scale.com_height and _level(robot, truth) > 0
+    )
 
 
 def upright(robot: Robot, truth: Truth) -> bool:
-    return bool(truth.com_position[2] > 0.85 * robot.scale.com_height and _level(robot, truth) > cos(radians(25)))
+    return bool(
+        truth.com_position[2] - truth.ground_height > 0.85 * robot.scale.com_height
+        and _level(robot, truth) > cos(radians(25))
+    )
 
 
 def fell(recording: Recording) -> bool:

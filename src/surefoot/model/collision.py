@@ -43,7 +43,7 @@ def body_hulls(robot: Robot) -> list[Hull]:
         frame = model.frames[index]
         held = full_model.names[full_model.frames[index].parentJoint] != model.names[frame.parentJoint]
         for shape in list(filter(is_readable, link.collisions)) or filter(is_readable, link.visuals):
-            clouds[frame.parentJoint, held].append(_placed(frame.placement * shape.origin, _outline(shape)))
+            clouds[frame.parentJoint, held].append(_placed(frame.placement * shape.origin, outline(shape)))
     for joint in set(range(1, model.njoints)) - {joint for joint, _ in clouds}:
         if model.inertias[joint].mass > _LEAST_MASS * robot.scale.mass:
             clouds[joint, False].append(_inertia_ellipsoid(model.inertias[joint]))
@@ -54,7 +54,14 @@ def body_hulls(robot: Robot) -> list[Hull]:
     ]
 
 
-def _outline(shape: Shape) -> Array:
+def limb_of(model: pin.Model, joint: int) -> int:
+    """The first joint of the unbranched chain that holds this one. Within a limb, the joint ranges keep links apart."""
+    while joint > 1 and len(model.children[model.parents[joint]]) == 1:
+        joint = model.parents[joint]
+    return joint
+
+
+def outline(shape: Shape) -> Array:
     """The shape's farthest point in each direction, in its own frame."""
     if shape.mesh:
         vertices = mesh_vertices(shape.mesh)

@@ -10,6 +10,7 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.errors import ConfigError, no_such
+from surefoot.model.actuators import ACTUATOR_KEYS
 from surefoot.model.settings import Scale, Settings
 from surefoot.model.urdf.description import Description
 from surefoot.text_files import YamlMapping, load_yaml
@@ -25,6 +26,7 @@ _JOINT_RANGES = {
     "standing": (-100.0, 100.0),
     "effort": (1e-6, _LARGE),
     "speed": (1e-6, _LARGE),
+    **ACTUATOR_KEYS,
 }
 
 

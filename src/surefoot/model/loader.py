@@ -9,6 +9,7 @@ import pinocchio as pin
 
 from surefoot.arrays import Array
 from surefoot.errors import ModelError
+from surefoot.model.actuators import described_actuators
 from surefoot.model.anatomy.biped import biped_stance
 from surefoot.model.anatomy.contact_shapes import make_portable
 from surefoot.model.anatomy.imu import choose_imu
@@ -91,6 +92,7 @@ def _assemble(text: str, skeleton: Skeleton, stance: Stance, config: Config) -> 
         upper_limits=skeleton.upper,
         speed_limits=np.array([joint.speed for joint in joints]),
         effort_limits=np.array([joint.effort for joint in joints]),
+        actuators=described_actuators(joints, stance.pose, config.joints),
         standing_pose=stance.pose,
         active=np.array(active, dtype=np.int64),
         model=model,

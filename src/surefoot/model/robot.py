@@ -8,6 +8,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array, Indices
+from surefoot.model.actuators import Actuators
 from surefoot.model.foot import Foot
 from surefoot.model.loader import analyse
 from surefoot.model.settings import Scale, Settings
@@ -33,6 +34,8 @@ class Robot:
     speed_limits: Array
     effort_limits: Array
     """Finite and positive: the URDF's, or a size-scaled value in place of a zero or a placeholder."""
+    actuators: Actuators
+    """What the URDF and the config say of the motors."""
     standing_pose: Array
     active: Indices
     """The joints that matter to balance, in the order of `model`. The others are held at `standing_pose`."""

@@ -56,6 +56,7 @@ class Settings:
     foot_slip: float = number("Random walk of a foot at rest, m/√s.", lambda s: 4e-4 * s.leg_length, 1e-7)
     force_filter_time: float = number("Low-pass time of estimated forces, s.", lambda s: 0.02 / s.omega, 1e-4, 1.0)
     touch_load: float = number("Share of a foot's standing load that means contact.", lambda s: 0.2, 0.01, 0.9)
+    delay: float = number("From a reading until its command acts, s; 0 measures it.", lambda s: 0.0, 0.0, 0.08)
 
     # Balance
     solver: str = choice("Solver of the whole-body QP.", "daqp", "osqp")

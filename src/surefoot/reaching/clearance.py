@@ -7,7 +7,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.model.collision import Hull
+from surefoot.model.collision import Hull, limb_of
 from surefoot.model.robot import Robot
 from surefoot.reaching.parts import point_jacobian
 
@@ -31,7 +31,7 @@ class Clearance:
         data = robot.model.createData()
         pin.forwardKinematics(robot.model, data, robot.stance())
         self._place(data)
-        limbs = [_limb(robot.model, hull.joint) for hull in hulls]
+        limbs = [limb_of(robot.model, hull.joint) for hull in hulls]
         apart = {pair: self._distance(*pair) for pair in combinations(range(len(hulls)), 2)}
         pairs = [
             pair
@@ -86,10 +86,3 @@ class Clearance:
     def _lowest(self, index: int) -> Array:
         pose, points = self._poses[index], self._hulls[index].points
         return pose[:3, :3] @ points[(points @ pose[2, :3]).argmin()] + pose[:3, 3]
-
-
-def _limb(model: pin.Model, joint: int) -> int:
-    """The first joint of the unbranched chain that holds this one. Within a limb, the joint ranges keep links apart."""
-    while joint > 1 and len(model.children[model.parents[joint]]) == 1:
-        joint = model.parents[joint]
-    return joint

@@ -4,7 +4,7 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.model.robot import Robot
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 CELLS = 600
 

@@ -8,7 +8,7 @@ from surefoot.arrays import Array
 from surefoot.errors import InputError
 from surefoot.model.anatomy.trunk import trunk_of
 from surefoot.model.robot import Robot
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 
 def checked_force(force: Array) -> Array:

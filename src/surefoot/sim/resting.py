@@ -7,7 +7,8 @@ from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.signals import Sensors
-from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import Truth
 
 
 def link_frame(robot: Robot, link: str) -> int:

@@ -10,9 +10,11 @@ from surefoot.arrays import Array
 from surefoot.errors import InputError, no_such
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.drives import Drives
+from surefoot.sim.flaws import draw_flaws
 from surefoot.sim.noise import SensorNoise
-from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.plant import Truth
 from surefoot.sim.pushes import Pushes, checked_force
 from surefoot.sim.resting import at_rest
 
@@ -23,9 +25,10 @@ class SteppedPlant(ABC):
     def __init__(self, robot: Robot, conditions: Conditions) -> None:
         self.robot = robot
         self.conditions = conditions
-        self.drives = Drives(robot, conditions)
+        self.flaws = draw_flaws(robot, conditions)
+        self.drives = Drives(robot.effort_limits, self.flaws, conditions)
         self.link_loads: dict[str, Array] = {}
-        self._noise = SensorNoise(robot, conditions)
+        self._noise = SensorNoise(robot, conditions, self.flaws)
         self._pushes = Pushes(conditions)
         self._resting_sensors, self._resting_truth = at_rest(robot, conditions)
         self._links = [frame.name for frame in robot.full_model.frames if frame.type == pin.FrameType.BODY]
@@ -64,7 +67,8 @@ class SteppedPlant(ABC):
         if self.held:
             return replace(self._resting_truth, time=self.time)
         push = self._pushes.force(self._steps - 1)
-        return self._observe(np.zeros(3) if push is None else push.copy())
+        truth, ground = self._observe(np.zeros(3) if push is None else push.copy()), self.conditions.ground
+        return replace(truth, ground_height=ground.height(*truth.com_position[:2])) if ground.boxes else truth
 
     @abstractmethod
     def close(self) -> None:
@@ -72,11 +76,11 @@ class SteppedPlant(ABC):
 
     @abstractmethod
     def _step(self, command: Command, push: Array | None) -> None:
-        """One physics step under this command (see `Drives.torque`), this push and `link_loads`."""
+        """One physics step under this command, by one call of `Drives.torque`, and under this push and `link_loads`."""
 
     @abstractmethod
     def _measure(self) -> Sensors:
-        """The exact readings now. They may be views of the engine's memory."""
+        """The exact readings now, with `Drives.asked` for the efforts. They may be views of the engine's memory."""
 
     @abstractmethod
     def _observe(self, push: Array) -> Truth:

@@ -19,7 +19,7 @@ from ros_outsider import LATCHED, START_TIME, hardware, outsider
 from std_msgs.msg import Float64MultiArray
 
 import surefoot
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 UP = ("humanoid", "--sim", "none", "--use-sim-time")
 

@@ -6,9 +6,10 @@ pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
 from visualization_msgs.msg import Marker
 
 from surefoot import Sensors
+from surefoot.morphology import Biped
 from surefoot.ros.nodes.markers import BalanceMarkers, FootstepMarkers
-from surefoot.ros.nodes.stage import Tick
 from surefoot.ros.transport.conversions import read_vector
+from surefoot.tick import Tick
 
 
 def shown(message):
@@ -20,7 +21,7 @@ def points(marker):
 
 
 def test_balance_markers_are_where_their_quantities_are(humanoid):
-    tick, scale, drawing = Tick(humanoid), humanoid.scale, BalanceMarkers(humanoid, "odom")
+    tick, scale, drawing = Tick(Biped(humanoid)), humanoid.scale, BalanceMarkers(humanoid, "odom")
     tick.base.velocity[0] = 0.3
     tick.kinematics.update(Sensors.at_rest(humanoid.standing_pose))
     tick.kinematics.place(tick.base)
@@ -49,7 +50,7 @@ def test_balance_markers_are_where_their_quantities_are(humanoid):
 
 
 def test_a_planned_step_is_drawn_as_a_sole(humanoid):
-    plan = Tick(humanoid).plan
+    plan = Tick(Biped(humanoid)).plan
     plan.footsteps[0] = 1, 0.4, -0.1, np.pi / 3, 0.2
     (marker,) = shown(FootstepMarkers(humanoid, "odom").draw(0, plan)).values()
     assert read_vector(marker.pose.position) == pytest.approx([0.4, -0.1, 0.0])

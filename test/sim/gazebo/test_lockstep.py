@@ -7,6 +7,7 @@ from contextlib import closing
 import numpy as np
 from installed import needs_gazebo
 
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.gazebo import names
 from surefoot.sim.gazebo.install import find_gazebo
 from surefoot.sim.gazebo.lockstep import Lockstep
@@ -14,7 +15,6 @@ from surefoot.sim.gazebo.messages import read_time
 from surefoot.sim.gazebo.model import foot_pads
 from surefoot.sim.gazebo.server import GazeboServer
 from surefoot.sim.gazebo.world import world_text
-from surefoot.sim.plant import Conditions
 
 pytestmark = needs_gazebo
 

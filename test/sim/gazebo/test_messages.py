@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.gazebo.messages import read_state, read_time, wrench_fields
 from surefoot.sim.gazebo.world import world_text
-from surefoot.sim.plant import Conditions
 
 
 def test_joints_are_matched_by_name_and_count_from_the_stance(humanoid):

@@ -13,7 +13,8 @@ from installed import needs_gazebo
 from statue import holding_command
 
 from surefoot import Command, SurefootError
-from surefoot.sim.plant import Conditions, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
 from surefoot.wbc.gains import resting_damping
 
 pytestmark = needs_gazebo

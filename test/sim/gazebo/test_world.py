@@ -9,8 +9,8 @@ import pytest
 from bodies import Body, variant
 
 from surefoot import InputError
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.gazebo.world import world_text
-from surefoot.sim.plant import Conditions
 from surefoot.sim.resting import link_frame
 
 NO_ROTORS = Conditions(rotor_inertia=0.0)

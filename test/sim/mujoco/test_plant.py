@@ -7,7 +7,8 @@ import pytest
 from statue import holding_command
 
 from surefoot import InputError, SurefootError
-from surefoot.sim.plant import Conditions, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
 from surefoot.sim.resting import link_frame
 from surefoot.sim.solids import collision_solids
 
@@ -37,7 +38,7 @@ def test_dynamics_agree_with_the_urdf(robot):
     plant = make_plant("mujoco", robot, replace(EXACT, mass_scale=1.1))
     model, data = plant.model, plant.data
     data.qpos[3:7] = [1, 0, 0, 0]
-    data.qpos[7:] += np.random.default_rng(0).uniform(-0.5, 0.5, model.nu)
+    data.qpos[7:] += np.random.default_rng(0).uniform(-0.5, 0.5, model.nv - 6)
     mujoco.mj_forward(model, data)
     inertia = np.zeros((model.nv, model.nv))
     for row, unit in zip(inertia, np.eye(model.nv), strict=True):
@@ -48,7 +49,7 @@ def test_dynamics_agree_with_the_urdf(robot):
     configuration, order = pin.neutral(urdf), [*range(6), *np.add(ids, 6)]
     configuration[np.add(ids, 7)] = data.qpos[7:]
     expected = 1.1 * pin.crba(urdf, urdf.createData(), configuration)[np.ix_(order, order)]
-    expected += np.diag([0] * 6 + [EXACT.rotor_inertia * robot.scale.mass] * model.nu)
+    expected += np.diag([0] * 6 + [EXACT.rotor_inertia * robot.scale.mass] * (model.nv - 6))
     assert inertia == pytest.approx(expected, abs=1e-4)
     assert model.dof_damping == pytest.approx(urdf.damping[order])
     assert model.dof_frictionloss == pytest.approx(urdf.friction[order])

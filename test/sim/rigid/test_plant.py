@@ -9,7 +9,8 @@ from surefoot.evaluation import scoring
 from surefoot.evaluation.runner import run_scenario
 from surefoot.evaluation.scenario import Scenario, Walk
 from surefoot.evaluation.scenarios import one_push
-from surefoot.sim.plant import Conditions, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
 
 EXACT = Conditions(noise_scale=0.0, foot_sensors=True)
 

@@ -13,7 +13,7 @@ from surefoot.evaluation.output import markdown_table
 from surefoot.evaluation.scoring import fell, turned
 from surefoot.evaluation.workers import local_workers
 from surefoot.model.robot import Robot
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 _SPEED, _TURNING_SPEED, _YAW_RATE = 0.3, 0.2, 0.2
 _LONG, _SHORT = 17.5, 4.0  # s; the long walk covers five body lengths

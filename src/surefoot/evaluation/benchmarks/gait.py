@@ -15,7 +15,7 @@ from surefoot.evaluation.recording import Recording
 from surefoot.evaluation.runner import run_scenario
 from surefoot.evaluation.scenario import Push, Scenario, Walk
 from surefoot.model.robot import Robot
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 SIDES = {"From behind": 0.0, "From the front": pi, "From the side": pi / 2}
 STRATEGIES = {

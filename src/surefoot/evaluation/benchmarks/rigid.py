@@ -15,7 +15,8 @@ from surefoot.evaluation.runner import play
 from surefoot.evaluation.scenarios import brace, step, walk
 from surefoot.evaluation.scoring import fell, upright
 from surefoot.model.robot import Robot
-from surefoot.sim.plant import Conditions, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
 from surefoot.sim.rigid.plant import RigidPlant
 from surefoot.sim.rigid.stepper import Stepper
 

@@ -17,7 +17,8 @@ from surefoot.evaluation.scenarios import natural_speed
 from surefoot.evaluation.scoring import fallen
 from surefoot.model.robot import Robot
 from surefoot.safety.modes import Mode
-from surefoot.sim.plant import Conditions, Plant, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import Plant, make_plant
 
 WARM_UP = 0.1
 """The part of the run in which memory may still grow."""

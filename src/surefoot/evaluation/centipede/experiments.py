@@ -12,7 +12,7 @@ from surefoot.controller import Controller
 from surefoot.evaluation.centipede.trials import walk
 from surefoot.evaluation.scoring import fell
 from surefoot.model.robot import Robot
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 Gait = tuple[float, float]
 """Walking and undulation."""

@@ -7,7 +7,7 @@ from surefoot.centipede.pace import Pace
 from surefoot.evaluation.scenario import Push, Scenario, Walk
 from surefoot.evaluation.scenarios import natural_speed
 from surefoot.model.robot import Robot
-from surefoot.sim.plant import Conditions
+from surefoot.sim.conditions import Conditions
 
 
 def crawl(robot: Robot) -> Scenario:

@@ -17,8 +17,8 @@ from surefoot.evaluation.runner import play
 from surefoot.evaluation.scenario import Scenario, Walk
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.mujoco.plant import MujocoPlant
-from surefoot.sim.plant import Conditions
 
 SEGMENTS = 4, 40
 """The range that the shipped centipede allows."""

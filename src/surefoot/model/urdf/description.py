@@ -1,6 +1,7 @@
 """A URDF's links, joints and shapes as plain records."""
 
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 
 import pinocchio as pin
@@ -51,6 +52,9 @@ class Joint:
     speed: float = 0.0
     damping: float = 0.0
     friction: float = 0.0
+    soft_lower: float = -inf
+    soft_upper: float = inf
+    """From `<safety_controller>`."""
     mimic: Mimic | None = None
     locked_at: float | None = None
     """The one value in the URDF's range, if that was empty."""

@@ -142,6 +142,9 @@ def _joint(node: Node, links: dict[str, Link]) -> Joint:
         float(_numbers(node.find("limit"), key, 0, limit=np.inf)[0]) for key in ("lower", "upper", "effort", "velocity")
     )
     joint.damping, joint.friction = (max(0.0, _number(node.find("dynamics"), key)) for key in ("damping", "friction"))
+    if (safety := node.find("safety_controller")) is not None:
+        joint.soft_lower = float(_numbers(safety, "soft_lower_limit", -np.inf, limit=np.inf)[0])
+        joint.soft_upper = float(_numbers(safety, "soft_upper_limit", np.inf, limit=np.inf)[0])
     if (mimic := node.find("mimic")) is not None:
         joint.mimic = Mimic(_required(mimic, "joint"), _number(mimic, "multiplier", 1), _number(mimic, "offset"))
     return joint

@@ -16,7 +16,8 @@ from surefoot.ros.launch.running import RunningGraph
 from surefoot.ros.nodes.stepped_simulator import SteppedSimulator
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.domains import domain_variables, private_domain
-from surefoot.sim.plant import Conditions, Plant, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import Plant, make_plant
 
 DRIVER_PRIORITY = 50
 """As ros2_control's loop has."""

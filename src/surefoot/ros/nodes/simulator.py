@@ -6,7 +6,8 @@ from dataclasses import fields
 
 from surefoot.ros.nodes.parameters import Parameter
 from surefoot.ros.nodes.plant import PlantNode
-from surefoot.sim.plant import PLANTS, Conditions, make_plant
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import PLANTS, make_plant
 
 REPEAT_PERIOD = 0.02
 """How often readings go out while nothing answers them, in wall-clock seconds."""

@@ -12,9 +12,9 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 from surefoot.model.urdf.description import Shape
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.gazebo import names
 from surefoot.sim.gazebo.sdf import add, add_colour, add_friction, add_pose, add_shape, add_system
-from surefoot.sim.plant import Conditions
 from surefoot.sim.resting import link_frame, sole_mounts
 from surefoot.sim.solids import collision_solids, joint_shapes
 

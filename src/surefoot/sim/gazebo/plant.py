@@ -8,6 +8,7 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.gazebo.install import find_gazebo
 from surefoot.sim.gazebo.lockstep import Lockstep
 from surefoot.sim.gazebo.messages import read_state, read_vector
@@ -15,7 +16,7 @@ from surefoot.sim.gazebo.model import ROOT, foot_pads
 from surefoot.sim.gazebo.server import GazeboServer
 from surefoot.sim.gazebo.world import world_text
 from surefoot.sim.mujoco.viewer import has_screen
-from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.plant import Truth
 from surefoot.sim.pushes import pushed_body
 from surefoot.sim.resting import link_frame, sole_mounts, wrench_in_link
 from surefoot.sim.stepped_plant import SteppedPlant

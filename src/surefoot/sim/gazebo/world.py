@@ -5,10 +5,10 @@ from xml.etree.ElementTree import Element, indent, tostring
 from surefoot.errors import InputError
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.gazebo import names
 from surefoot.sim.gazebo.model import build_model
 from surefoot.sim.gazebo.sdf import add, add_colour, add_friction, add_system
-from surefoot.sim.plant import Conditions
 
 FLOOR_HEIGHT = 1e-5
 """DART finds a contact only where shapes overlap. Without this the robot would begin in free fall, m."""

@@ -2,20 +2,21 @@
 
 import mujoco
 import numpy as np
-import pinocchio as pin
 
 from surefoot.arrays import Array
 from surefoot.errors import SurefootError
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.mujoco.maker_model import load_maker_model
 from surefoot.sim.mujoco.model import build_model
-from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.mujoco.poses import transform_body_to_world
+from surefoot.sim.plant import Truth
 from surefoot.sim.pushes import pushed_body
 from surefoot.sim.resting import link_frame, sole_mounts, wrench_in_link
 from surefoot.sim.stepped_plant import SteppedPlant
 
-ROOT = 1
-"""The root link's body. Body ids equal the joint ids of `Robot.full_model`."""
+_NEXT, _LAST = [1, 2, 0], [2, 0, 1]  # `np.cross` costs ten times these
 
 
 class MujocoPlant(SteppedPlant):
@@ -23,36 +24,42 @@ class MujocoPlant(SteppedPlant):
 
     def __init__(self, robot: Robot, conditions: Conditions) -> None:
         super().__init__(robot, conditions)
-        self.model = build_model(robot, conditions)
-        self.data = data = mujoco.MjData(self.model)
-        data.qpos[7:] = robot.standing_pose
-        mujoco.mj_forward(self.model, data)
-        self._applied: Command | None = None
+        build = load_maker_model if conditions.model_file else build_model
+        self._parts = parts = build(robot, conditions, self.flaws)
+        self.model = model = parts.model
+        self.data = data = mujoco.MjData(model)
+        self.drives.limit_efforts(parts.effort_limits)
+        self._qpos, self._qvel, self._applied = data.qpos, data.qvel, data.qfrc_applied
+        self._qpos[parts.positions] = robot.standing_pose
+        mujoco.mj_forward(model, data)
         self._loaded = False
-        self._pushed = pushed_body(robot)
-        self._com = data.subtree_com[ROOT]
+        self._watches_limbs = conditions.self_collision or bool(conditions.model_file)
+        self._on_robot = model.geom_bodyid > 0
+        self._pushed, self._root = parts.bodies[pushed_body(robot)], parts.bodies[1]
+        self._com = data.subtree_com[self._root]
         self._com_during_step = self._com.copy()
-        self._exact = Sensors(
-            0.0, data.qpos[7:], data.qvel[6:], data.actuator_force, data.sensor("gyro").data, data.sensor("accel").data
-        )
+        self._position, self._velocity = robot.standing_pose.copy(), np.zeros(len(robot.joint_names))
+        imu = data.sensor("gyro").data, data.sensor("accel").data
+        self._exact = Sensors(0.0, self._position, self._velocity, self.drives.asked, *imu)
+        self._sole_sites = [model.site(f"sole {index}").id for index in range(len(robot.feet))]
         # Toes count as part of their foot.
-        self._foot_bodies = np.zeros((len(robot.feet), self.model.nbody))
+        self._foot_bodies = np.zeros((len(robot.feet), model.nbody))
         for row, (joint, _) in zip(self._foot_bodies, sole_mounts(robot), strict=True):
-            row[list(robot.full_model.subtrees[joint])] = 1.0
+            row[parts.bodies[joint]] = 1.0
+            for body in range(parts.bodies[joint] + 1, model.nbody):
+                row[body] = row[model.body_parentid[body]]
 
     def close(self) -> None:
         """MuJoCo starts nothing."""
 
     def _step(self, command: Command, push: Array | None) -> None:
         model, data = self.model, self.data
-        if command is not self._applied:
-            # The actuators evaluate the drive's law: force = ctrl - stiffness q - damping dq, clipped.
-            data.ctrl[:] = command.effort + command.stiffness * command.position + command.damping * command.velocity
-            model.actuator_biasprm[:, 1] = -command.stiffness
-            model.actuator_biasprm[:, 2] = -command.damping
-            self._applied = command
+        torque = self.drives.torque(*self._joints())
         if self._loaded or push is not None or self.link_loads:
             self._apply_loads(push)
+            self._applied[self._parts.velocities] += torque
+        else:
+            self._applied[self._parts.velocities] = torque
         self._com_during_step[:] = self._com
         before = data.time
         mujoco.mj_step2(model, data)
@@ -60,6 +67,10 @@ class MujocoPlant(SteppedPlant):
         # MuJoCo answers a blow-up by starting again from time 0, which would pass for a recovery.
         if data.time <= before:
             raise SurefootError(f"the simulation became unstable at {self.time:.3f} s")
+
+    def _joints(self) -> tuple[Array, Array]:
+        self._qpos.take(self._parts.positions, out=self._position)
+        return self._position, self._qvel.take(self._parts.velocities, out=self._velocity)
 
     def _apply_loads(self, push: Array | None) -> None:
         data = self.data
@@ -73,20 +84,22 @@ class MujocoPlant(SteppedPlant):
 
     def _link_origin(self, link: str) -> tuple[Array, int]:
         frame = self.robot.full_model.frames[link_frame(self.robot, link)]
-        body = frame.parentJoint
-        return self.data.xpos[body] + self.data.xmat[body].reshape(3, 3) @ frame.placement.translation, body
+        body = self._parts.bodies[frame.parentJoint]
+        in_body = self._parts.transforms_joint_to_body[frame.parentJoint].act(frame.placement.translation)
+        return transform_body_to_world(self.data, body).act(in_body), body
 
     def _foot_wrenches(self) -> Array:
         about_com = self._foot_bodies @ self.data.cfrc_ext
         forces, arms = about_com[:, 3:], self._com_during_step - self._soles()
-        torques = about_com[:, :3] + [pin.skew(arm) @ force for arm, force in zip(arms, forces, strict=True)]
+        torques = about_com[:, :3] + arms[:, _NEXT] * forces[:, _LAST] - arms[:, _LAST] * forces[:, _NEXT]
         return np.hstack([forces, torques])
 
     def _soles(self) -> Array:
-        return self.data.site_xpos[[self.model.site(f"sole {index}").id for index in range(len(self.robot.feet))]]
+        return self.data.site_xpos[self._sole_sites]
 
     def _measure(self) -> Sensors:
         self._exact.time = self.time
+        self._joints()
         if self.conditions.foot_sensors:
             links = [self.data.site(f"foot {index}") for index in range(len(self.robot.feet))]
             self._exact.foot_wrenches = np.array(
@@ -100,17 +113,18 @@ class MujocoPlant(SteppedPlant):
     def _observe(self, push: Array) -> Truth:
         data = self.data
         mujoco.mj_subtreeVel(self.model, data)
-        rotation = data.xmat[ROOT].reshape(3, 3).copy()
+        rotation = data.xmat[self._root].reshape(3, 3).copy()
         return Truth(
             time=self.time,
             base_position=data.qpos[:3].copy(),
             base_rotation=rotation,
             base_velocity=data.qvel[:3].copy(),
             base_angular_velocity=rotation @ data.qvel[3:6],
-            joint_positions=data.qpos[7:].copy(),
+            joint_positions=self._joints()[0].copy(),
             com_position=self._com.copy(),
-            com_velocity=data.subtree_linvel[ROOT].copy(),
+            com_velocity=data.subtree_linvel[self._root].copy(),
             sole_positions=self._soles(),
             foot_wrenches=self._foot_wrenches(),
             push=push,
+            limbs_touch=self._watches_limbs and bool(self._on_robot[data.contact.geom].all(axis=1).any()),
         )

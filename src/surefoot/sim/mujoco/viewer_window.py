@@ -13,8 +13,9 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 from surefoot.sim.appearance import visible_parts
+from surefoot.sim.conditions import Conditions
 from surefoot.sim.mujoco.model import build_spec
-from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.plant import Truth
 
 logger = logging.getLogger(__name__)
 

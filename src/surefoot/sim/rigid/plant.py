@@ -8,7 +8,8 @@ from surefoot.errors import InputError
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.signals import Command, Sensors
-from surefoot.sim.plant import Conditions, Truth
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import Truth
 from surefoot.sim.resting import link_frame, sole_mounts, wrench_in_link
 from surefoot.sim.rigid.shapes import Shapes, primitive
 from surefoot.sim.rigid.stepper import Load, Stepper, Surface
@@ -22,14 +23,12 @@ class RigidPlant(SteppedPlant):
     """Forces and accelerations are means over the last physics step, so an impact reads as one finite spike."""
 
     def __init__(self, robot: Robot, conditions: Conditions) -> None:
-        if conditions.bump_height > 0:
-            raise InputError("the rigid simulator's floor is level; use mujoco for a bump_height above 0")
+        if conditions.bump_height > 0 or conditions.ground.boxes:
+            raise InputError(
+                "the rigid simulator's floor is level; use mujoco for a bump_height above 0 or other ground"
+            )
         super().__init__(robot, conditions)
-        self._model = model = robot.full_model.copy()
-        for joint, inertia in enumerate(robot.full_model.inertias):
-            scale = conditions.mass_scale
-            model.inertias[joint] = pin.Inertia(scale * inertia.mass, inertia.lever, scale * inertia.inertia)
-        model.armature = np.r_[np.zeros(6), np.full(model.nv - 6, conditions.rotor_inertia * robot.scale.mass)]
+        self._model = model = self.flaws.true_model(robot)
         self._data = model.createData()
         solids = [(s.joint, s.placement, primitive(s.kind, s.half_size)) for s in collision_solids(robot)]
         shapes = Shapes.of(model, solids)
@@ -72,7 +71,7 @@ class RigidPlant(SteppedPlant):
         upward = pin.updateFramePlacement(model, data, self._imu).rotation[2]
         gyro = pin.getFrameVelocity(model, data, self._imu).angular
         accel = pin.getFrameClassicalAcceleration(model, data, self._imu).linear + GRAVITY * upward
-        exact = Sensors(self.time, self.q[7:], self.v[6:], self._effort, gyro.copy(), accel)
+        exact = Sensors(self.time, self.q[7:], self.v[6:], self.drives.asked, gyro.copy(), accel)
         if self.conditions.foot_sensors:
             soles = self._sole_positions()
             links = [pin.updateFramePlacement(model, data, link_frame(self.robot, f.link)) for f in self.robot.feet]

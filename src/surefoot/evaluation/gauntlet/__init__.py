@@ -1,0 +1,1 @@
+"""Pushes, speed, rough ground and flawed hardware, as success rates over seeds."""
