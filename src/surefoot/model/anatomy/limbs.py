@@ -120,6 +120,10 @@ def _likely_legs(skeleton: Skeleton, pairs: list[Pair]) -> list[Pair]:
     with_balls = [pair for pair in pairs if all(ball_link(skeleton, chain) for chain in pair)]
     if len(with_balls) >= MIN_CENTIPEDE_PAIRS:
         return with_balls
+    long = [pair for pair in pairs if min(map(len, pair)) >= MIN_LEG_JOINTS]
+    alike = max(([b for b in long if _are_alike(skeleton, a[0], b[0])] for a in long), key=len, default=[])
+    if len(alike) >= MIN_CENTIPEDE_PAIRS:
+        return alike
     ranked = sorted(((_legginess(skeleton, pair), pair) for pair in pairs), reverse=True)
     if not ranked or ranked[0][0] <= 0:
         raise ModelError(
@@ -129,10 +133,16 @@ def _likely_legs(skeleton: Skeleton, pairs: list[Pair]) -> list[Pair]:
     best = ranked[0][1]
     if any(_is_second_pair(skeleton, best[0], pair[0]) for _, pair in ranked[1:]):
         raise ModelError(
-            f"found four or more like legs; a robot needs two legs, or {MIN_CENTIPEDE_PAIRS} or more pairs that each "
-            f"end in a collision sphere. If two of them are arms, {_NAME_THE_FEET}"
+            f"found four or more like legs, but fewer than {MIN_CENTIPEDE_PAIRS} pairs: there is no gait for a "
+            f"quadruped. A robot needs two legs, or six or more. If two of these are arms, {_NAME_THE_FEET}"
         )
     return [best]
+
+
+def _are_alike(skeleton: Skeleton, leg: Chain, other: Chain) -> bool:
+    """The legs of one animal may differ in length by a third, and in mass by more."""
+    lengths, masses = np.array([[_length(skeleton, c), skeleton.carried_mass(c[0])] for c in (leg, other)]).T
+    return len(leg) == len(other) and lengths.min() >= 0.67 * lengths.max() and masses.min() >= 0.5 * masses.max()
 
 
 def _is_second_pair(skeleton: Skeleton, leg: Chain, other: Chain) -> bool:
