@@ -72,6 +72,11 @@ class SensorGuard:
         self._gaps = 0.0
         self._gaps_named = {field: np.zeros(len(self._no_efforts), dtype=bool) for field in STAND_INS}
 
+    @property
+    def efforts_measured(self) -> bool:
+        """Whether the last clean reading has the drives' own torques, and not the commanded ones in their place."""
+        return bool(self._health[screening.EFFORTS_MEASURED])
+
     def clean(self, raw: Sensors, last_command: Array | None = None) -> Sensors | None:
         """The guard's own, reused record; None for an exact duplicate and before the first usable reading.
 

@@ -14,8 +14,8 @@ LOWER, UPPER, EFFORT_LIMIT, ACTIVE, BRIDGED_FOR, STEADY_FOR = range(6)
 # Entries of `health`: times in seconds, counts of changes, the largest recent jump of a joint's speed, and how many
 # values of the active joints are not finite.
 ENCODERS_BAD_FOR, GYRO_BAD_FOR, ACCEL_BAD_FOR, ENCODERS_SAME_FOR, GYRO_SAME_FOR, ACCEL_SAME_FOR = range(6)
-ENCODER_CHANGES, GYRO_CHANGES, ACCEL_CHANGES, JOLT, GAPS = range(6, 11)
-HEALTH_SIZE = 11
+ENCODER_CHANGES, GYRO_CHANGES, ACCEL_CHANGES, JOLT, GAPS, EFFORTS_MEASURED = range(6, 12)
+HEALTH_SIZE = 12
 
 RANGE_MARGIN = 1.0  # rad beyond a joint's range
 FASTEST_JOINT = 100.0  # rad/s
@@ -65,12 +65,13 @@ def screen_encoders(raw: Array, last_raw: Array, clean: Array, joints: Array, he
 
 
 @kernel
-def screen_efforts(raw: Array, clean: Array, joints: Array, command: Array) -> None:
+def screen_efforts(raw: Array, clean: Array, joints: Array, health: Array, command: Array) -> None:
     """Where no torque is measured, take the one that the drive was asked for."""
     count = joints.shape[1]
     measured = False  # drivers without torque sensors often report exact zeros
     for joint in range(count):
         measured = measured or abs(raw[2 * count + joint]) > 0.0
+    health[EFFORTS_MEASURED] = measured
     for joint in range(count):
         effort, limit = raw[2 * count + joint], joints[EFFORT_LIMIT, joint]
         if not (measured and abs(effort) < 2.0 * limit):
@@ -124,7 +125,7 @@ def screen(
     """Update `clean` from a reading; returns the longest time for which any sensor has been unusable."""
     watch_for_repeats(raw, last_raw, joints.shape[1], health, dt)
     screen_encoders(raw, last_raw, clean, joints, health, dt)
-    screen_efforts(raw, clean, joints, command)
+    screen_efforts(raw, clean, joints, health, command)
     screen_imu(raw, clean, health, leg, dt)
     health[GAPS] = 0.0
     for entry in range(len(raw)):
