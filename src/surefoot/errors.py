@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_LONGEST_NAME = 120
+
 
 class SurefootError(Exception):
     """The base of all our errors."""
@@ -27,6 +29,8 @@ class MissingDependencyError(SurefootError):
 def no_such(kind: str, name: object, valid: Iterable[str]) -> str:
     """A message for an unknown name that offers the near matches, or else the valid names."""
     names = list(valid)
+    if len(str(name)) > _LONGEST_NAME:  # the search for near matches is quadratic in the length
+        name = f"{str(name)[:_LONGEST_NAME]}..."
     near = get_close_matches(str(name), names, n=3)
     if near:
         return f"no {kind} {name!r}; did you mean {' or '.join(map(repr, near))}?"

@@ -12,12 +12,20 @@ from math import isfinite
 from pathlib import Path
 
 from surefoot.errors import InputError
-from surefoot.text_files import read_text
+from surefoot.text_files import collector_paused, read_text
+
+MAX_ROWS = 400_000
+MAX_LINES = 1_100_000
+"""With the empty ones. A spreadsheet has 1,048,576."""
+MAX_LINE_LENGTH = 2**17
+MAX_SEPARATORS = 4_000_000
 
 _SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 50
+_HEADER_SEARCH_CHARACTERS = 2 * MAX_LINE_LENGTH
 _GAPS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
-_NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+_NAME_AND_UNIT = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
+_LONGEST_WORD = 100  # no number or column name is longer
 # By decimal mark. The other mark, a space or an apostrophe may group the thousands.
 _NUMBER = {
     mark: re.compile(
@@ -25,9 +33,10 @@ _NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
+_TO_PYTHON = {mark: str.maketrans(mark, ".", f"{other} '") for mark, other in (".,", ",.")}
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Row:
     """One row of data. An optional column that the file lacks reads as empty."""
 
@@ -38,14 +47,22 @@ class Row:
     """A point, a comma, or empty when the file does not show which of them it means."""
 
     def error(self, problem: str) -> InputError:
+        """An error that names this row."""
         return InputError(f"{self.place}: {problem}")
 
     def text(self, column: str) -> str:
+        """The cell, trimmed."""
         return self.cells.get(column, "")
 
     def number(self, column: str) -> float:
         """The cell as a finite number."""
-        cell = self.text(column)
+        cell = self.cells.get(column, "")
+        if "_" not in cell and (self.decimal_mark == "." or "." not in cell):  # nearly all cells, and much quicker
+            try:
+                if isfinite(plain := float(cell.replace(",", ".") if self.decimal_mark == "," else cell)):
+                    return plain
+            except ValueError:
+                pass
         if not cell:
             raise self.error(f"{column} is empty")
         readings = _readings(cell)
@@ -61,22 +78,30 @@ class Row:
         return None if self.text(column).casefold() in _GAPS else self.number(column)
 
 
+@collector_paused()
 def read_table(
-    path: str | Path, required: Sequence[str], optional: Sequence[str] = (), units: Mapping[str, str] | None = None
+    path: str | Path,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    units: Mapping[str, str] | None = None,
+    max_rows: int = MAX_ROWS,
 ) -> list[Row]:
     """The rows below the header, of which there is at least one. Column names are lower case; others are ignored.
 
     A unit in the header, as in `x (m)`, or in a row below it must be the one in `units`.
     """
-    text = read_text(path)
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
+    _check_size(path, text)
     separator, header_row = _find_header(path, text, required)
-    records = [record for record in _records(path, text, separator) if record[0] >= header_row]
-    header = records.pop(0)[1]
+    from_header = (record for record in _records(path, text, separator) if record[0] >= header_row)
+    (_, header), *records = islice(from_header, max_rows + 3)  # with the header, a row of units and one too many
     columns = _locate_columns(f"{path}, row {header_row}", header, [*required, *optional], units or {})
     if records and _states_units(f"{path}, row {records[0][0]}", records[0][1], columns, units or {}):
         del records[0]
     if not records:
         raise InputError(f"{path}: there are no rows below the header in row {header_row}")
+    if len(records) > max_rows:
+        raise InputError(f"{path}: more than the limit of {max_rows} rows")
     tabulated = []
     for number, cells in records:
         if len(cells) > len(header):
@@ -85,16 +110,26 @@ def read_table(
                 "with decimal commas, separate the cells by semicolons"
             )
         tabulated.append((number, {name: cells[index] for name, index in columns.items() if index < len(cells)}))
-    mark = _decimal_mark([cell for _, cells in tabulated for cell in cells.values()], separator)
+    mark = _decimal_mark({cell for _, cells in tabulated for cell in cells.values()}, separator)
     return [Row(f"{path}, row {number}", cells, mark) for number, cells in tabulated]
+
+
+def _check_size(path: str | Path, text: str) -> None:
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{path}: more than the limit of {MAX_LINES} lines")
+    if max(map(text.count, _SEPARATORS)) > MAX_SEPARATORS:
+        raise InputError(f"{path}: more than the limit of {MAX_SEPARATORS} cells")
+    for number, line in enumerate(text.split("\n"), start=1):
+        if len(line) > MAX_LINE_LENGTH:
+            raise InputError(f"{path}, line {number}: longer than the limit of {MAX_LINE_LENGTH} characters")
 
 
 def _records(path: str | Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """The rows that hold anything, numbered from 1, trimmed, and without their empty last cells."""
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for number, raw in enumerate(reader, start=1):
-            cells = [cell.replace("\N{NO-BREAK SPACE}", " ").strip() for cell in raw]
+            cells = list(map(str.strip, raw))
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not cells[0].startswith(("# ", "```")):
@@ -105,7 +140,7 @@ def _records(path: str | Path, text: str, separator: str) -> Iterator[tuple[int,
 
 def _find_header(path: str | Path, text: str, required: Sequence[str]) -> tuple[str, int]:
     """The separator and the number of the first row that names every required column."""
-    missing, nearest_row = list(required), 0
+    missing, nearest_row, text = list(required), 0, text[:_HEADER_SEARCH_CHARACTERS]
     for separator in _SEPARATORS:
         for number, cells in islice(_records(path, text, separator), _HEADER_SEARCH_ROWS):
             names = {_name_and_unit(cell)[0] for cell in cells}
@@ -123,7 +158,7 @@ def _find_header(path: str | Path, text: str, required: Sequence[str]) -> tuple[
 def _name_and_unit(cell: str) -> tuple[str, str]:
     match = _NAME_AND_UNIT.fullmatch(cell)
     name, unit = match.groups() if match else (cell, "")
-    return name.casefold().replace(" ", "_"), unit.strip()
+    return name.rstrip().casefold().replace(" ", "_"), unit.strip()
 
 
 def _locate_columns(place: str, header: list[str], known: list[str], units: Mapping[str, str]) -> dict[str, int]:
@@ -136,7 +171,7 @@ def _locate_columns(place: str, header: list[str], known: list[str], units: Mapp
             _check_unit(place, name, unit, units)
             columns[name] = index
     # A misspelt optional column would otherwise be dropped without a word.
-    for name in (name for name, _ in named if name not in known):
+    for name in (name for name in dict(named) if name not in known and len(name) <= _LONGEST_WORD):
         if near := get_close_matches(name, [other for other in known if other not in columns], n=1, cutoff=0.8):
             raise InputError(f"{place}: unknown column {name!r}; did you mean {near[0]!r}?")
     return columns
@@ -161,25 +196,26 @@ def _check_unit(place: str, name: str, unit: str, units: Mapping[str, str]) -> N
 
 def _readings(cell: str) -> dict[str, float]:
     """What the cell is worth under each decimal mark with which it is a number."""
+    if len(cell) > _LONGEST_WORD:
+        return {}
     plain = unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").lower()
     return {
-        mark: float(re.sub(rf"[^\de+{mark}-]", "", plain).replace(",", "."))
-        for mark, pattern in _NUMBER.items()
-        if pattern.fullmatch(plain)
+        mark: float(plain.translate(_TO_PYTHON[mark])) for mark, pattern in _NUMBER.items() if pattern.fullmatch(plain)
     }
 
 
-def _decimal_mark(cells: list[str], separator: str) -> str:
+def _decimal_mark(cells: set[str], separator: str) -> str:
     """The mark that the file's own numbers show. `1,250` alone shows nothing: it can be read both ways."""
     doubtful: set[str] = set()
     shown: set[str] = set()
     for cell in cells:
-        if marks := {mark for mark in ".," if mark in cell}:
+        marks = "." * cell.count(".") + "," * cell.count(",")
+        if marks and marks not in shown:  # one more number with a single, known mark shows nothing new
             readings = _readings(cell)
             if len(readings) == 1:
                 shown.update(readings)
             elif readings:
-                doubtful |= marks
+                doubtful.update(marks)
     if not shown and separator == ",":
         return "" if "," in doubtful else "."
     # Beside a decimal comma, 1.250 is as likely typed by hand as grouped by a spreadsheet.

@@ -1,8 +1,11 @@
 """Reads users' text files as they are really saved, within limits, and writes ours whole or not at all."""
 
 import codecs
+import gc
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -15,6 +18,8 @@ MAX_BYTES = 16 * 2**20
 MAX_YAML_BYTES = 2**20
 MAX_YAML_DEPTH = 32
 MAX_YAML_VALUES = 200_000
+LONG_YAML = 2**15
+"""Characters from which libyaml scans the text. It is many times quicker than PyYAML, whose errors are clearer."""
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -30,6 +35,7 @@ _ZERO_BYTES = {
     (False, True, True, True): "utf-32-le",
     (True, True, True, False): "utf-32-be",
 }
+_LONGEST_NUMBER = 200  # converting a long one takes quadratic time, and the result overflows a float
 _YAML_HINTS = {"character '\\t'": "indent with spaces, not tabs", "character '`'": "remove the code fence"}
 
 
@@ -46,7 +52,8 @@ def read_text(path: str | Path, error: type[SurefootError] = InputError, max_byt
     text = _decode(data).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise error(f"{path} is not a text file")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    # Each conversion of a file's line ends may have added one more carriage return.
+    return re.sub(r"(?<!\r)\r+\n", "\n", text).replace("\r", "\n") if "\r" in text else text
 
 
 def _decode(data: bytes) -> str:
@@ -54,7 +61,7 @@ def _decode(data: bytes) -> str:
     if certain := marked or _ZERO_BYTES.get(tuple(byte == 0 for byte in data[:4])):  # type: ignore[arg-type]
         return data.decode(certain, errors="replace")
     # Editors save as UTF-8 without mending the declaration, and other encodings are rarely valid UTF-8 by chance.
-    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!(?i:utf))([\w.-]+)""", data[:200])
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!(?i:utf|puny|idna))([\w.-]+)""", data[:200])
     for encoding in ("utf-8", declared[1].decode() if declared else "cp1252"):
         try:
             return data.decode(encoding)
@@ -70,11 +77,17 @@ class YamlMapping(dict[Any, Any]):
     lines: dict[Any, int]
 
 
-class _Loader(yaml.SafeLoader):
+class YamlLoader(yaml.SafeLoader):
     """Refuses deep nesting, aliases that multiply or loop, and repeated keys."""
+
+    allows_repeated_keys = False
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
+        if len(text) > LONG_YAML and yaml.__with_libyaml__:
+            events = yaml.CSafeLoader(text)
+            for method in ("check_event", "peek_event", "get_event"):
+                setattr(self, method, getattr(events, method))
         self._depth = 0
         self._values = 0
         self._extents: dict[int, tuple[int, int]] = {}  # values and levels of each finished node, aliases expanded
@@ -92,7 +105,8 @@ class _Loader(yaml.SafeLoader):
         if not is_alias:
             levels = 1 + max((self._extents[id(child)][1] for child in _children(node)), default=0)
             self._extents[id(node)] = self._values - before, levels
-            _refuse_repeated_keys(node)
+            if not self.allows_repeated_keys:
+                _refuse_repeated_keys(node)
         if self._extents[id(node)][1] > MAX_YAML_DEPTH:
             raise _refusal(f"nested deeper than the limit of {MAX_YAML_DEPTH} levels", mark)
         if self._values > MAX_YAML_VALUES:
@@ -100,9 +114,11 @@ class _Loader(yaml.SafeLoader):
         return node
 
     def construct_object(self, node: Any, deep: bool = False) -> Any:
+        if node.tag.endswith((":int", ":float")) and len(node.value) > _LONGEST_NUMBER:
+            raise _refusal(f"a number has at most {_LONGEST_NUMBER} digits", node.start_mark)
         try:
             return super().construct_object(node, deep)
-        except (ValueError, LookupError, AttributeError) as problem:  # PyYAML lets these out for impossible scalars
+        except (ValueError, LookupError, AttributeError, TypeError, OverflowError) as problem:  # impossible scalars
             raise _refusal(f"not a valid value ({problem})", node.start_mark) from None
 
     def construct_located_mapping(self, node: yaml.MappingNode) -> YamlMapping:
@@ -111,10 +127,10 @@ class _Loader(yaml.SafeLoader):
         return mapping
 
 
-_Loader.add_constructor("tag:yaml.org,2002:map", _Loader.construct_located_mapping)
+YamlLoader.add_constructor("tag:yaml.org,2002:map", YamlLoader.construct_located_mapping)
 # YAML 1.1 takes 1e-3 for a string. Nobody means that.
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), list("-+.0123456789")
+YamlLoader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)[eE][-+]?\d+$"), list("-+.0123456789")
 )
 
 
@@ -137,12 +153,13 @@ def _refusal(problem: str, mark: Any) -> yaml.MarkedYAMLError:
     return yaml.MarkedYAMLError(problem=problem, problem_mark=mark)
 
 
-def load_yaml(path: str | Path, error: type[SurefootError] = InputError) -> Any:
+def load_yaml(path: str | Path, error: type[SurefootError] = InputError, loader: type[YamlLoader] = YamlLoader) -> Any:
     """The plain data in a YAML file, or None if it is empty. Every mapping is a `YamlMapping`."""
     # Text copied from a web page has no-break spaces, which YAML would take for letters.
     text = read_text(path, error, MAX_YAML_BYTES).replace("\xa0", " ")
     try:
-        return yaml.load(text, _Loader)
+        with collector_paused():
+            return yaml.load(text, loader)
     except yaml.MarkedYAMLError as problem:
         line = problem.problem_mark.line + 1 if problem.problem_mark else 1
         start = f" ({problem.context}, from line {problem.context_mark.line + 1})" if problem.context_mark else ""
@@ -151,6 +168,27 @@ def load_yaml(path: str | Path, error: type[SurefootError] = InputError) -> Any:
     except yaml.reader.ReaderError as problem:
         line = text.count("\n", 0, problem.position) + 1
         raise error(f"{path}, line {line}: character {problem.character:#x} is not allowed") from None
+
+
+def unquoted(value: Any) -> Any:
+    """The number that a string holds, as when an editor or a converter has quoted it; any other value as it is."""
+    if isinstance(value, str) and value.isascii() and len(value) <= _LONGEST_NUMBER:
+        for kind in (int, float):
+            with suppress(ValueError):
+                return kind(value)
+    return value
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For reading many small objects, which the garbage collector would walk again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def write_text(path: str | Path, text: str, overwrite: bool = False) -> None:

@@ -10,6 +10,7 @@ from surefoot.arrays import Array
 from surefoot.cloth.checks import FARTHEST
 from surefoot.errors import InputError, no_such
 from surefoot.tables import Row, read_table
+from surefoot.text_files import collector_paused
 
 FORMAT_VERSION = 1
 UNITS = {"time": "s", "across": "m", "along": "m", "x": "m", "y": "m", "z": "m"}
@@ -56,6 +57,7 @@ class Tracks:
         return "\n".join(lines) + "\n"
 
 
+@collector_paused()
 def read_tracks(path: str | Path) -> Tracks:
     """Rows may come in any order. A gap is a missing row, or one whose x, y or z is empty or NaN."""
     rows = read_table(path, list(UNITS), ["held", "format_version"], UNITS)
@@ -76,7 +78,7 @@ def read_tracks(path: str | Path) -> Tracks:
     positions = np.full((len(times), len(places), 3), np.nan)
     holds = np.full(positions.shape[:2], "", dtype="U3")
     listed = np.zeros(positions.shape[:2], dtype=bool)
-    for row, cell in zip(rows, zip(frames, points.ravel(), strict=True), strict=True):
+    for row, cell in zip(rows, zip(frames.tolist(), points.ravel().tolist(), strict=True), strict=True):
         if listed[cell]:
             raise row.error("this point appears twice at this time")
         listed[cell], positions[cell], holds[cell] = True, _position(row), _hold(row)
@@ -97,11 +99,11 @@ def read_tracks(path: str | Path) -> Tracks:
     return Tracks(times, places, positions, pinned, on_bar, release_times)
 
 
-def _position(row: Row) -> Array:
-    position = np.array([row.number_or_gap(axis) for axis in "xyz"], dtype=float)
-    if (np.abs(position) > FARTHEST).any():
+def _position(row: Row) -> list[float]:
+    position = [value for value in map(row.number_or_gap, "xyz") if value is not None]
+    if position and max(map(abs, position)) > FARTHEST:
         raise row.error(f"the position is beyond ±{FARTHEST:g} m")
-    return np.full(3, np.nan) if np.isnan(position).any() else position
+    return position if len(position) == 3 else [np.nan] * 3
 
 
 def _hold(row: Row) -> str:

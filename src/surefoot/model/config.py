@@ -13,7 +13,7 @@ from surefoot.errors import ConfigError, no_such
 from surefoot.model.actuators import ACTUATOR_KEYS
 from surefoot.model.settings import Scale, Settings
 from surefoot.model.urdf.description import Description
-from surefoot.text_files import YamlMapping, load_yaml
+from surefoot.text_files import YamlMapping, load_yaml, unquoted
 
 FORMAT_VERSION = 1
 DEFAULT_EXTENSION = 0.93
@@ -32,6 +32,8 @@ _JOINT_RANGES = {
 
 @dataclass(frozen=True, eq=False)
 class FootConfig:
+    """One entry of `feet`."""
+
     link: str
     sole: Array | None
     """Corners x 3 in the link's frame, m."""
@@ -56,16 +58,18 @@ class Config:
     """Where each link, joint and setting is named, by kind and name."""
 
     def where(self, name: str, kind: str = "joint") -> str:
+        """The file and line that name this joint, link or setting."""
         return f"{self.path}, line {self.lines[kind, name]}"
 
     def joint_values(self, key: str) -> dict[str, Any]:
+        """One key of `joints`, by the names of the joints that have it."""
         return {name: values[key] for name, values in self.joints.items() if key in values}
 
     def apply_to(self, description: Description) -> None:
         """Check the names of links and joints, and put the given limits in place of the URDF's."""
         joints = {joint.name: joint for joint in description.movable}
         for kind, name in self.lines:
-            valid = list(description.links if kind == "link" else joints)
+            valid = description.links if kind == "link" else joints
             if kind != "setting" and name not in valid:
                 raise ConfigError(f"{self.where(name, kind)}: {no_such(kind, name, valid)}")
         for name, values in self.joints.items():
@@ -83,6 +87,7 @@ class Config:
                 raise ConfigError(f"{self.where(name)}: joint {name!r} follows {joint.mimic.leader!r}; set that one")
 
     def scaled_settings(self, scale: Scale) -> Settings:
+        """The defaults for a body of this size, with the config's own over them."""
         for name, value in self.settings.items():
             try:
                 Settings.scaled(scale, {name: value})
@@ -107,6 +112,7 @@ def _at(mapping: YamlMapping, key: object) -> Iterator[Any]:
 
 
 def read_config(path: str | Path) -> Config:
+    """Read a YAML config. Names of links and joints are checked later, by `Config.apply_to`."""
     document, config = load_yaml(path, ConfigError), Config(Path(path))
     try:
         if not isinstance(document, YamlMapping) or "format_version" not in document:
@@ -114,10 +120,8 @@ def read_config(path: str | Path) -> Config:
                 _mapping(document, "the config", ("format_version", *_KEYS))
             raise _Problem(f"a config is a mapping that starts with 'format_version: {FORMAT_VERSION}'")
         with _at(document, "format_version") as version:
-            if isinstance(version, str):
-                raise _Problem(f"format_version must be a number, without quotes, not {version!r:.80}")
-            if version != FORMAT_VERSION or isinstance(version, bool):
-                raise _Problem(f"format_version {version!r} is not supported; this release reads {FORMAT_VERSION}")
+            if unquoted(version) != FORMAT_VERSION or isinstance(version, bool):
+                raise _Problem(f"format_version {version!r:.80} is not supported; this release reads {FORMAT_VERSION}")
         for key in _mapping(document, "the config", ("format_version", *_KEYS)):
             with _at(document, key) as value:
                 if value is not None:
@@ -160,7 +164,7 @@ def _read_entry(config: Config, key: str, value: Any, line: int, folder: Path) -
                 config.joints[str(name)] = _joint(entry, str(name))
                 config.lines["joint", str(name)] = value.lines[name]
     elif key == "settings":
-        config.settings = {str(name): setting for name, setting in _mapping(value, key).items()}
+        config.settings = {str(name): unquoted(setting) for name, setting in _mapping(value, key).items()}
         config.lines.update({("setting", str(name)): line for name, line in value.lines.items()})
 
 
@@ -212,6 +216,7 @@ def _name(value: Any, what: str, kinds: Any = int | str) -> str:
 
 
 def _number(value: Any, what: str, low: float, high: float) -> float:
+    value = unquoted(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
         raise _Problem(f"{what} must be a number from {low:g} to {high:g}, not {value!r:.80}")
     return float(value)

@@ -27,9 +27,10 @@ from surefoot.model.urdf.description import Description
 from surefoot.model.urdf.packages import Packages
 from surefoot.model.urdf.reader import read_urdf
 from surefoot.model.urdf.repairs import repair
+from surefoot.model.urdf.units import repair_units
 from surefoot.model.urdf.writer import write_urdf
 from surefoot.model.urdf.xacro_files import expand_xacro
-from surefoot.model.urdf.xml_files import parse_xml, without_declaration
+from surefoot.model.urdf.xml_files import Located, parse_xml, without_declaration
 from surefoot.resources import shipped
 from surefoot.text_files import read_text
 
@@ -42,6 +43,7 @@ def analyse(source: str | Path, config_path: str | Path | None = None) -> dict[s
     """Read, repair and analyse a robot, log its warnings, and give the fields of a `Robot`."""
     config = Config() if config_path is None else read_config(config_path)
     text, description = read_description(source, config)
+    repair_units(description)
     repair(description)
     config.apply_to(description)
     skeleton = Skeleton(description)
@@ -62,9 +64,37 @@ def read_description(source: str | Path, config: Config) -> tuple[str, Descripti
     text = read_text(path, ModelError)
     root = parse_xml(text, path)
     if path.suffix == ".xacro" or any(node.tag.startswith("xacro:") for node in root.iter()):
-        text = expand_xacro(path.absolute(), packages, config.xacro_arguments)
+        try:
+            text = expand_xacro(path.absolute(), packages, config.xacro_arguments)
+        except ModelError as problem:
+            if path.suffix == ".xacro" or not _is_expanded(root):
+                raise
+            return without_declaration(text).lstrip(), _without_leftovers(root, packages, problem)
         root = parse_xml(text, f"{path} as expanded by xacro")
     return without_declaration(text).lstrip(), read_urdf(root, packages)
+
+
+def _is_expanded(root: Located) -> bool:
+    """Whether it has joints of its own, and no link or joint waits for xacro to fill it in."""
+    values = (
+        value
+        for tag in ("link", "joint")
+        for part in root.findall(tag)
+        for node in part.iter()
+        for value in node.attrib.values()
+    )
+    return root.find("joint") is not None and not any("${" in value or "$(arg" in value for value in values)
+
+
+def _without_leftovers(root: Located, packages: Packages, problem: ModelError) -> Description:
+    """URDF parsers pass over elements that they do not know, so published files have some that xacro left behind."""
+    try:
+        description = read_urdf(root, packages)
+    except ModelError:
+        raise problem from None
+    tags = sorted({f"<{node.tag}>" for node in root.iter() if node.tag.startswith("xacro:")})
+    description.warn(f"leftover xacro elements are ignored, because they do not expand ({problem})", tags[:20])
+    return description
 
 
 def _assemble(text: str, skeleton: Skeleton, stance: Stance, config: Config) -> dict[str, Any]:
@@ -103,6 +133,7 @@ def _assemble(text: str, skeleton: Skeleton, stance: Stance, config: Config) -> 
         scale=scale,
         settings=config.scaled_settings(scale),
         warnings=tuple(description.warnings),
+        urgent_warnings=tuple(description.urgent_warnings),
     )
 
 

@@ -53,6 +53,8 @@ class Robot:
     settings: Settings
     warnings: tuple[str, ...]
     """What was repaired or guessed while loading."""
+    urgent_warnings: tuple[str, ...] = ()
+    """Those of them that tell of a guess on which the robot's balance depends."""
 
     @staticmethod
     def load(source: str | Path, config: str | Path | None = None) -> "Robot":

@@ -9,9 +9,11 @@ from surefoot.errors import InputError, no_such
 from surefoot.reaching.score import FRAMES, Cue, Score
 from surefoot.resources import shipped
 from surefoot.tables import Row, read_table
-from surefoot.text_files import YamlMapping, load_yaml
+from surefoot.text_files import YamlMapping, collector_paused, load_yaml, unquoted
 
 FORMAT_VERSION = 1
+MAX_CSV_CUES = 200_000
+"""Enough for the longest score at 50 targets a second."""
 _MOST_MESSAGE_CUES, _LONGEST_MESSAGE = 1000, 200_000
 """A message's JSON is parsed between two ticks of the control loop, well within the watchdog's patience."""
 _CUES_A_TICK = 20
@@ -42,8 +44,9 @@ def load_score(source: str | Path) -> Score:
     if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
         raise InputError(f"{path}: a score is a .yaml or .csv file; save a spreadsheet as CSV")
     units = {"time": "s", **dict.fromkeys(_AXES, "m")}
-    rows = read_table(path, ("time", "link", *_AXES), ("priority", "frame", "action", "format_version"), units)
-    return Score(tuple(map(_csv_cue, rows)))
+    optional = ("priority", "frame", "action", "format_version")
+    with collector_paused():
+        return Score(tuple(map(_csv_cue, read_table(path, ("time", "link", *_AXES), optional, units, MAX_CSV_CUES))))
 
 
 def score_to_message(score: Score) -> str:
@@ -98,8 +101,8 @@ def _csv_cue(row: Row) -> Cue:
 
 def _document_cues(source: str, document: Any) -> Iterator[Cue]:
     _check_keys(source, source, document, ("format_version", "targets"), ("frame",))
-    _check_version(_at_key(source, document, "format_version"), document["format_version"])
-    frame, targets = document.get("frame", "odom"), document["targets"]
+    _check_version(_at_key(source, document, "format_version"), unquoted(document["format_version"]))
+    frame, targets = _keyword(document.get("frame", "odom")), document["targets"]
     if frame not in FRAMES:
         raise InputError(f"{_at_key(source, document, 'frame')}: {no_such('frame', frame, FRAMES)}")
     if not isinstance(targets, list) or not targets:
@@ -113,12 +116,19 @@ def _document_cue(source: str, number: int, target: Any, frame: str) -> Cue:
     _check_keys(
         source if lines else place, place, target, ("time", "link"), ("position", "priority", "frame", "action")
     )
-    time, link, position = target["time"], target["link"], target.get("position")
+    time, link, position = unquoted(target["time"]), target["link"], target.get("position")
+    if isinstance(position, list) and len(position) == len(_AXES):
+        position = [unquoted(coordinate) for coordinate in position]
     if not isinstance(link, str):
         raise InputError(f"{place}: link must be a name, not {link!r:.40}; put it in quotes")
-    if not _is_release(place, target.get("action", "reach"), position is not None) and position is None:
+    if not _is_release(place, _keyword(target.get("action", "reach")), position is not None) and position is None:
         raise InputError(f"{place}: position is missing")
-    return Cue(place, time, link.strip(), position, target.get("priority", 1), target.get("frame", frame))
+    priority = unquoted(target.get("priority", 1))
+    return Cue(place, time, link.strip(), position, priority, _keyword(target.get("frame", frame)))
+
+
+def _keyword(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
 
 
 def _check_keys(source: str, place: str, mapping: Any, required: tuple[str, ...], optional: tuple[str, ...]) -> None:

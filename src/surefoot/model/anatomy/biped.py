@@ -10,16 +10,19 @@ from surefoot.model.anatomy.legs import Leg, analyse_leg
 from surefoot.model.anatomy.limbs import Limbs
 from surefoot.model.anatomy.posing import fit_pose, settle_followers
 from surefoot.model.anatomy.skeleton import Skeleton, rejection
-from surefoot.model.anatomy.soles import Sole, find_sole, foot_shapes, given_sole, shape_points, turned
+from surefoot.model.anatomy.soles import Sole, check_foot_size, find_sole, foot_shapes, given_sole, shape_points, turned
 from surefoot.model.anatomy.stance import Stance
 from surefoot.model.config import Config
 
 SOLE_GAP = 0.09
 """The least room between the soles, as a part of the leg's length."""
 MAX_TILT = 0.02
+SOLE_MISMATCH = 0.12
+"""By how much the soles' lengths or widths may differ, as a part of the larger. Mirrored meshes differ by a few %."""
 
 
 def biped_stance(skeleton: Skeleton, limbs: Limbs, config: Config) -> Stance:
+    """Find the legs' parts and the soles, and leave the skeleton posed in the stance."""
     axes, legs, soles = _legs_and_soles(skeleton, limbs, config)
     leg_length = legs[0].reach
     arms = find_arms(skeleton, limbs.others, axes, leg_length)
@@ -58,6 +61,8 @@ def _legs_and_soles(skeleton: Skeleton, limbs: Limbs, config: Config) -> tuple[A
     shapes = [foot_shapes(skeleton, chain[-1]) for chain in pair]
     points = [shape_points(group, up) for group in shapes]
     given = [index for index, foot in enumerate(config.feet) if foot.sole is not None]
+    for index in {0, 1} - set(given):
+        check_foot_size(links[index], shapes[index], points[index], legs[index].reach)
     for index in given:
         frame = skeleton.link_placement(links[index])
         points[index] = config.feet[index].sole @ frame.rotation.T + frame.translation
@@ -159,5 +164,9 @@ def _check(skeleton: Skeleton, soles: list[Sole], axes: Array, leg_length: float
     both = np.vstack([left, right])
     if (both.min(axis=0)[:2] >= 0).any() or (both.max(axis=0)[:2] <= 0).any() or both[0, 2] >= 0:
         raise ModelError(f"no stance found: the centre of mass cannot be brought above the soles; {advice}")
+    sizes = np.array([np.ptp(corners[:, :2], axis=0) for corners in (left, right)])
+    if (np.ptp(sizes, axis=0) > SOLE_MISMATCH * np.maximum(sizes.max(axis=0), 0.3 * sizes.max())).any():
+        measured = [f"{sole.link} {x:.3f} x {y:.3f} m" for sole, (x, y) in zip(soles, sizes, strict=True)]
+        skeleton.description.warn("the left and right soles differ in size", measured, urgent=True)
     if left[:, 1].min() <= right[:, 1].max():
         skeleton.description.warn("the soles overlap in the stance", [sole.link for sole in soles])

@@ -6,7 +6,7 @@ import pinocchio as pin
 from surefoot.model.anatomy.skeleton import Skeleton
 from surefoot.model.anatomy.soles import Sole
 from surefoot.model.urdf.description import Shape
-from surefoot.model.urdf.shapes import as_primitive, is_portable, is_readable
+from surefoot.model.urdf.shapes import as_primitive, is_portable, is_readable, why_unreadable
 
 STUD_RADIUS = 0.03
 """As a part of the sole's length."""
@@ -15,11 +15,14 @@ STUD_RADIUS = 0.03
 def make_portable(skeleton: Skeleton, soles: list[Sole]) -> None:
     """A mesh that MuJoCo cannot read becomes a box. A foot with such a mesh, or none, gets studs on its sole."""
     links = skeleton.description.links
-    unreadable = {str(shape.mesh) for link in links.values() for shape in link.collisions if not is_readable(shape)}
-    skeleton.description.warn("mesh files could not be read and are left out", sorted(unreadable))
+    collisions = (shape for link in links.values() for shape in link.collisions)
+    unreadable = {shape.mesh for shape in collisions if shape.mesh and not is_readable(shape)}
+    skeleton.description.warn(
+        "mesh files could not be read and are left out", [*map(why_unreadable, sorted(unreadable))]
+    )
     for link in links.values():
         link.collisions = [shape for shape in link.collisions if is_readable(shape)]
-        link.visuals = [shape for shape in link.visuals if str(shape.mesh) not in unreadable]
+        link.visuals = [shape for shape in link.visuals if shape.mesh not in unreadable]
     for sole in soles:
         foot = [links[name] for name in skeleton.links_of(skeleton.subtree(sole.body))]
         shapes = [shape for link in foot for shape in link.collisions]

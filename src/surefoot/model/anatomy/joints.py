@@ -61,7 +61,9 @@ def fill_limits(skeleton: Skeleton, stance: Stance, scale: Scale, config: Config
             faults["speed limit is zero or a placeholder"].append(joint.name)
             joint.speed = 5 * scale.omega * scale.leg_length / lever
     for fault, names in faults.items():
-        skeleton.description.warn(f"the {fault}, so one for the robot's size is used until 'joints' sets it", names)
+        urgent = any(skeleton.index[name] in bearing for name in names)
+        what = f"the {fault}, so one for the robot's size is used until 'joints' sets it"
+        skeleton.description.warn(what, names, urgent)
 
 
 def _is_placeholder(effort: float, body_effort: float) -> bool:

@@ -12,16 +12,22 @@ from surefoot.model.anatomy.axes import rotation_to_odom
 from surefoot.model.anatomy.polygons import inner_rectangle, long_axis, outline
 from surefoot.model.anatomy.skeleton import Skeleton, rejection, unit
 from surefoot.model.urdf.description import Shape
-from surefoot.model.urdf.shapes import is_readable, surface_points
+from surefoot.model.urdf.shapes import is_readable, mesh_vertices, surface_points, why_unreadable
+from surefoot.model.urdf.units import likely_mesh_scale
 
 MAX_PITCH = np.radians(50)
 MAX_ROLL = np.radians(30)
 FLATNESS = 0.012
 """Points this near the floor count as touching it, as a part of the foot's length."""
+SMALLEST_FOOT, USUAL_FOOT, LARGEST_FOOT = 0.06, 0.33, 1.8
+"""A foot's length over its leg's. Public bipeds have 0.2 to 0.8."""
+MAX_FOOT_VERTICES = 3_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Sole:
+    """The face on which a foot stands: a polygon in the x-y plane of the sole frame, or a ball of `radius`."""
+
     link: str
     body: int
     placement: pin.SE3
@@ -30,9 +36,11 @@ class Sole:
     radius: float = 0.0
 
     def frame(self, skeleton: Skeleton) -> pin.SE3:
+        """The sole frame in the root link's, at the skeleton's pose."""
         return skeleton.placement(self.body) * self.placement
 
     def corners(self, skeleton: Skeleton) -> Array:
+        """Corners x 3 in the root link's frame, at the skeleton's pose."""
         frame = self.frame(skeleton)
         return self.polygon @ frame.rotation[:, :2].T + frame.translation
 
@@ -52,14 +60,29 @@ def foot_shapes(skeleton: Skeleton, body: int) -> list[Shape]:
     return []
 
 
+def check_foot_size(link: str, shapes: list[Shape], points: Array, leg_length: float) -> None:
+    """Refuse a foot whose points are out of all proportion to its leg, naming the mesh and the likely scale."""
+    extent = float(np.ptp(points, axis=0).max()) if len(points) else 0.0
+    meshes = ", ".join(sorted({shape.mesh.name for shape in shapes if shape.mesh}))
+    if meshes and extent > 0 and not SMALLEST_FOOT < extent / leg_length < LARGEST_FOOT:
+        factor, cause = likely_mesh_scale(extent, USUAL_FOOT * leg_length)
+        raise ModelError(
+            f"foot {link!r} is {extent:.3g} m long on a leg of {leg_length:.3g} m: its mesh {meshes} seems to be "
+            f"{cause}; multiply its scale by {factor:.4g}"
+        )
+
+
 def shape_points(shapes: list[Shape], up: Array) -> Array:
+    """Points x 3 that include all with which these shapes can touch a floor."""
+    if sum(len(mesh_vertices(shape.mesh)) for shape in shapes if shape.mesh) > MAX_FOOT_VERTICES:
+        raise ModelError(f"a foot's meshes have more than the limit of {MAX_FOOT_VERTICES} vertices; simplify them")
     return np.vstack([np.zeros((0, 3)), *(surface_points(shape, -up) for shape in shapes)])
 
 
 def find_sole(skeleton: Skeleton, link: str, shapes: list[Shape], axes: Array) -> Sole:
     """The largest face that looks roughly down. The rows of `axes` are forward, left and up."""
     if not shapes:
-        raise _no_sole(link, "has no collision or visual shape that could be read")
+        raise _no_sole(link, f"has no collision or visual shape that could be read{_lost_meshes(skeleton, link)}")
     up = axes[2]
     for _ in range(4):  # where a round shape touches depends on the answer
         points = shape_points(shapes, up)
@@ -142,6 +165,13 @@ def _largest_face(points: Array, least_area: float) -> Array | None:
         return None
     scores = face_areas * normals[largest, 2] ** 4
     return normals[largest[np.argmax(scores > 0.9 * scores.max())]]
+
+
+def _lost_meshes(skeleton: Skeleton, link: str) -> str:
+    links = [skeleton.description.links[name] for name in skeleton.links_of(skeleton.subtree(skeleton.body_of(link)))]
+    broken = {shape.mesh for part in links for shape in (*part.collisions, *part.visuals) if shape.mesh}
+    causes = [f"; not found: {mesh}" for part in links for mesh in part.missing_meshes]
+    return "".join([*causes, *(f"; not readable: {why_unreadable(mesh)}" for mesh in sorted(broken))][:4])
 
 
 def _no_sole(link: str, why: str) -> ModelError:

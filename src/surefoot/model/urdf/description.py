@@ -11,6 +11,8 @@ from surefoot.arrays import Array
 
 @dataclass(eq=False)
 class Shape:
+    """A collision or visual shape, placed in its link's frame."""
+
     kind: str
     """box, sphere, cylinder or mesh."""
     origin: pin.SE3
@@ -22,6 +24,8 @@ class Shape:
 
 @dataclass(eq=False)
 class Link:
+    """A rigid body."""
+
     name: str
     mass: float
     centre: Array
@@ -29,10 +33,14 @@ class Link:
     """3 x 3, about the centre of mass, in the link's axes."""
     collisions: list[Shape]
     visuals: list[Shape]
+    missing_meshes: list[str] = field(default_factory=list)
+    """For each mesh that was not found, its name and where it was sought."""
 
 
 @dataclass(frozen=True)
 class Mimic:
+    """The joint's position is `multiplier` times its leader's, plus `offset`."""
+
     leader: str
     multiplier: float
     offset: float
@@ -40,6 +48,8 @@ class Mimic:
 
 @dataclass(eq=False)
 class Joint:
+    """What joins a child link to its parent. `origin` is in the parent's frame and `axis` in the child's."""
+
     name: str
     kind: str
     parent: str
@@ -62,6 +72,8 @@ class Joint:
 
 @dataclass(eq=False)
 class Description:
+    """A robot as its URDF describes it. The repairs change it in place."""
+
     name: str
     root: str
     links: dict[str, Link]
@@ -70,12 +82,21 @@ class Description:
     simulated_imus: list[str]
     """The links to which a <gazebo> block gives an IMU."""
     warnings: list[str] = field(default_factory=list)
+    urgent_warnings: list[str] = field(default_factory=list)
+    """Those of the warnings that tell of a guess on which the robot's balance depends."""
 
     @property
     def movable(self) -> list[Joint]:
+        """The joints that are not fixed."""
         return [joint for joint in self.joints if joint.kind != "fixed"]
 
-    def warn(self, what: str, names: list[str]) -> None:
+    def warn(self, what: str, names: list[str], urgent: bool = False) -> None:
         """Record one warning for all the joints or links that it concerns, if there are any."""
         if names:
-            self.warnings.append(f"{what}: {', '.join(names)}")
+            self.warn_once(f"{what}: {', '.join(names)}", urgent)
+
+    def warn_once(self, warning: str, urgent: bool = False) -> None:
+        """Record a warning about the whole robot."""
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+            self.urgent_warnings += [warning] if urgent else []

@@ -1,6 +1,7 @@
 """From URDF text to a Description. Every error carries its line."""
 
 from collections import defaultdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,11 @@ from surefoot.model.urdf.packages import Packages
 
 MAX_LINKS = 5000
 MAX_MOVABLE_JOINTS = 500
+MAX_SHAPES = 12_000
+MAX_MESH_FILES = 3000
 MAX_MAGNITUDE = 1e6
+MAX_INERTIA = 1e15
+"""Enough for one in g mm², which is converted later."""
 
 _JOINT_KINDS = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar")
 _INERTIA_KEYS = ("ixx", "ixy", "ixz", "ixy", "iyy", "iyz", "ixz", "iyz", "izz")
@@ -22,11 +27,16 @@ Node = Any  # an xml_files.Located, which ElementTree's searches do not say they
 
 
 def read_urdf(robot: Node, packages: Packages) -> Description:
+    """The links and joints under a `<robot>` element, as they are written."""
     if robot.tag != "robot":
         raise ModelError(f"{robot.where}: a URDF starts with <robot>, not <{robot.tag}>")
     link_nodes, joint_nodes = _by_name(robot, "link"), _by_name(robot, "joint")
     if not 0 < len(link_nodes) <= MAX_LINKS:
         raise ModelError(f"{robot.where}: the robot has {len(link_nodes)} links; it needs from 1 to {MAX_LINKS}")
+    if len(joint_nodes) > MAX_LINKS:
+        raise ModelError(f"{robot.where}: more than the limit of {MAX_LINKS} joints")
+    if len(robot.findall("link/collision")) + len(robot.findall("link/visual")) > MAX_SHAPES:
+        raise ModelError(f"{robot.where}: more than the limit of {MAX_SHAPES} collision and visual shapes")
     shapes = _ShapeReader(robot, packages)
     links = {name: _link(node, shapes) for name, node in link_nodes.items()}
     root, joints = _as_tree(links, [_joint(node, links) for node in joint_nodes.values()], joint_nodes)
@@ -36,10 +46,21 @@ def read_urdf(robot: Node, packages: Packages) -> Description:
     if len(description.movable) > MAX_MOVABLE_JOINTS:
         raise ModelError(f"{robot.where}: more than the limit of {MAX_MOVABLE_JOINTS} movable joints")
     if shapes.missing:
-        description.warnings.append(
-            f"{len(shapes.missing)} mesh files were not found and are left out, such as {min(shapes.missing)}"
+        example = shapes.missing[min(shapes.missing)]
+        description.warn_once(f"{len(shapes.missing)} mesh files were not found and are left out, such as {example}")
+    if shapes.moved:
+        reference = min(shapes.moved)
+        description.warn_once(
+            f"{len(shapes.moved)} mesh files are not where the URDF says, and were found by name, "
+            f"such as {reference} at {shapes.moved[reference]}"
         )
+    turned = [name for name, node in joint_nodes.items() if _looks_like_degrees(node.find("origin"))]
+    description.warn("'rpy' seems to be in degrees, but is read as radians, as everywhere", turned, urgent=True)
     return description
+
+
+def _looks_like_degrees(origin: Node) -> bool:
+    return any(abs(angle) >= 15 and angle % 5 == 0 for angle in _numbers(origin, "rpy", 0, 0, 0).tolist())
 
 
 def _by_name(robot: Node, tag: str) -> dict[str, Node]:
@@ -86,12 +107,34 @@ class _ShapeReader:
     def __init__(self, robot: Node, packages: Packages) -> None:
         self._packages = packages
         self._colours = {node.get("name"): node.find("color") for node in robot.findall(".//material[color]")}
-        self.missing: set[str] = set()
+        self._files: dict[str, Path | None] = {}
+        self.missing: dict[str, str] = {}
+        self.moved: dict[str, Path] = {}
 
     def read(self, link: Node, tag: str) -> list[Shape]:
         found = [(node, form) for node in link.findall(tag) for form in node.findall("geometry/*")[:1]]
         shapes = [self._shape(node, form) for node, form in found]
         return [shape for shape in shapes if shape and (shape.size != 0).all()]
+
+    def missing_of(self, link: Node) -> list[str]:
+        references = dict.fromkeys(node.get("filename", "") for node in link.iter("mesh"))
+        return [self.missing[reference] for reference in references if reference in self.missing]
+
+    def _find(self, reference: str) -> Path | None:
+        if reference not in self._files:
+            if len(self._files) >= MAX_MESH_FILES:
+                raise ModelError(f"the URDF names more than the limit of {MAX_MESH_FILES} mesh files")
+            self._files[reference] = self._packages.resolve(reference) or self._search(reference)
+        return self._files[reference]
+
+    def _search(self, reference: str) -> Path | None:
+        matches = self._packages.search(reference)
+        if len(matches) == 1:
+            self.moved[reference] = matches[0]
+            return matches[0]
+        several = f"; it could be any of {', '.join(map(str, matches[:4]))}" if matches else ""
+        self.missing[reference] = f"{reference:.300} ({self._packages.searched(reference)}{several})"
+        return None
 
     def _shape(self, node: Node, form: Node) -> Shape | None:
         shape = Shape(form.tag, _origin(node), np.full(3, 2 * abs(_number(form, "radius"))))
@@ -100,9 +143,8 @@ class _ShapeReader:
         elif form.tag in ("cylinder", "capsule"):
             shape.kind, shape.size[2] = "cylinder", abs(_number(form, "length"))
         elif form.tag == "mesh":
-            shape.size, shape.mesh = _numbers(form, "scale", 1, 1, 1), self._packages.resolve(form.get("filename", ""))
+            shape.size, shape.mesh = _numbers(form, "scale", 1, 1, 1), self._find(form.get("filename", ""))
             if shape.mesh is None:
-                self.missing.add(form.get("filename", ""))
                 return None
         elif form.tag != "sphere":
             raise ModelError(f"{form.where}: {no_such('shape', form.tag, ('box', 'cylinder', 'sphere', 'mesh'))}")
@@ -115,7 +157,7 @@ class _ShapeReader:
 
 def _link(node: Node, shapes: _ShapeReader) -> Link:
     frame, moments = _origin(node.find("inertial")), node.find("inertial/inertia")
-    inertia = np.array([_number(moments, key) for key in _INERTIA_KEYS]).reshape(3, 3)
+    inertia = np.array([_numbers(moments, key, 0, limit=MAX_INERTIA) for key in _INERTIA_KEYS]).reshape(3, 3)
     return Link(
         name=node.get("name"),
         mass=_number(node.find("inertial/mass"), "value"),
@@ -123,6 +165,7 @@ def _link(node: Node, shapes: _ShapeReader) -> Link:
         inertia=frame.rotation @ inertia @ frame.rotation.T,
         collisions=shapes.read(node, "collision"),
         visuals=shapes.read(node, "visual"),
+        missing_meshes=shapes.missing_of(node),
     )
 
 
@@ -180,7 +223,8 @@ def _as_tree(links: dict[str, Link], joints: list[Joint], nodes: dict[str, Node]
     while pending:
         ordered.append(pending.pop())
         pending += below[ordered[-1].child][::-1]
-    for joint in sorted(set(joints) - set(ordered), key=joints.index)[:1]:
+    reached = set(ordered)
+    for joint in (joint for joint in joints if joint not in reached):
         raise ModelError(f"{nodes[joint.name].where}: joint {joint.name!r} is part of a loop, or hangs from one")
     for name in set(roots) - set(joined):
         del links[name]

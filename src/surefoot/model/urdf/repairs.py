@@ -107,7 +107,7 @@ def _repair_inertias(description: Description) -> None:
     for name in (description.root, *(joint.child for joint in description.movable)):
         if body_mass[name] < 1e-6 * total:
             links[name].mass = 1e-5 * total
-            links[name].inertia = _ball_inertia(links[name].mass) * np.eye(3)
+            links[name].inertia = ball_inertia(links[name].mass) * np.eye(3)
 
 
 def _mend_inertia(link: Link) -> bool:
@@ -117,37 +117,53 @@ def _mend_inertia(link: Link) -> bool:
         link.mass, link.inertia = 0.0, np.zeros((3, 3))
         return was_negative
     moments, axes = np.linalg.eigh(link.inertia)
-    floor = 1e-3 * _ball_inertia(link.mass)
+    floor = 1e-3 * ball_inertia(link.mass)
     if moments[0] >= floor and moments[0] + moments[1] >= moments[2] * (1 + 1e-9):
         return False
     was_possible = moments[0] > 0 and moments[0] + moments[1] >= moments[2] * (1 - 1e-3)
-    moments = np.sort(np.where(moments < floor, _ball_inertia(link.mass), moments))
+    moments = np.sort(np.where(moments < floor, ball_inertia(link.mass), moments))
     moments[:2] += max(0.0, moments[2] * (1 + 1e-6) - moments[0] - moments[1]) / 2
     link.inertia = axes @ np.diag(moments) @ axes.T
     return not was_possible
 
 
-def _ball_inertia(mass: float) -> float:
+def ball_inertia(mass: float) -> float:
+    """The moment of inertia of a ball of water, kg m²."""
     return max(_LEAST_INERTIA, 0.4 * mass * (3 * mass / (4 * pi * _DENSITY)) ** (2 / 3))
 
 
 def _repair_mesh_axes(description: Description) -> None:
-    """Viewers disagree on whether to turn a COLLADA mesh that declares y up. Centres of mass tell what was meant."""
+    """rviz2 and Gazebo ignore a COLLADA mesh's y up, and other viewers obey it. Inertias tell what was meant."""
     links = description.links.values()
-    samples = [(link, shape) for link in links if link.mass > 0 for shape in (link.collisions or link.visuals)[:1]]
-    misses = np.array(
-        [
-            [np.linalg.norm(as_primitive(s).origin.translation - link.centre) for s in (shape, _turned_z_up(shape))]
-            for link, shape in samples
-            if declares_y_up(shape) and is_readable(shape)
-        ]
-    )
-    if len(misses) >= 3 and misses[:, 1].sum() < 0.6 * misses[:, 0].sum():
-        description.warnings.append(
-            "the COLLADA meshes that declare y up fit their links only when turned, so they are"
+    samples = [
+        (link, shape)
+        for link in links
+        for shape in (link.collisions or link.visuals)[:1]
+        if link.mass > 0 and declares_y_up(shape) and is_readable(shape)
+    ]
+    # Samples x (as drawn, turned) x (place, proportions).
+    misfits = np.array([[_misfit(link, shape), _misfit(link, _turned_z_up(shape))] for link, shape in samples])
+    if not samples:
+        return
+    (place, proportions), (turned_place, turned_proportions) = misfits.sum(axis=0)
+    is_alone = all(len(link.collisions or link.visuals) == 1 for link, _ in samples)
+    if (len(samples) >= 3 and turned_place < 0.6 * place) or (
+        is_alone and turned_place + turned_proportions < 0.6 * (place + proportions)
+    ):
+        description.warn_once(
+            "the COLLADA meshes that declare y up fit their links only when turned, so they are; "
+            "rviz2 and Gazebo show the URDF's own unturned"
         )
         for shapes in (group for link in links for group in (link.collisions, link.visuals)):
             shapes[:] = [_turned_z_up(shape) if declares_y_up(shape) else shape for shape in shapes]
+
+
+def _misfit(link: Link, shape: Shape) -> tuple[float, float]:
+    """How far a shape's box is from the link's centre of mass, and its half sizes from the inertia's, m."""
+    box = as_primitive(shape)
+    moments = np.diag(box.origin.rotation.T @ link.inertia @ box.origin.rotation)
+    half_sizes = np.sqrt(np.maximum(1.5 * (moments.sum() - 2 * moments) / link.mass, 0.0))
+    return float(np.linalg.norm(box.origin.translation - link.centre)), float(np.linalg.norm(box.size / 2 - half_sizes))
 
 
 def _turned_z_up(shape: Shape) -> Shape:

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from surefoot.errors import ModelError
+from surefoot.text_files import collector_paused
 
 MAX_DEPTH = 100
 MAX_ELEMENTS = 200_000
@@ -47,9 +48,15 @@ def parse_xml(text: str, source: str | Path) -> Located:
     def refuse_entity(name: str, *_: object) -> None:
         raise ModelError(f"{where()}: entity definitions such as {name!r} are not supported; use a xacro property")
 
+    def refuse_default(tag: str, attribute: str, _kind: str, default: str | None, _required: int) -> None:
+        if default is not None:  # it would be copied into every such element
+            raise ModelError(f"{where()}: <!ATTLIST> defaults, as for {attribute!r} of <{tag}>, are not supported")
+
+    parser.AttlistDeclHandler = refuse_default
     parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = start, end, refuse_entity
     try:
-        parser.Parse(without_declaration(text), True)
+        with collector_paused():
+            parser.Parse(without_declaration(text), True)
     except expat.ExpatError as problem:
         raise ModelError(f"{source}, line {problem.lineno}: not valid XML: {expat.ErrorString(problem.code)}") from None
     return builder.close()  # type: ignore[return-value]
