@@ -13,6 +13,9 @@ from surefoot.cli.main import main
         (["humanoid", "-p", "steping:=false"], "did you mean 'stepping'"),
         (["humanoid", "-p", "stepping"], "NAME:=VALUE"),
         (["humanoid", "-p", "cmd_vel_timeout:=soon"], "must be a number"),
+        (["humanoid", "--plant", "missing.xml"], "missing.xml' is not a file"),
+        (["humanoid", "--plant", "missing.xml", "--sim", "rigid"], "needs the simulator 'mujoco'"),
+        (["humanoid", "--conditions", "real", "--sim", "none"], "choose a simulator"),
         (["humanoid", "--rviz"], "rviz2 was not found"),
     ],
 )

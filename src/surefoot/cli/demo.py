@@ -6,13 +6,14 @@ import os
 import sys
 import time
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
 
 from surefoot.errors import InputError
 from surefoot.evaluation.examples import robot_source
-from surefoot.evaluation.options import ROBOT_HELP
+from surefoot.evaluation.options import ROBOT_HELP, add_conditions, chosen_conditions
 from surefoot.evaluation.output import file_stem, write_new_file
 from surefoot.evaluation.recording import Recording
 from surefoot.evaluation.reports.demo import demo_report, episodes, outcome
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--robot", default="humanoid", help=f'"centipede", {ROBOT_HELP}')
     parser.add_argument("--config", help="the robot's YAML config")
     parser.add_argument("--sim", choices=PLANTS, default="mujoco", help="the simulator (default: %(default)s)")
+    add_conditions(parser)
     parser.add_argument("--scenario", help=f"one of {', '.join(SCENARIOS)} (default: the first that fits the robot)")
     parser.add_argument("--headless", action="store_true", help="open no viewer, even where there is a screen")
     parser.add_argument("--layout", choices=LAYOUTS, default=LAYOUTS[0], help="whether the four nodes share a process")
@@ -48,6 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     robot = Robot.load(source, arguments.config)
     logging.getLogger("surefoot.model").setLevel(logging.ERROR)  # our node loads it again; one telling is enough
     scenario = make_scenario(arguments.scenario, robot)
+    scenario = replace(scenario, conditions=chosen_conditions(arguments, scenario.conditions))
     options = Options(
         source, arguments.config or "", layout=arguments.layout, parameters={"stepping": scenario.stepping}
     )
@@ -63,7 +66,8 @@ def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: s
     from surefoot.ros.clients.remote import controller_over_topics  # the rest of the command works without ROS
 
     with ExitStack() as stack:
-        print(f"{robot.name} {scenario.summary}.\nStarting the nodes; the first run also compiles them...", flush=True)
+        print(f"{robot.name} {scenario.summary}, under {scenario.conditions.summary}.")
+        print("Starting the nodes; the first run also compiles them...", flush=True)
         viewer = None if headless else stack.enter_context(Viewer(robot))
         # The plant comes first: nodes that had to wait for it would report its topics as silent.
         plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))

@@ -6,13 +6,15 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from surefoot.errors import SurefootError
+from surefoot.errors import InputError, SurefootError
 from surefoot.evaluation.examples import example_urdfs, is_humanoid
-from surefoot.evaluation.options import ROBOT_HELP, add_jobs, load_biped
+from surefoot.evaluation.options import ROBOT_HELP, add_conditions, add_jobs, chosen_conditions, load_biped
 from surefoot.evaluation.output import markdown_table
 from surefoot.evaluation.trials import TRIALS, Outcome
 from surefoot.evaluation.workers import local_workers
 from surefoot.model.robot import Robot
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import check_model_file
 
 logger = logging.getLogger(__name__)
 
@@ -22,15 +24,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "robots", nargs="*", metavar="ROBOT", help=f"{ROBOT_HELP} (default: the humanoid and all of that package's)"
     )
     parser.add_argument("--config", help="a YAML config, for each of the robots")
+    add_conditions(parser)
     add_jobs(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """0 if every robot passes every trial, else 1."""
+    conditions = chosen_conditions(arguments)
+    if arguments.plant:
+        if len(set(arguments.robots)) != 1:
+            raise InputError("--plant is the model of one robot: name that robot, and no other")
+        check_model_file("mujoco", load_biped(arguments.robots[0], arguments.config), arguments.plant)
     sources = list(dict.fromkeys(arguments.robots or _default_robots()))
-    rows, notes, passed = [], [], True
+    rows, notes, passed = [], [f"Under {conditions.summary}."], True
     with local_workers(arguments.jobs) as workers:
-        jobs = [workers.submit(_try_robot, source, arguments.config) for source in sources]
+        jobs = [workers.submit(_try_robot, source, arguments.config, conditions) for source in sources]
         for source, job in zip(sources, tqdm(jobs, unit="robot", leave=False), strict=True):
             name = Path(source).stem
             try:
@@ -55,14 +63,14 @@ def _default_robots() -> list[str]:
     return ["humanoid", *(str(path) for path in examples if is_humanoid(path))]
 
 
-def _try_robot(source: str, config: str | None) -> tuple[float, int, list[Outcome]]:
+def _try_robot(source: str, config: str | None, conditions: Conditions) -> tuple[float, int, list[Outcome]]:
     """The robot's mass, joint count and outcomes."""
     robot = load_biped(source, config)
-    return robot.scale.mass, len(robot.joint_names), [_try(name, robot) for name in TRIALS]
+    return robot.scale.mass, len(robot.joint_names), [_try(name, robot, conditions) for name in TRIALS]
 
 
-def _try(trial: str, robot: Robot) -> Outcome:
+def _try(trial: str, robot: Robot, conditions: Conditions) -> Outcome:
     try:
-        return TRIALS[trial](robot)
+        return TRIALS[trial](robot, conditions)
     except Exception as error:  # one robot's crash is a row of the table, not its end
         return Outcome(False, f"{type(error).__name__}: {error}")

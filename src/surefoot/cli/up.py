@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from surefoot.errors import InputError, no_such
 from surefoot.evaluation.examples import robot_source
+from surefoot.evaluation.options import add_conditions
 from surefoot.model.robot import Robot
 from surefoot.ros.drivers.ros2_control import INTERFACES
 from surefoot.ros.launch.graph import DRIVERS, LAYOUTS, SIMULATORS, Options, Value, describe, node_class
@@ -16,6 +17,7 @@ from surefoot.ros.launch.layout import rviz_command
 from surefoot.ros.launch.running import RunningGraph, require_ros
 from surefoot.ros.launch.stopping import StopRequest
 from surefoot.ros.nodes.parameters import PRIORITY
+from surefoot.sim.plant import check_model_file
 
 WATCH_PERIOD = 0.05
 
@@ -24,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("robot", help="a shipped robot's name, or a .urdf or .xacro file")
     parser.add_argument("--config", default="", help="the robot's YAML config")
     parser.add_argument("--sim", choices=SIMULATORS, default=SIMULATORS[0], help="none is for hardware")
+    add_conditions(parser)
     parser.add_argument("--use-sim-time", action="store_true", help="time comes from the clock topic")
     parser.add_argument("--autostart", action="store_true", help="balance at once, without the enable service")
     parser.add_argument(
@@ -44,7 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     require_ros()
     options = _options(arguments)
-    Robot.load(options.robot, options.config or None)  # a bad model is then one message, not one from each node
+    # A bad model is then one message, not one from each node.
+    check_model_file(options.sim, Robot.load(options.robot, options.config or None), options.plant)
     rviz = rviz_command(options) if options.rviz else None
     stop = StopRequest(interrupts=False)
     with ExitStack() as cleanup:
@@ -64,6 +68,7 @@ def _options(arguments: argparse.Namespace) -> Options:
     flags = ("config", "sim", "namespace", "use_sim_time", "autostart", "layout", "rviz", "headless", "driver")
     options = Options(robot_source(arguments.robot), **{name: getattr(arguments, name) for name in flags})
     options = replace(options, cloth=arguments.cloth, allow_network=arguments.allow_network)
+    options = replace(options, conditions=arguments.conditions, plant=arguments.plant)
     parameters: dict[str, Value] = {"interface": arguments.interface}
     if arguments.param:
         nodes = [node for process in describe(options) for node in process.nodes]

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from surefoot.errors import InputError, no_such
 from surefoot.sim.ground import Ground
 
 NAMES = ("ideal", "real")
+_REAL: dict[str, Any] = {"delay": 0.01, "flawed": True, "payload": 0.08, "self_collision": True}
 
 _RANGES = {
     "physics_step": (1e-5, 0.01),
@@ -65,7 +67,7 @@ class Conditions:
     @staticmethod
     def real(seed: int = 0, **changes: Any) -> "Conditions":
         """The flaws of real hardware, all at once."""
-        return replace(Conditions(delay=0.01, seed=seed, flawed=True, payload=0.08, self_collision=True), **changes)
+        return Conditions(seed=seed, **_REAL | changes)
 
     @staticmethod
     def named(name: str, seed: int = 0, **changes: Any) -> "Conditions":
@@ -73,6 +75,15 @@ class Conditions:
         if name not in NAMES:
             raise InputError(no_such("conditions", name, NAMES))
         return Conditions.real(seed, **changes) if name == "real" else Conditions(seed=seed, **changes)
+
+    def made_real(self) -> "Conditions":
+        """The same ground, seed and model, with the flaws of real hardware."""
+        return replace(self, **_REAL)
+
+    @property
+    def summary(self) -> str:
+        """For a report: which conditions these are, and whose model."""
+        return f"{self.name} conditions" + (f", on the model {Path(self.model_file).name}" if self.model_file else "")
 
     @property
     def name(self) -> str:

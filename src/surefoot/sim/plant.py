@@ -72,3 +72,9 @@ def make_plant(name: str, robot: Robot, conditions: Conditions | None = None) ->
         raise InputError(f"a maker's MJCF needs the simulator 'mujoco', not {name!r}")
     module, kind = PLANTS[name]
     return getattr(import_module(f"surefoot.sim.{module}"), kind)(robot, conditions or Conditions())
+
+
+def check_model_file(name: str, robot: Robot, model_file: str) -> None:
+    """Raise now what `make_plant` would raise about a maker's MJCF, if one is given."""
+    if model_file:
+        make_plant(name, robot, Conditions(model_file=model_file)).close()

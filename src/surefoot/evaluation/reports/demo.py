@@ -107,8 +107,9 @@ def demo_report(recording: Recording, sim: str) -> str:
         verdict(outcome(recording), good=not scoring.fell(recording)),
         animation(recording, poses, [(time, cause) for time, cause, _ in story] + towel_captions(recording)),
         paragraph(
-            f"{robot.scale.mass:.3g} kg and {len(robot.joint_names)} joints, simulated by {sim} with noisy sensors, "
-            f"friction {scenario.conditions.friction:g} and commands {1000 * scenario.conditions.delay:g} ms late. "
+            f"{robot.scale.mass:.3g} kg and {len(robot.joint_names)} joints, simulated by {sim} under "
+            f"{scenario.conditions.summary}, with noisy sensors, friction {scenario.conditions.friction:g} and "
+            f"commands {1000 * scenario.conditions.delay:g} ms late. "
             "Red is the push, orange the floor's force, and blue the track of the centre of mass. Drag to turn."
         ),
         table(("Time, s", "Event", "The robot"), [(f"{time:g}", *rest) for time, *rest in story]) if story else "",

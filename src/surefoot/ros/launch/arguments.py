@@ -8,7 +8,7 @@ from typing import Any
 from surefoot.errors import InputError
 from surefoot.ros.drivers.ros2_control import INTERFACES
 from surefoot.ros.launch.graph import DRIVERS, LAYOUTS, Options
-from surefoot.ros.nodes.parameters import AUTOSTART, CONFIG, ROBOT, Parameter
+from surefoot.ros.nodes.parameters import AUTOSTART, CONDITIONS_NAME, CONFIG, PLANT, ROBOT, Parameter
 
 _COMMON = (
     CONFIG,
@@ -24,6 +24,7 @@ _SIMULATION = (
     *_COMMON,
     Parameter("use_sim_time", True, "Time comes from the clock topic. With a simulator it always does."),
     Parameter("cloth", False, "Put a cloth in the robot's hands."),
+    CONDITIONS_NAME,
 )
 _HARDWARE = (
     replace(ROBOT, default=""),
@@ -33,12 +34,12 @@ _HARDWARE = (
     Parameter("driver", DRIVERS[0], "What the robot's driver speaks.", options=DRIVERS),
     Parameter("interface", INTERFACES[0], "What a bridged drive takes.", options=INTERFACES),
 )
-_PATHS = ("robot", "config", "params_file")
+_PATHS = ("robot", "config", "params_file", "plant")
 
 
 def launch_arguments(sim: str) -> tuple[Parameter, ...]:
     """Of the launch file for this simulator; "none" is hardware."""
-    return _HARDWARE if sim == "none" else _SIMULATION
+    return {"none": _HARDWARE, "mujoco": (*_SIMULATION, PLANT)}.get(sim, _SIMULATION)
 
 
 def read_arguments(sim: str, texts: Mapping[str, str]) -> tuple[Options, str]:
@@ -50,7 +51,7 @@ def read_arguments(sim: str, texts: Mapping[str, str]) -> tuple[Options, str]:
     if not values["robot"]:
         raise InputError("say which robot this is, with robot:=PATH of its URDF or xacro file")
     # A shell leaves the ~ in robot:=~/my.urdf as it is.
-    values |= {name: os.path.expanduser(values[name]) for name in _PATHS}
+    values |= {name: os.path.expanduser(values[name]) for name in _PATHS if name in values}
     parameter_file = values.pop("params_file")
     if parameter_file and not os.path.isfile(parameter_file):
         raise InputError(f"params_file {parameter_file!r} is not a file")

@@ -30,6 +30,7 @@ from surefoot.ros.launch.rivals import refuse_rivals
 from surefoot.ros.launch.running import DAMPING_TIME
 from surefoot.ros.launch.stopping import PARENT_VARIABLE
 from surefoot.sim.gazebo.install import find_gazebo
+from surefoot.sim.plant import check_model_file
 
 
 def launch_description(sim: str) -> LaunchDescription:
@@ -48,7 +49,8 @@ def launch_description(sim: str) -> LaunchDescription:
 
 def _start(context: LaunchContext, sim: str) -> list[Action]:
     options, parameter_file = read_arguments(sim, context.launch_configurations)
-    Robot.load(options.robot, options.config or None)  # a bad model is then one message, not one from each node
+    # A bad model is then one message, not one from each node.
+    check_model_file(sim, Robot.load(options.robot, options.config or None), options.plant)
     if sim == "gazebo":
         find_gazebo()
     variables = environment(options)

@@ -15,6 +15,7 @@ from surefoot.ros.transport.confinement import CONFINED, confining_variables, us
 Value = bool | int | float | str
 
 SIMULATORS = ("mujoco", "gazebo", "rigid", "none")
+CONDITIONS = ("ideal", "real")
 LAYOUTS = ("auto", "separate", "single")
 CORES_TO_SEPARATE = 6
 """One for each control node, the watchdog and the driver."""
@@ -62,6 +63,10 @@ class Options:
     """More node parameters. Every node that declares one takes it."""
     allow_network: bool = False
     """Let a graph on simulated time reach other machines, and so perhaps a real robot."""
+    conditions: str = "ideal"
+    """Whether the simulated robot has the flaws of real hardware."""
+    plant: str = ""
+    """A maker's MJCF, which MuJoCo simulates in place of the URDF."""
 
     def __post_init__(self) -> None:
         if self.sim not in SIMULATORS:
@@ -72,6 +77,12 @@ class Options:
             raise InputError(no_such("driver", self.driver, DRIVERS))
         if self.simulated and self.driver != "native":
             raise InputError(f"driver {self.driver!r} is for hardware: choose the simulator 'none'")
+        if self.conditions not in CONDITIONS:
+            raise InputError(no_such("conditions", self.conditions, CONDITIONS))
+        if self.conditions != "ideal" and not self.simulated:
+            raise InputError(f"the conditions {self.conditions!r} are a simulator's: choose a simulator")
+        if self.plant and self.sim != "mujoco":
+            raise InputError(f"a maker's MJCF needs the simulator 'mujoco', not {self.sim!r}")
         if self.cloth and not self.simulated:
             raise InputError("the cloth hangs from a simulated robot: choose a simulator")
         if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", self.namespace, re.ASCII):
@@ -116,6 +127,8 @@ def describe(options: Options) -> list[Process]:
         "autostart": options.autostart or options.simulated,
         "start_together": True,
         "sim": options.sim,
+        "conditions": options.conditions,
+        "plant": options.plant,
         "headless": options.headless,
         "driver": options.driver,
         **options.parameters,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import inf, isfinite
 
 from surefoot.errors import InputError, no_such
-from surefoot.ros.launch.graph import Value
+from surefoot.ros.launch.graph import CONDITIONS, Value
 
 
 @dataclass(frozen=True)
@@ -45,5 +45,7 @@ class Parameter:
 
 ROBOT = Parameter("robot", "humanoid", "A shipped robot's name, or the path of a URDF or xacro file.")
 CONFIG = Parameter("config", "", "The path of the robot's YAML config, if it has one.")
+CONDITIONS_NAME = Parameter("conditions", "ideal", "Whether the plant has real hardware's flaws.", options=CONDITIONS)
+PLANT = Parameter("plant", "", "The path of a maker's MJCF, which MuJoCo simulates in place of the URDF.")
 AUTOSTART = Parameter("autostart", False, "Balance from the first reading instead of waiting for the enable service.")
 PRIORITY = Parameter("priority", 40, "Real-time priority of the command path on the wall clock; 0 for none.", 0, 98)

@@ -2,9 +2,9 @@
 
 import time
 from contextlib import ExitStack
-from dataclasses import fields
+from dataclasses import fields, replace
 
-from surefoot.ros.nodes.parameters import Parameter
+from surefoot.ros.nodes.parameters import CONDITIONS_NAME, PLANT, Parameter
 from surefoot.ros.nodes.plant import PlantNode
 from surefoot.sim.conditions import Conditions
 from surefoot.sim.plant import PLANTS, make_plant
@@ -26,15 +26,21 @@ CONDITION_DOCS = {
     "torque_sensors": "Whether joint_states carries efforts.",
     "foot_sensors": "Whether the feet have force and torque sensors.",
     "bump_height": "Of random bumps on the floor, m.",
-    "seed": "Of the noise and the bumps.",
+    "seed": "Of the noise, the bumps and the flaws.",
+    "payload": "Carried high on the back of the trunk, as a share of the robot's mass.",
+    "self_collision": "Whether the limbs collide with each other, in MuJoCo.",
 }
 
 
 class SimulatorNode(PlantNode):
+    """The parameter `conditions` gives the defaults of those after it."""
+
     PARAMETERS = (
         Parameter("sim", "mujoco", "The physics engine.", options=tuple(PLANTS)),
         Parameter("headless", True, "When false, a window shows the robot if there is a screen."),
         Parameter("real_time_factor", 1.0, "The most simulated seconds in one real second; 0 for no limit."),
+        PLANT,
+        CONDITIONS_NAME,
         *(
             Parameter(entry.name, getattr(Conditions, entry.name), CONDITION_DOCS[entry.name])
             for entry in fields(Conditions)
@@ -44,7 +50,8 @@ class SimulatorNode(PlantNode):
 
     def __init__(self) -> None:
         super().__init__()
-        conditions = Conditions(**{name: self.values[name] for name in CONDITION_DOCS})
+        chosen = {name: self.values[name] for name in CONDITION_DOCS}
+        conditions = Conditions.named(self.values["conditions"], model_file=self.values["plant"], **chosen)
         self._cleanup = ExitStack()
         self.plant = self._plant = make_plant(self.values["sim"], self.robot, conditions)
         self._cleanup.callback(self._plant.close)
@@ -54,7 +61,7 @@ class SimulatorNode(PlantNode):
         self._sent_at = self._due = time.monotonic()
         self._unanswered = False
         self.every(REPEAT_PERIOD, self._on_waiting)
-        self.get_logger().info("holding the robot until the first message on joint_commands")
+        self.get_logger().info(f"{conditions.summary}; holding the robot until the first message on joint_commands")
         if not self.values["headless"]:
             self._open_viewer()
 
@@ -65,6 +72,12 @@ class SimulatorNode(PlantNode):
 
     def close(self) -> None:
         self._cleanup.close()
+
+    def _declare(self, parameter: Parameter) -> object:
+        if parameter.name in CONDITION_DOCS:
+            named = Conditions.named(self.get_parameter("conditions").value)
+            parameter = replace(parameter, default=getattr(named, parameter.name))
+        return super()._declare(parameter)
 
     def _on_waiting(self) -> None:
         if not self.commands.complete:
