@@ -75,7 +75,7 @@ class Row:
 
     def number_or_gap(self, column: str) -> float | None:
         """The same, but None where the cell is empty or says NaN, NA or the like."""
-        return None if self.text(column).casefold() in _GAPS else self.number(column)
+        return None if self.cells.get(column, "").casefold() in _GAPS else self.number(column)
 
 
 @collector_paused()

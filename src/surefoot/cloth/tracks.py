@@ -65,9 +65,9 @@ def read_tracks(path: str | Path) -> Tracks:
         if row.text("format_version") and row.number("format_version") != FORMAT_VERSION:
             raise row.error(f"this release reads format_version {FORMAT_VERSION}, not {row.text('format_version')}")
     times, frames = np.unique([row.number("time") for row in rows], return_inverse=True)
-    places, points = np.unique(
-        [(row.number("across"), row.number("along")) for row in rows], axis=0, return_inverse=True
-    )
+    # As complex numbers, pairs sort many times quicker than as rows.
+    pairs, points = np.unique([complex(row.number("across"), row.number("along")) for row in rows], return_inverse=True)
+    places = np.column_stack([pairs.real, pairs.imag])
     if len(times) < 5 or times[-1] - times[0] > LONGEST_RECORD:
         raise InputError(
             f"{path}: a record has at least 5 times and lasts at most {LONGEST_RECORD:g} s; "
@@ -77,11 +77,12 @@ def read_tracks(path: str | Path) -> Tracks:
         raise InputError(f"{path}: {len(times)} times by {len(places)} points is over the limit of {MOST_READINGS}")
     positions = np.full((len(times), len(places), 3), np.nan)
     holds = np.full(positions.shape[:2], "", dtype="U3")
-    listed = np.zeros(positions.shape[:2], dtype=bool)
-    for row, cell in zip(rows, zip(frames.tolist(), points.ravel().tolist(), strict=True), strict=True):
-        if listed[cell]:
-            raise row.error("this point appears twice at this time")
-        listed[cell], positions[cell], holds[cell] = True, _position(row), _hold(row)
+    cells = frames * len(places) + points.ravel()
+    is_first = np.zeros(len(rows), dtype=bool)
+    is_first[np.unique(cells, return_index=True)[1]] = True
+    if not is_first.all():
+        raise rows[is_first.argmin()].error("this point appears twice at this time")
+    positions.reshape(-1, 3)[cells], holds.reshape(-1)[cells] = _positions(rows), [_hold(row) for row in rows]
     held = holds != ""
     # A held point that is hidden at the end has not been let go.
     seen_free = ~held & ~np.isnan(positions[..., 0])
@@ -99,11 +100,12 @@ def read_tracks(path: str | Path) -> Tracks:
     return Tracks(times, places, positions, pinned, on_bar, release_times)
 
 
-def _position(row: Row) -> list[float]:
-    position = [value for value in map(row.number_or_gap, "xyz") if value is not None]
-    if position and max(map(abs, position)) > FARTHEST:
-        raise row.error(f"the position is beyond ±{FARTHEST:g} m")
-    return position if len(position) == 3 else [np.nan] * 3
+def _positions(rows: list[Row]) -> Array:
+    positions = np.array([[row.number_or_gap(axis) for row in rows] for axis in "xyz"], dtype=float).T
+    for far in np.flatnonzero((np.abs(positions) > FARTHEST).any(axis=1)):
+        raise rows[far].error(f"the position is beyond ±{FARTHEST:g} m")
+    positions[np.isnan(positions).any(axis=1)] = np.nan
+    return positions
 
 
 def _hold(row: Row) -> str:

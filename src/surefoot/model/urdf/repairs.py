@@ -145,11 +145,13 @@ def _repair_mesh_axes(description: Description) -> None:
     misfits = np.array([[_misfit(link, shape), _misfit(link, _turned_z_up(shape))] for link, shape in samples])
     if not samples:
         return
-    (place, proportions), (turned_place, turned_proportions) = misfits.sum(axis=0)
+    places, proportions = misfits.sum(axis=0).T
+    both = places + proportions - proportions.min()  # what neither way explains is the inertia's own error
+    size = sum(float(np.linalg.norm(as_primitive(shape).size)) for _, shape in samples)
     is_alone = all(len(link.collisions or link.visuals) == 1 for link, _ in samples)
-    if (len(samples) >= 3 and turned_place < 0.6 * place) or (
-        is_alone and turned_place + turned_proportions < 0.6 * (place + proportions)
-    ):
+    # A few meshes, such as those of the feet alone, must make a clearer case than a whole robot's.
+    is_clear = is_alone and both[1] < min(0.6 * both[0], both[0] - 0.08 * size)
+    if is_clear or (len(samples) >= 3 and places[1] < 0.6 * places[0]):
         description.warn_once(
             "the COLLADA meshes that declare y up fit their links only when turned, so they are; "
             "rviz2 and Gazebo show the URDF's own unturned"

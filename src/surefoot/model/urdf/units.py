@@ -191,7 +191,9 @@ def _diagonal(shape: Shape) -> float:
 
 
 def _expected_diagonal(link: Link, size: float) -> float:
-    """That of the solid box with the link's inertia, within what a link of this robot can be."""
+    """Between that of a usual link of this robot and that of the solid box with the link's inertia."""
+    usual = 0.15 * size
     if link.mass <= 0 or np.trace(link.inertia) <= 0:
-        return 0.1 * size
-    return float(np.clip(1.15 * np.sqrt(6 * np.trace(link.inertia) / link.mass), 0.03 * size, 0.5 * size))
+        return usual
+    by_inertia = np.sqrt(6 * np.trace(link.inertia) / link.mass)
+    return float(np.sqrt(usual * np.clip(by_inertia, usual / 5, 4 * usual)))

@@ -8,9 +8,9 @@ from surefoot.errors import ModelError
 from surefoot.text_files import MAX_BYTES
 
 MAX_WORK = 600_000
-"""In XML nodes and attributes that are read, copied or evaluated. Talos takes 4% of it."""
+"""In XML nodes and attributes that are read, copied or evaluated. The shipped humanoid takes 2% of it."""
 EXPRESSION_WORK = 3
-"""An expression takes about as long as this many nodes."""
+"""An expression or a macro's call takes about as long as this many nodes."""
 SIBLINGS_A_NODE = 200
 """xacro searches a node's siblings to replace it. Passing this many takes as long as one node."""
 CHARACTERS_A_NODE = 20_000
@@ -50,7 +50,7 @@ class Budget:
         elif isinstance(value, int):
             self.spend((value.bit_length() / 1000) ** 2, value.bit_length() // 3)  # printing it is quadratic
         elif isinstance(value, dict | list | tuple | set | frozenset):
-            self.spend(len(value) / 20)
+            self.spend(0.5 + len(value) / 5)
             for item in chain(value, value.values()) if isinstance(value, dict) else value:
                 self.spend_on_value(item)
 

@@ -141,6 +141,7 @@ class _Expansion:
 
     def _resolve_macro(self, *arguments: Any) -> Any:
         found = self._xacro_resolve_macro(*arguments)
+        self._budget.spend(EXPRESSION_WORK)
         self._budget.spend_on_copy(found[-1].body)
         return found
 
