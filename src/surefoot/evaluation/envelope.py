@@ -1,10 +1,11 @@
 """A robot's push envelope: one search for each heading and case, and the JSON that stores them."""
 
 import json
+import logging
 from dataclasses import asdict, dataclass, replace
 from hashlib import sha256
 from itertools import product
-from math import inf, radians
+from math import inf, isclose, radians
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from surefoot.evaluation.push_limit import Bisection, PushTrial
 from surefoot.evaluation.scenarios import stepping_impulse
 from surefoot.model.robot import Robot
 from surefoot.sim.conditions import Conditions
+
+logger = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 
@@ -83,6 +86,7 @@ class Envelope:
         document = {
             "format_version": FORMAT_VERSION,
             "surefoot_version": __version__,
+            "fingerprint_version": 2,
             "robot": self._identity,
             "settings": asdict(self.survey),
             "ankle_limit": self.robot.scale.ankle_limit,
@@ -110,13 +114,22 @@ class Envelope:
     def _check_origin(self, stored: dict) -> None:
         if stored["format_version"] != FORMAT_VERSION:
             raise InputError(f"its format_version is {stored['format_version']!r}, not {FORMAT_VERSION}")
-        if stored["robot"] != self._identity:
+        if "fingerprint_version" not in stored and stored["surefoot_version"] == "0.1.0":
+            self._check_first_release(stored)
+        elif stored["robot"] != self._identity:
             raise InputError(f"it is from another robot, URDF or config (named {stored['robot']['name']!r})")
-        if stored["surefoot_version"] != __version__:
+        elif stored["surefoot_version"] != __version__:
             raise InputError(f"it is from Surefoot {stored['surefoot_version']}, and this is {__version__}")
         for name, value in asdict(self.survey).items():
             if stored["settings"][name] != value:
                 raise InputError(f"it has other settings: {name} {stored['settings'][name]}, not {value}")
+
+    def _check_first_release(self, stored: dict) -> None:
+        """Its fingerprint took in that release's default settings, so the body is known by its measures instead."""
+        name = stored["robot"]["name"]
+        if name != self.robot.name or not isclose(stored["ankle_limit"], self.robot.scale.ankle_limit, rel_tol=1e-3):
+            raise InputError(f"it is from another robot, URDF or config (named {name!r})")
+        logger.warning("the stored trials were run by an earlier controller; choose another --output to run them anew")
 
 
 def _outcome(impulse: float, survived: bool) -> tuple[float, bool]:
