@@ -19,8 +19,8 @@ def solve(robot, sensors, base, plan=None, balancer=None):
     """The command, the accelerations, and the feet's wrenches."""
     balancer = balancer or WholeBodyBalancer(robot)
     command = balancer.update(sensors, placed(robot, sensors, base), base, Contacts(2), plan or Plan(robot))
-    unknowns = balancer._body.response @ balancer._torques
-    return command, unknowns[: robot.model.nv], unknowns[robot.model.nv : -1].reshape(2, 6)
+    unknowns = balancer._response.matrix @ balancer._torques
+    return command, unknowns[: robot.model.nv], unknowns[robot.model.nv :].reshape(2, 6)
 
 
 def test_the_torques_alone_hold_the_stance(humanoid):
@@ -44,7 +44,7 @@ def test_every_answer_obeys_the_equation_of_motion_and_the_limits(humanoid, seed
         np.r_[np.zeros(6), torques], abs=1e-6
     )
     assert (abs(torques) <= 1.0001 * humanoid.effort_limits[humanoid.active]).all()
-    for wrench, heading, support in zip(wrenches, balancer._body.sole_headings, plan.support, strict=True):
+    for wrench, heading, support in zip(wrenches, balancer._state.contacts["rotation"], plan.support, strict=True):
         (x, y, load), (roll, pitch, _) = wrench.reshape(2, 3) @ heading
         assert (load > 0) == bool(support)
         assert max(abs(x), abs(y)) <= s.friction * load + 0.1

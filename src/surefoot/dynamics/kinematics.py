@@ -114,6 +114,15 @@ def origin(transform: Array) -> Vector:
 
 
 @kernel
+def rotation_of(transform: Array) -> Array:
+    """The upper left 3 x 3, in a new array."""
+    rotation = np.empty((3, 3))
+    for i in range(3):
+        put(rotation[i], 0, take(transform[i], 0))
+    return rotation
+
+
+@kernel
 def velocity_at(twist: Array, point: Vector) -> Vector:
     """The linear velocity at a point, of a twist given at odom's origin."""
     return add(take(twist, 0), cross(take(twist, 3), point))

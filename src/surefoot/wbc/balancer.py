@@ -1,5 +1,6 @@
 """The whole-body QP: the torques that best serve the tasks within every limit."""
 
+from collections.abc import Callable
 from math import exp
 
 import numpy as np
@@ -16,28 +17,47 @@ from surefoot.wbc.formulation import Formulation, Limit, Task
 from surefoot.wbc.limits.clearance import ClearanceLimit
 from surefoot.wbc.limits.contact import ContactLimit
 from surefoot.wbc.limits.joints import JointLimit
+from surefoot.wbc.response import Response
 from surefoot.wbc.solvers.choice import make_solver
-from surefoot.wbc.state import Body
-from surefoot.wbc.tasks.feet import FeetTask
+from surefoot.wbc.state import State
+from surefoot.wbc.tasks.attitude import AttitudeTask
+from surefoot.wbc.tasks.load import LoadTask
 from surefoot.wbc.tasks.momentum import MomentumTask
 from surefoot.wbc.tasks.posture import PostureTask
 from surefoot.wbc.tasks.reach import ReachTask
+from surefoot.wbc.tasks.swing import SwingTask
 from surefoot.wbc.toes import Toes
+
+TASKS: tuple[Callable[[Robot, State], Task], ...] = (
+    MomentumTask,
+    AttitudeTask,
+    PostureTask,
+    SwingTask,
+    LoadTask,
+    ReachTask,
+)
+LIMITS: tuple[Callable[[Robot, State], Limit], ...] = (
+    ContactLimit,
+    JointLimit,
+    ClearanceLimit,
+)
 
 
 class WholeBodyBalancer:
+    """A biped's balancer."""
+
     def __init__(self, robot: Robot) -> None:
         kinematics = Kinematics(robot)
-        tasks: list[Task] = [MomentumTask(robot), PostureTask(robot), FeetTask(robot), ReachTask(robot)]
-        limits: list[Limit] = [ContactLimit(robot), JointLimit(robot), ClearanceLimit(robot)]
-        self._body = Body(robot, kinematics)
-        self._formulation = Formulation(self._body, tasks, limits, robot.effort_limits[robot.active])
+        state = self._state = State(robot, kinematics)
+        self._response = Response(robot, state)
+        tasks, limits = [task(robot, state) for task in TASKS], [limit(robot, state) for limit in LIMITS]
+        self._formulation = Formulation(state, tasks, limits, robot.effort_limits[robot.active])
         self._solver = make_solver(robot.settings.solver, self._formulation.problem)
         self._drives, self._toes = DriveTargets(robot), Toes(robot)
         self._load_time = robot.settings.load_filter_time
         self._torques = np.append(np.zeros(len(robot.active)), 1.0)
-        self._joint_response = self._body.response[6 : robot.model.nv]
-        self._wrench_response = self._body.response[robot.model.nv : -1]
+        self._joint_response = self._response.matrix[6 : robot.model.nv]
+        self._wrench_response = self._response.matrix[robot.model.nv :]
         self._no_acceleration = np.zeros(len(robot.active))
         self.reset()
 
@@ -52,7 +72,7 @@ class WholeBodyBalancer:
         self.failures = 0
         """Consecutive ticks on which the solver's answer was refused and the last good torques were sent."""
         self._time: float | None = None
-        self._body.external_wrench[:] = 0.0
+        self._state.external_wrench[:] = 0.0
         self._solver.reset()
         self._drives.reset()
 
@@ -65,8 +85,9 @@ class WholeBodyBalancer:
     ) -> Command:
         kinematics.place(base)
         self._bear(contacts.external_wrench, sensors.time)
-        self._body.update(kinematics, plan.support)
-        problem = self._formulation.build(plan)
+        self._state.update(kinematics, plan)
+        self._response.update(self._state)
+        problem = self._formulation.build(self._state, self._response.matrix)
         answer = self._solver.solve(problem)
         if answer is None or not problem.acceptable(answer):
             self.failures += 1
@@ -76,13 +97,13 @@ class WholeBodyBalancer:
         np.multiply(answer, self._formulation.units, out=self._torques[:-1])
         if self._toes.hinges:
             wrenches = (self._wrench_response @ self._torques).reshape(-1, 6)
-            self._toes.write(wrenches, self._body.sole_headings, self._drives.command.effort)
+            self._toes.write(wrenches, self._state.contacts["rotation"], self._drives.command.effort)
         return self._drives.update(sensors, self._torques, self._joint_response.dot(self._torques))
 
     def _bear(self, external_wrench: Array, time: float) -> None:
         """A level push counts at once. The rest is mostly payload and model error, and is learnt slowly."""
         if self._time is not None:
-            _blend(self._body.external_wrench, external_wrench, 1 - exp((self._time - time) / self._load_time))
+            _blend(self._state.external_wrench, external_wrench, 1 - exp((self._time - time) / self._load_time))
         self._time = time
 
 

@@ -1,95 +1,158 @@
-"""Turns tasks and limits into a QP with one variable a joint, no equalities, and the torque limits as bounds."""
+"""Turns tasks and limits into a QP with one variable a joint, no equalities, and the torque limits as bounds.
+
+minimise  Σ |W (A x - b)|²   over τ,   with  x = X τ + x₀,   lower ≤ C x ≤ upper,   |τ| ≤ effort limits
+"""
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from math import sqrt
-from typing import Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import product, transposed
-from surefoot.walking.plan import Plan
 from surefoot.wbc.solvers.problem import UNBOUNDED, Problem
-from surefoot.wbc.state import Body
+from surefoot.wbc.state import State
+
+_RIDGE = 1e-10  # on a unit diagonal, so that rounding cannot make the Hessian singular
+
+
+class Rows(NamedTuple):
+    """Wishes `A x = b`, and a weight for each. One that weighs 0 is left out."""
+
+    A: Array
+    b: Array
+    weight: Array
+
+
+class Bounds(NamedTuple):
+    """Limits `lower ≤ C x ≤ upper`."""
+
+    C: Array
+    lower: Array
+    upper: Array
 
 
 class Task(Protocol):
+    """Something that the body strives for."""
+
     size: int
     """The most rows that it writes."""
 
-    def write(self, body: Body, plan: Plan, rows: Array) -> int:
-        """Fill the first of the zeroed `rows`, over the body's unknowns, and say how many. Each should come to 0."""
+    def compute(self, state: State, rows: Rows) -> None:
+        """Fill in `rows`, which come zeroed."""
 
 
 class Limit(Protocol):
+    """Something that the body may not exceed."""
+
     size: int
     soft: bool
     """Whether it gives way, at a steep price, when it cannot be met."""
 
-    def write(self, body: Body, plan: Plan, rows: Array, lower: Array, upper: Array) -> None:
-        """Fill zeroed `rows`, over the body's unknowns, and their bounds. Rows left alone bind nothing."""
+    def compute(self, state: State, bounds: Bounds) -> None:
+        """Fill in `bounds`, which come zeroed and binding nothing."""
+
+
+_Part = TypeVar("_Part", Task, Limit)
 
 
 class Formulation:
-    def __init__(self, body: Body, tasks: Sequence[Task], limits: Sequence[Limit], effort_limits: Array) -> None:
-        self._body, self._tasks, self._effort_limits = body, tasks, effort_limits
-        joints, limit_rows = len(effort_limits), sum(limit.size for limit in limits)
-        self._rows = np.zeros((limit_rows + sum(task.size for task in tasks), body.unknowns))
-        self._limit_rows = limit_rows
+    """Holds the memory of one QP, which `build` fills anew in each tick."""
+
+    def __init__(self, state: State, tasks: Sequence[Task], limits: Sequence[Limit], effort_limits: Array) -> None:
+        joints = len(effort_limits)
         soft = np.concatenate([np.zeros(joints, bool), *(np.full(limit.size, limit.soft) for limit in limits)])
         self.problem = problem = Problem(joints, soft)
         self.units = np.ones(joints)
         """The torque that one unit of each variable stands for."""
-        self._limits, start = [], 0
-        for limit in limits:
-            rows, bounds = slice(start, start + limit.size), slice(joints + start, joints + start + limit.size)
-            self._limits.append((limit, self._rows[rows], problem.lower[bounds], problem.upper[bounds]))
-            start += limit.size
+        self.torque_bounds = np.array([-effort_limits, effort_limits])
+        wishes = sum(task.size for task in tasks)
+        self._rows = Rows(np.zeros((wishes, state.unknowns)), np.zeros(wishes), np.zeros(wishes))
+        self._bounds = Bounds(
+            np.zeros((len(soft) - joints, state.unknowns)), problem.lower[joints:], problem.upper[joints:]
+        )
+        self._tasks = [(task, Rows(*(part[own] for part in self._rows))) for task, own in _shares(tasks)]
+        self._limits = [(limit, Bounds(*(part[own] for part in self._bounds))) for limit, own in _shares(limits)]
+        self._qp = _Qp(problem.hessian, problem.gradient, problem.rows, problem.lower, problem.upper, self.units)
 
-    def build(self, plan: Plan) -> Problem:
-        body, problem = self._body, self.problem
-        self._rows.fill(0.0)
-        problem.lower.fill(-UNBOUNDED)
-        problem.upper.fill(UNBOUNDED)
-        for limit, rows, lower, upper in self._limits:
-            limit.write(body, plan, rows, lower, upper)
-        used = self._limit_rows
-        for task in self._tasks:
-            used += task.write(body, plan, self._rows[used:])
-        _condense(
-            self._rows[:used], body.response, self._effort_limits,
-            self.units, problem.hessian, problem.gradient, problem.rows, problem.lower, problem.upper,
-        )  # fmt: skip
-        return problem
+    def build(self, state: State, response: Array) -> Problem:
+        """The QP of this tick, given `X` with `x₀` as its last column."""
+        _clear(self._rows, self._bounds)
+        for limit, bounds in self._limits:
+            limit.compute(state, bounds)
+        for task, rows in self._tasks:
+            task.compute(state, rows)
+        _condense(self._rows, self._bounds.C, response, self.torque_bounds, self._qp)
+        return self.problem
+
+
+def _shares(parts: Sequence[_Part]) -> list[tuple[_Part, slice]]:
+    """Each task or limit, with its rows."""
+    ends = pairwise(accumulate((part.size for part in parts), initial=0))
+    return [(part, slice(*rows)) for part, rows in zip(parts, ends, strict=True)]
+
+
+class _Qp(NamedTuple):
+    hessian: Array
+    gradient: Array
+    rows: Array
+    lower: Array
+    upper: Array
+    units: Array
 
 
 @kernel
-def _condense(
-    rows: Array, response: Array, effort_limits: Array,
-    units: Array, hessian: Array, gradient: Array, limit_rows: Array, lower: Array, upper: Array,
-) -> None:  # fmt: skip
-    """Substitute the response, and scale the Hessian's diagonal and every limit row to 1."""
-    joints, limits = len(units), len(limit_rows)
-    over_torques = product(rows, response)
-    tasks = over_torques[limits:]
-    normal = product(transposed(tasks), tasks)
+def _clear(rows: Rows, bounds: Bounds) -> None:
+    for array in (rows.A.reshape(-1), rows.b, rows.weight, bounds.C.reshape(-1)):
+        for i in range(len(array)):
+            array[i] = 0.0
+    for i in range(len(bounds.lower)):
+        bounds.lower[i], bounds.upper[i] = -UNBOUNDED, UNBOUNDED
+
+
+@kernel
+def _substitute(row: Array, weight: float, response: Array, over_torques: Array) -> None:
+    """Add `weight * row @ response`. Most rows have only a few entries."""
+    for entry in range(len(row)):
+        if row[entry] != 0:
+            factor, source = weight * row[entry], response[entry]
+            for column in range(len(over_torques)):
+                over_torques[column] += factor * source[column]
+
+
+@kernel
+def _condense(rows: Rows, limits: Array, response: Array, torque_bounds: Array, qp: _Qp) -> None:
+    """Substitute the response, and scale the Hessian's diagonal and every limit's row to 1."""
+    units, joints = qp.units, len(qp.units)
+    errors, count = np.zeros((len(rows.b), joints + 1)), 0
+    for row in range(len(rows.b)):
+        if rows.weight[row] != 0:
+            _substitute(rows.A[row], rows.weight[row], response, errors[count])
+            errors[count, joints] -= rows.weight[row] * rows.b[row]
+            count += 1
+    normal = product(transposed(errors[:count]), errors[:count])
     for i in range(joints):
         units[i] = 1.0 / sqrt(normal[i, i])
     for i in range(joints):
-        gradient[i] = units[i] * normal[i, joints]
-        lower[i], upper[i] = -effort_limits[i] / units[i], effort_limits[i] / units[i]
+        qp.gradient[i] = units[i] * normal[i, joints]
+        qp.lower[i], qp.upper[i] = torque_bounds[0, i] / units[i], torque_bounds[1, i] / units[i]
         for j in range(joints):
-            hessian[i, j] = units[i] * normal[i, j] * units[j]
-        hessian[i, i] += 1e-10
-    for row in range(limits):
+            qp.hessian[i, j] = units[i] * normal[i, j] * units[j]
+        qp.hessian[i, i] += _RIDGE
+
+    values = np.zeros((len(limits), joints + 1))
+    for row in range(len(limits)):
+        _substitute(limits[row], 1.0, response, values[row])
         length = 1e-24
         for j in range(joints):
-            length += (over_torques[row, j] * units[j]) ** 2
-        shrink = 1.0 / sqrt(length)
+            length += (values[row, j] * units[j]) ** 2
+        shrink, bound = 1.0 / sqrt(length), joints + row
         for j in range(joints):
-            limit_rows[row, j] = shrink * over_torques[row, j] * units[j]
-        if lower[joints + row] > -UNBOUNDED:
-            lower[joints + row] = shrink * (lower[joints + row] - over_torques[row, joints])
-        if upper[joints + row] < UNBOUNDED:
-            upper[joints + row] = shrink * (upper[joints + row] - over_torques[row, joints])
+            qp.rows[row, j] = shrink * values[row, j] * units[j]
+        if qp.lower[bound] > -UNBOUNDED:
+            qp.lower[bound] = shrink * (qp.lower[bound] - values[row, joints])
+        if qp.upper[bound] < UNBOUNDED:
+            qp.upper[bound] = shrink * (qp.upper[bound] - values[row, joints])

@@ -1,122 +1,81 @@
-"""The dynamics of one tick, shared by every task and limit of the whole-body QP.
+"""All that the tasks and limits of the whole-body QP may read in one tick.
 
-Tasks and limits write rows over the same unknowns: the accelerations `a`, then each foot's wrench about its sole
-in odom's axes, then the constant 1. The constrained equation makes all of these affine in the torques.
+They write rows over the same unknowns `x = (a, f)`: the accelerations of `Robot.model`, and then each foot's wrench,
+about its sole frame's origin and in odom's axes.
 """
 
-from math import atan2, cos, sin
+from math import atan2
+from typing import NamedTuple
 
 import numpy as np
-import pinocchio as pin
 
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
-from surefoot.dynamics.algebra import dot, take
-from surefoot.dynamics.equation import constrained_response
-from surefoot.dynamics.kinematics import Kinematics, origin, point_motion, velocity_at
+from surefoot.dynamics.contact import CONTACT, ContactArray, ContactMode, surface_rotation
+from surefoot.dynamics.kinematics import Kinematics, origin, point_motion
 from surefoot.model.robot import Robot
+from surefoot.walking.plan import Activity, Plan
 
-_REGULARISATION = 1e-7  # legs with fewer than six joints make the two feet's constraints redundant
+
+class Centroid(NamedTuple):
+    """The body as a whole, in odom."""
+
+    position: Array
+    velocity: Array
+    angular_momentum: Array
+    external_wrench: Array
+    """What it is taken to bear beside the ground and gravity, about the centre of mass."""
 
 
-class Body:
+class Soles(NamedTuple):
+    """Each array has an entry for each foot. Linear parts come before angular ones, in odom's axes."""
+
+    transforms_to_odom: Array
+    jacobians: Array
+    motions: Array
+    """`J v` above `J̇ v`."""
+
+
+class State:
+    """`plan` and `contacts` are filled in place, so a task may keep views of them."""
+
+    centroid: Centroid
+    soles: Soles
+
     def __init__(self, robot: Robot, kinematics: Kinematics) -> None:
         nv, feet = robot.model.nv, len(robot.feet)
-        self.kinematics = kinematics
-        self.unknowns = nv + 6 * feet + 1
+        self.unknowns = nv + 6 * feet
+        self.plan = Plan(robot)
+        self.stepping = False
         self.external_wrench = np.zeros(6)
-        """What the body is taken to bear beside the floor, about the centre of mass."""
-        self.sole_jacobians = np.zeros((feet, 6, nv))
-        self.sole_motions = np.zeros((feet, 2, 6))
-        """For each foot, `J v` and `J̇ v`."""
-        self.sole_headings = np.zeros((feet, 3, 3))
-        """For each foot, the level frame that points where the sole does."""
-        self.response = np.zeros((self.unknowns, nv - 5))
-        """The unknowns, as a matrix times the torques with a 1 appended."""
-        self.gripped_axes = np.array(
-            [[True] * 3 + [*(foot.half_grip[::-1] > 0), foot.half_size.any()] for foot in robot.feet]
-        )
-        """For each foot, which axes of its heading's frame the floor can hold: a line foot rolls freely."""
-        self._data = robot.model.createData()
-        self._foot_damping = robot.settings.planted_damping
+        self.contacts: ContactArray = np.zeros(feet, CONTACT)
+        self.contacts["friction"] = robot.settings.friction
+        for contact, foot in zip(self.contacts, robot.feet, strict=True):
+            contact["patch"] = np.maximum(foot.half_grip - robot.settings.sole_margin, 0.7 * foot.half_grip)
+        self._jacobians, self._motions = np.zeros((feet, 6, nv)), np.zeros((feet, 2, 6))
+        self._watch(kinematics)
 
-    def update(self, kinematics: Kinematics, support: Array) -> None:
-        self.kinematics = k = kinematics
-        mass_matrix = pin.crba(k.model, self._data, k.q).T
-        bias = pin.nonLinearEffects(k.model, self._data, k.q, k.v)
-        _measure_soles(
-            k.motion_axes, k.v, k.chains, k.soles_to_odom, self.sole_jacobians, self.sole_motions, self.sole_headings
-        )
-        _respond(
-            mass_matrix, bias, k.motion_axes, k.com_position, self.external_wrench, support,
-            self.gripped_axes, self.sole_jacobians, self.sole_motions, self.sole_headings, self._foot_damping,
-            self.response,
-        )  # fmt: skip
+    def update(self, kinematics: Kinematics, plan: Plan) -> None:
+        """`kinematics` must have been placed."""
+        if kinematics is not self.kinematics:
+            self._watch(kinematics)
+        self.plan.data[:] = plan.data
+        self.stepping = plan.activity[0] != Activity.STANDING
+        _measure(kinematics.motion_axes, kinematics.v, kinematics.chains, plan.support, self.soles, self.contacts)
+
+    def _watch(self, k: Kinematics) -> None:
+        self.kinematics = k
+        self.centroid = Centroid(k.com_position, k.com_velocity, k.angular_momentum, self.external_wrench)
+        self.soles = Soles(k.soles_to_odom, self._jacobians, self._motions)
 
 
 @kernel
-def heading_rotation(yaw: float, rotation: Array) -> None:
-    """Fill the entries of a zeroed matrix that make it a turn about z."""
-    rotation[0, 0] = rotation[1, 1] = cos(yaw)
-    rotation[1, 0], rotation[0, 1], rotation[2, 2] = sin(yaw), -sin(yaw), 1.0
-
-
-@kernel
-def _measure_soles(
-    motion_axes: Array, v: Array, chains: Indices, soles_to_odom: Array,
-    jacobians: Array, motions: Array, headings: Array,
-) -> None:  # fmt: skip
+def _measure(
+    motion_axes: Array, v: Array, chains: Indices, support: Array, soles: Soles, contacts: ContactArray
+) -> None:
     for foot in range(len(chains)):
-        sole = soles_to_odom[foot]
-        point_motion(motion_axes, v, chains[foot], origin(sole), jacobians[foot], motions[foot])
-        heading_rotation(atan2(sole[1, 0] - sole[0, 1], sole[0, 0] + sole[1, 1]), headings[foot])
-
-
-@kernel
-def _respond(
-    mass_matrix: Array, bias: Array, motion_axes: Array, com: Array, external_wrench: Array, support: Array,
-    gripped_axes: Array, sole_jacobians: Array, sole_motions: Array, sole_headings: Array, foot_damping: float,
-    response: Array,
-) -> None:  # fmt: skip
-    nv = len(bias)
-    joints = nv - 6
-    forces = np.zeros((nv, joints + 1))
-    for i in range(nv):
-        forces[i, joints] = -bias[i]
-        if i >= 6:
-            forces[i, i - 6] = 1.0
-        else:
-            forces[i, joints] += dot(velocity_at(motion_axes[i], take(com, 0)), take(external_wrench, 0))
-            forces[i, joints] += dot(take(motion_axes[i], 3), take(external_wrench, 3))
-
-    # A constraint for each gripped axis of each planted foot. `directions` takes its force to the feet's wrenches.
-    directions, count = np.zeros((6 * len(support), 6 * len(support))), 0
-    for foot in range(len(support)):
-        for axis in range(6):
-            if support[foot] > 0 and gripped_axes[foot, axis]:
-                for i in range(3):
-                    directions[count, 6 * foot + 3 * (axis // 3) + i] = sole_headings[foot, i, axis % 3]
-                count += 1
-    jacobian, targets = np.zeros((count, nv)), np.zeros((count, joints + 1))
-    for row in range(count):
-        for entry in range(len(directions)):
-            share, foot, axis = directions[row, entry], entry // 6, entry % 6
-            if share != 0:
-                targets[row, joints] -= share * (
-                    sole_motions[foot, 1, axis] + foot_damping * sole_motions[foot, 0, axis]
-                )
-                for i in range(nv):
-                    jacobian[row, i] += share * sole_jacobians[foot, axis, i]
-
-    accelerations, constraint_forces = constrained_response(mass_matrix, jacobian, forces, targets, _REGULARISATION)
-    for column in range(joints + 1):
-        for i in range(nv):
-            response[i, column] = accelerations[i, column]
-        for entry in range(len(directions)):
-            response[nv + entry, column] = 0.0
-    for row in range(count):
-        for entry in range(len(directions)):
-            if directions[row, entry] != 0:
-                for column in range(joints + 1):
-                    response[nv + entry, column] += directions[row, entry] * constraint_forces[row, column]
-    response[-1, joints] = 1.0
+        sole, contact = soles.transforms_to_odom[foot], contacts[foot]
+        point_motion(motion_axes, v, chains[foot], origin(sole), soles.jacobians[foot], soles.motions[foot])
+        surface_rotation(atan2(sole[1, 0] - sole[0, 1], sole[0, 0] + sole[1, 1]), 0.0, 0.0, contact.rotation)
+        contact.support = support[foot]
+        contact.mode = ContactMode.FLAT if support[foot] > 0 else ContactMode.FREE

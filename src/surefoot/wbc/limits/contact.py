@@ -1,67 +1,71 @@
 """A planted foot may push but not pull, slide, spin or tip.
 
+In the contact frame, about the centre of a patch of half length `X` and half width `Y`, with forces in N and moments
+in N m:
+
+    least ≤ f_z ≤ most        |f_x|, |f_y| ≤ μ f_z        |n_x| ≤ Y f_z        |n_y| ≤ X f_z
+    |Y f_x ± μ n_x| + |X f_y ± μ n_y| ∓ n_z ≤ μ (X + Y) f_z
+
 The limit on spin is from Caron, Pham and Nakamura, "Stability of Surface Contacts for Humanoid Robots". It shrinks to
 nothing as the pressure nears a corner or the shear nears its limit.
 """
 
-import numpy as np
-
-from surefoot.arrays import Array
 from surefoot.compiled import kernel
+from surefoot.dynamics.algebra import Vector, add, cross, put, rotate, take
+from surefoot.dynamics.contact import Contact, ContactArray, ContactMode
 from surefoot.model.robot import Robot
-from surefoot.walking.plan import Plan
-from surefoot.wbc.state import Body
+from surefoot.wbc.formulation import Bounds
+from surefoot.wbc.state import State
 
 _ROWS_A_FOOT = 17
 _SPIN_SHARE = 0.6  # a sole that presses all over resists less spin than one that stands on its corners
+_MOST_LOAD, _MOST_SHARED_LOAD = 3.0, 1.5  # weights, on a planted foot and on one that is just being unloaded
 
 
 class ContactLimit:
+    """The contact wrench cone of each foot."""
+
     soft = False
 
-    def __init__(self, robot: Robot) -> None:
-        settings = robot.settings
+    def __init__(self, robot: Robot, state: State) -> None:
         self.size = _ROWS_A_FOOT * len(robot.feet)
-        self._weight = robot.scale.weight
-        self._least_load = settings.least_load
-        # For each foot and its shear forces and tipping torques: the most for each newton of normal force.
-        self._ratios = np.zeros((len(robot.feet), 5))
-        for ratios, foot in zip(self._ratios, robot.feet, strict=True):
-            half_length, half_width = np.maximum(foot.half_grip - settings.sole_margin, 0.7 * foot.half_grip)
-            ratios[:] = settings.friction, settings.friction, 0.0, half_width, half_length
+        self._weight, self._least_load = robot.scale.weight, robot.settings.least_load
 
-    def write(self, body: Body, plan: Plan, rows: Array, lower: Array, upper: Array) -> None:
-        _write(body.sole_headings, plan.support, self._ratios, self._weight, self._least_load, rows, lower, upper)
+    def compute(self, state: State, bounds: Bounds) -> None:
+        """Nothing for a foot in the air."""
+        _compute(state.contacts, self._weight, self._least_load, bounds)
 
 
 @kernel
-def _write(
-    headings: Array, support: Array, ratios: Array, weight: float, least_load: float,
-    rows: Array, lower: Array, upper: Array,
-) -> None:  # fmt: skip
-    for foot in range(len(support)):
-        if support[foot] <= 0:
+def _compute(contacts: ContactArray, weight: float, least_load: float, bounds: Bounds) -> None:
+    for foot in range(len(contacts)):
+        contact = contacts[foot]
+        if contact.mode == ContactMode.FREE:
             continue
-        row, wrench = _ROWS_A_FOOT * foot, rows.shape[1] - 1 - 6 * (len(support) - foot)
-        rows[row, wrench + 2] = 1.0
-        lower[row] = least_load * weight * support[foot]
-        upper[row] = weight * (3.0 if support[foot] >= 1 else 1.5 * support[foot])
-        for axis in range(5):
-            if ratios[foot, axis] > 0:
-                for sign in (-1.0, 1.0):
-                    row += 1
-                    for i in range(3):
-                        rows[row, wrench + 3 * (axis // 3) + i] = sign * headings[foot, i, axis % 3]
-                    rows[row, wrench + 2] += ratios[foot, axis]
-                    lower[row] = 0.0
-        friction, half_width, half_length = ratios[foot, 0], ratios[foot, 3], ratios[foot, 4]
-        for signs in range(8):
-            row += 1
+        row, column = _ROWS_A_FOOT * foot, bounds.C.shape[1] - 6 * (len(contacts) - foot)
+        friction, length, width, none = contact.friction, contact.patch[0], contact.patch[1], (0.0, 0.0, 0.0)
+        _at_least_zero(contact, (0.0, 0.0, 1.0), none, bounds, row, column)
+        bounds.lower[row] = least_load * weight * contact.support
+        bounds.upper[row] = weight * (_MOST_LOAD if contact.support >= 1 else _MOST_SHARED_LOAD * contact.support)
+        for sign in (-1.0, 1.0):
+            _at_least_zero(contact, (sign, 0.0, friction), none, bounds, row + 1, column)
+            _at_least_zero(contact, (0.0, sign, friction), none, bounds, row + 2, column)
+            if width > 0:
+                _at_least_zero(contact, (0.0, 0.0, width), (sign, 0.0, 0.0), bounds, row + 3, column)
+            if length > 0:
+                _at_least_zero(contact, (0.0, 0.0, length), (0.0, sign, 0.0), bounds, row + 4, column)
+            row += 4
+        for signs in range(8 if length + width > 0 else 0):
             x, y, spin = (signs & 1) * 2.0 - 1, (signs & 2) - 1.0, (signs & 4) / 2 - 1
-            for i in range(2):
-                forward, left = x * headings[foot, i, 0], y * headings[foot, i, 1]
-                rows[row, wrench + i] = half_width * forward + half_length * left
-                rows[row, wrench + 3 + i] = spin * friction * (forward + left)
-            rows[row, wrench + 2] = friction * (half_length + half_width)
-            rows[row, wrench + 5] = -spin / _SPIN_SHARE
-            lower[row] = 0.0
+            force = x * width, y * length, friction * (length + width)
+            moment = spin * friction * x, spin * friction * y, -spin / _SPIN_SHARE
+            _at_least_zero(contact, force, moment, bounds, row + 1 + signs, column)
+
+
+@kernel
+def _at_least_zero(contact: Contact, force: Vector, moment: Vector, bounds: Bounds, row: int, column: int) -> None:
+    """Write `force · f + moment · n ≥ 0`, which is in the contact frame, over the wrench about the sole's origin."""
+    turning = rotate(contact.rotation, moment)
+    put(bounds.C[row], column, add(rotate(contact.rotation, force), cross(take(contact.origin, 0), turning)))
+    put(bounds.C[row], column + 3, turning)
+    bounds.lower[row] = 0.0

@@ -1,4 +1,9 @@
-"""Joints brake in time to stay within their ranges and speed limits, and come back if they start outside."""
+"""Joints brake in time to stay within their ranges and speed limits, and come back if they start outside.
+
+    2 r (r (q_min - q) / 2 - q̇) ≤ q̈ ≤ 2 r (r (q_max - q) / 2 - q̇)
+
+in rad/s², with `r` the braking rate: a critically damped stop at each end. The speed limit is closed on likewise.
+"""
 
 import numpy as np
 import pinocchio as pin
@@ -7,8 +12,8 @@ from surefoot.arrays import Array
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import clamp
 from surefoot.model.robot import Robot
-from surefoot.walking.plan import Plan
-from surefoot.wbc.state import Body
+from surefoot.wbc.formulation import Bounds
+from surefoot.wbc.state import State
 
 _RANGE_MARGIN = 0.02  # rad
 _LEAST_KNEE_BEND = 0.2  # rad; a knee that straightens cannot lift the body, and locks if it goes further
@@ -17,9 +22,11 @@ _SPEED_RATE = 40.0  # 1/s at which a joint closes on its speed limit
 
 
 class JointLimit:
+    """A row for each active joint."""
+
     soft = True
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, state: State) -> None:
         active = robot.active
         self.size = len(active)
         lower, upper = _ranges(robot)
@@ -27,9 +34,10 @@ class JointLimit:
         self._limits = np.array([lower + margin, upper - margin, robot.speed_limits[active]]).clip(-1e6, 1e6)
         self._settings = robot.settings
 
-    def write(self, body: Body, plan: Plan, rows: Array, lower: Array, upper: Array) -> None:
-        rate = self._settings.stepping_braking_rate if plan.activity[0] else self._settings.braking_rate
-        _write(body.kinematics.q, body.kinematics.v, self._limits, rate, rows, lower, upper)
+    def compute(self, state: State, bounds: Bounds) -> None:
+        """Joints brake later and harder while stepping."""
+        rate = self._settings.stepping_braking_rate if state.stepping else self._settings.braking_rate
+        _compute(state.kinematics.q, state.kinematics.v, self._limits, rate, bounds)
 
 
 def _ranges(robot: Robot) -> tuple[Array, Array]:
@@ -53,13 +61,13 @@ def _ranges(robot: Robot) -> tuple[Array, Array]:
 
 
 @kernel
-def _write(q: Array, v: Array, limits: Array, rate: float, rows: Array, lower: Array, upper: Array) -> None:
-    for joint in range(len(rows)):
+def _compute(q: Array, v: Array, limits: Array, rate: float, bounds: Bounds) -> None:
+    for joint in range(len(bounds.lower)):
         position, speed, top_speed = q[7 + joint], v[6 + joint], limits[2, joint]
         # The speed allowed toward each end falls in step with the distance left.
         slowest = min(rate / 2 * (limits[0, joint] - position), _RETURN_SPEED)
         fastest = max(rate / 2 * (limits[1, joint] - position), -_RETURN_SPEED)
         least, most = _SPEED_RATE * (-top_speed - speed), _SPEED_RATE * (top_speed - speed)
-        rows[joint, 6 + joint] = 1.0
-        lower[joint] = clamp(2 * rate * (slowest - speed), least, most)
-        upper[joint] = clamp(2 * rate * (fastest - speed), least, most)
+        bounds.C[joint, 6 + joint] = 1.0
+        bounds.lower[joint] = clamp(2 * rate * (slowest - speed), least, most)
+        bounds.upper[joint] = clamp(2 * rate * (fastest - speed), least, most)

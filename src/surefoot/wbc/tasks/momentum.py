@@ -1,4 +1,12 @@
-"""Balance: the floor's total wrench about the centre of mass.
+"""Balance: the ground's total force `F` (N) and its moment `N` about the centre of mass `c` (N m), in odom's axes.
+
+    F_z  = m (g + z̈* + 2 r (ż* - ż) + r² (z* - z)) - w_z
+    F_xy = F_z (c - p* - k (ξ - ξ*)) / h
+    N    = -d L - w_N
+
+`p*` is the planned centre of pressure, `ξ` the capture point, `h` the height over the ground, `L` the angular momentum
+and `w` the external wrench. Steps are planned on the momentum about the ground, so while stepping it is the centre of
+pressure itself that must follow: the second line then holds for `F_xy + (N_y, -N_x) / h`, with `k = 0`.
 
 Kudoh and Ikeuchi ("Balance Maintenance for Human-Like Models with Whole-body Motion") measured that people pull the
 centre of mass back at 11.6 1/s² times its offset, keep its height and keep yaw small. Feedback on the capture point
@@ -6,7 +14,7 @@ with a gain near 2 is that spring, g / h, critically damped. When the soles cann
 cheapest way left to get it is to swing the arms and bend at the hips.
 """
 
-from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,63 +24,74 @@ from surefoot.dynamics.algebra import clamp, cross, put, subtract, take
 from surefoot.dynamics.kinematics import origin
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
-from surefoot.walking.plan import Plan
-from surefoot.wbc.state import Body
+from surefoot.wbc.formulation import Rows
+from surefoot.wbc.state import Centroid, State
+
+_MOST_RISE = 0.6 * GRAVITY
+_LOWEST = 0.3  # of the standing height; below it the lever of the pressure is not believed
+
+
+class _Gains(NamedTuple):
+    mass: float
+    com_height: float
+    capture_gain: float
+    height_rate: float
+    spin_damping: float
+    follows_pressure: bool
+    weights: Array
+
+
+class _Goals(NamedTuple):
+    capture_point: Array
+    pressure_centre: Array
+    height: Array
 
 
 class MomentumTask:
+    """Errors count in units of the robot's weight, with moments over its height."""
+
     size = 6
 
-    def __init__(self, robot: Robot) -> None:
-        self._scale, self._settings = scale, s = robot.scale, robot.settings
-        levers = np.array([1.0, 1.0, 1.0, *[scale.com_height] * 3])
-        standing = [1.0, 1.0, s.height_weight, s.tilt_spin_weight, s.tilt_spin_weight, s.yaw_spin_weight]
-        stepping = [1.0, 1.0, s.stepping_height_weight, *[s.stepping_tilt_weight] * 2, s.stepping_yaw_weight]
-        self._standing_weights, self._stepping_weights = np.array([standing, stepping]) / levers / scale.weight
+    def __init__(self, robot: Robot, state: State) -> None:
+        scale, s, plan = robot.scale, robot.settings, state.plan
+        units = scale.weight * np.repeat([1.0, scale.com_height], 3)
+        standing = np.array([1, 1, s.height_weight, s.tilt_spin_weight, s.tilt_spin_weight, s.yaw_spin_weight])
+        stepping = np.array([1, 1, s.stepping_height_weight, *[s.stepping_tilt_weight] * 2, s.stepping_yaw_weight])
+        body = scale.mass, scale.com_height
+        self._standing = _Gains(*body, s.capture_gain, s.height_rate, s.spin_damping, False, standing / units)
+        self._stepping = _Gains(*body, 0.0, s.height_rate, s.stepping_spin_damping, True, stepping / units)
+        self._goals = _Goals(plan.capture_point, plan.pressure_centre, plan.height)
 
-    def write(self, body: Body, plan: Plan, rows: Array) -> int:
-        k, s, stepping = body.kinematics, self._settings, bool(plan.activity[0])
-        _write(
-            k.com_position, k.com_velocity, k.angular_momentum, k.soles_to_odom, body.external_wrench,
-            plan.capture_point, plan.pressure_centre, plan.height, self._scale.mass, self._scale.com_height,
-            s.capture_gain, s.height_rate, s.stepping_spin_damping if stepping else s.spin_damping, stepping,
-            self._stepping_weights if stepping else self._standing_weights, rows,
-        )  # fmt: skip
-        return self.size
+    def compute(self, state: State, rows: Rows) -> None:
+        """Force above moment."""
+        gains = self._stepping if state.stepping else self._standing
+        _compute(state.centroid, state.soles.transforms_to_odom, self._goals, gains, rows)
 
 
 @kernel
-def _write(
-    com: Array, com_velocity: Array, momentum: Array, soles_to_odom: Array, external_wrench: Array,
-    capture_point: Array, pressure_centre: Array, height: Array, mass: float, com_height: float,
-    capture_gain: float, height_rate: float, spin_damping: float, stepping: bool, weights: Array, rows: Array,
-) -> None:  # fmt: skip
-    omega = sqrt(GRAVITY / com_height)
-    first_wrench = rows.shape[1] - 1 - 6 * len(soles_to_odom)
-    floor = soles_to_odom[0, 2, 3]
+def _compute(centroid: Centroid, soles_to_odom: Array, goals: _Goals, gains: _Gains, rows: Rows) -> None:
+    com, velocity, external = centroid.position, centroid.velocity, centroid.external_wrench
+    first_wrench, ground = rows.A.shape[1] - 6 * len(soles_to_odom), np.inf
     for foot in range(len(soles_to_odom)):
-        floor = min(floor, soles_to_odom[foot, 2, 3])
-        lever = subtract(origin(soles_to_odom[foot]), take(com, 0))
-        column = first_wrench + 6 * foot
+        ground = min(ground, soles_to_odom[foot, 2, 3])
+        lever, column = subtract(origin(soles_to_odom[foot]), take(com, 0)), first_wrench + 6 * foot
         for axis in range(6):
-            rows[axis, column + axis] = 1.0
-        put(rows[3], column, cross((1.0, 0.0, 0.0), lever))
-        put(rows[4], column, cross((0.0, 1.0, 0.0), lever))
-        put(rows[5], column, cross((0.0, 0.0, 1.0), lever))
+            rows.A[axis, column + axis] = 1.0
+        put(rows.A[3], column, cross((1.0, 0.0, 0.0), lever))
+        put(rows.A[4], column, cross((0.0, 1.0, 0.0), lever))
+        put(rows.A[5], column, cross((0.0, 0.0, 1.0), lever))
 
-    above_floor = max(com[2] - floor, 0.3 * com_height)
-    rise = height[2] + height_rate**2 * (height[0] - above_floor) + 2 * height_rate * (height[1] - com_velocity[2])
-    lift = mass * (GRAVITY + clamp(rise, -0.6 * GRAVITY, 0.6 * GRAVITY)) - external_wrench[2]
-    rows[2, -1] = -lift
+    height, rate = max(com[2] - ground, _LOWEST * gains.com_height), gains.height_rate
+    rise = goals.height[2] + 2 * rate * (goals.height[1] - velocity[2]) + rate**2 * (goals.height[0] - height)
+    lift = rows.b[2] = gains.mass * (GRAVITY + clamp(rise, -_MOST_RISE, _MOST_RISE)) - external[2]
     for axis in range(2):
-        drift = 0.0 if stepping else com[axis] + com_velocity[axis] / omega - capture_point[axis]
-        rows[axis, -1] = -lift * (com[axis] - pressure_centre[axis] - capture_gain * drift) / above_floor
-    if stepping:  # steps are planned on the momentum about the floor, so it is the pressure itself that must follow
-        for column in range(first_wrench, rows.shape[1] - 1):
-            rows[0, column] += rows[4, column] / above_floor
-            rows[1, column] -= rows[3, column] / above_floor
+        drift = com[axis] + velocity[axis] * (gains.com_height / GRAVITY) ** 0.5 - goals.capture_point[axis]
+        rows.b[axis] = lift * (com[axis] - goals.pressure_centre[axis] - gains.capture_gain * drift) / height
+    if gains.follows_pressure:
+        for column in range(first_wrench, rows.A.shape[1]):
+            rows.A[0, column] += rows.A[4, column] / height
+            rows.A[1, column] -= rows.A[3, column] / height
     for axis in range(3):
-        rows[3 + axis, -1] = spin_damping * momentum[axis] + external_wrench[3 + axis]
+        rows.b[3 + axis] = -gains.spin_damping * centroid.angular_momentum[axis] - external[3 + axis]
     for axis in range(6):
-        for column in range(first_wrench, rows.shape[1]):
-            rows[axis, column] *= weights[axis]
+        rows.weight[axis] = gains.weights[axis]

@@ -1,74 +1,61 @@
-"""Returns the joints to the plan's posture and the root link to its heading, as gently as balance allows."""
+"""The joints return to the plan's posture, as gently as balance allows.
+
+    q̈ = 2 r (q̇* - q̇) + r² (q* - q)
+
+in rad/s². Each joint's error counts in units of gravity, at the radius of gyration of what it carries, so a radian
+costs about as much as the energy that it takes.
+"""
+
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
-from surefoot.dynamics.algebra import add, clamp, product, rotate_back, rotation_error, rotation_exp, take
+from surefoot.dynamics.algebra import clamp
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
-from surefoot.walking.plan import Plan
-from surefoot.wbc.state import Body, heading_rotation
+from surefoot.wbc.formulation import Rows
+from surefoot.wbc.state import State
+
+_LEAST_GYRATION = 0.04  # heights of the centre of mass; a lighter joint would be flung about for nothing
+_COUPLED_GYRATION = 3.0  # likewise, for a joint that must not move on its own
+
+
+class Spring(NamedTuple):
+    """A critically damped pull."""
+
+    rate: float
+    weight: float
+    most_error: float
+    """A larger one pulls no harder: righting a flung trunk all at once would take the pressure that a step needs."""
 
 
 class PostureTask:
-    """Joints are weighted by the inertia that they carry, so a radian costs about as much as the energy it takes."""
+    """A row for each active joint."""
 
-    def __init__(self, robot: Robot) -> None:
-        model, scale, self._settings = robot.model, robot.scale, robot.settings
-        self.size = model.nv - 3
-        stance = np.concatenate([pin.neutral(model)[:7], robot.standing_pose[robot.active]])
-        gyration = np.sqrt(np.diag(pin.crba(model, model.createData(), stance))[6:] / scale.mass)
-        self._joint_weights = np.maximum(gyration, 0.04 * scale.com_height) / GRAVITY
+    def __init__(self, robot: Robot, state: State) -> None:
+        model, scale, s = robot.model, robot.scale, robot.settings
+        self.size = len(robot.active)
+        gyration = np.sqrt(np.diag(pin.crba(model, model.createData(), robot.stance()))[6:] / scale.mass)
+        self._levers = np.maximum(gyration, _LEAST_GYRATION * scale.com_height)
         for foot in robot.feet:  # the soles and the root already decide where a leg is
-            self._joint_weights[foot.joints] = self._settings.leg_posture_weight * scale.com_height / GRAVITY
-            self._joint_weights[foot.stilled] = 3 * scale.com_height / GRAVITY
-        self._root_weight = scale.com_height / GRAVITY
-        self._stance_rotation = np.ascontiguousarray(robot.stance_rotation)
+            self._levers[foot.joints] = s.leg_posture_weight * scale.com_height
+            self._levers[foot.stilled] = _COUPLED_GYRATION * scale.com_height
+        self._standing = Spring(s.posture_rate, s.posture_weight / GRAVITY, inf)
+        self._stepping = Spring(s.stepping_posture_rate, s.stepping_posture_weight / GRAVITY, s.righting_error)
 
-    def write(self, body: Body, plan: Plan, rows: Array) -> int:
-        k, s = body.kinematics, self._settings
-        if plan.activity[0]:
-            weight, root_weight = s.stepping_posture_weight, s.stepping_root_weight
-            rate, root_rate = s.stepping_posture_rate, s.stepping_root_rate
-            most = s.righting_error  # righting a flung trunk all at once would take the pressure that the step needs
-        else:
-            weight, root_weight, rate, root_rate = s.posture_weight, s.root_weight, s.posture_rate, s.root_rate
-            most = np.inf
-        root_weight *= self._root_weight
-        _write_root(
-            k.motion_axes, k.v, self._stance_rotation, plan.heading, plan.lean, root_weight, root_rate, most, rows
-        )
-        _write_joints(k.q, k.v, plan.posture, plan.posture_speeds, self._joint_weights, weight, rate, most, rows)
-        return self.size
+    def compute(self, state: State, rows: Rows) -> None:
+        """Firmer while stepping."""
+        k, plan, spring = state.kinematics, state.plan, self._stepping if state.stepping else self._standing
+        _compute(k.q, k.v, plan.posture, plan.posture_speeds, self._levers, spring, rows)
 
 
 @kernel
-def _write_root(
-    motion_axes: Array, v: Array, stance_rotation: Array, heading: Array, lean: Array,
-    weight: float, rate: float, most: float, rows: Array,
-) -> None:  # fmt: skip
-    rotation, turn = np.empty((3, 3)), np.zeros((3, 3))
-    for i in range(3):
-        for j in range(3):
-            rotation[i, j] = motion_axes[j, i]
-    heading_rotation(heading[0], turn)
-    goal = product(rotation_exp(take(lean[0], 0)), product(turn, stance_rotation))
-    error = rotate_back(rotation, rotation_error(goal, rotation))
-    spin = rotate_back(rotation, add(take(lean[1], 0), (0.0, 0.0, heading[1])))
-    for axis in range(3):
-        rows[axis, 3 + axis] = weight
-        rows[axis, -1] = -weight * (rate**2 * clamp(error[axis], -most, most) + 2 * rate * (spin[axis] - v[3 + axis]))
-
-
-@kernel
-def _write_joints(
-    q: Array, v: Array, posture: Array, speeds: Array, weights: Array, weight: float, rate: float,
-    most: float, rows: Array,
-) -> None:  # fmt: skip
+def _compute(q: Array, v: Array, posture: Array, speeds: Array, levers: Array, spring: Spring, rows: Rows) -> None:
     for joint in range(len(posture)):
-        error = clamp(posture[joint] - q[7 + joint], -most, most)
-        wanted = rate**2 * error + 2 * rate * (speeds[joint] - v[6 + joint])
-        rows[3 + joint, 6 + joint] = weight * weights[joint]
-        rows[3 + joint, -1] = -weight * weights[joint] * wanted
+        stretch = clamp(posture[joint] - q[7 + joint], -spring.most_error, spring.most_error)
+        rows.A[joint, 6 + joint], rows.weight[joint] = 1.0, spring.weight * levers[joint]
+        rows.b[joint] = 2 * spring.rate * (speeds[joint] - v[6 + joint]) + spring.rate**2 * stretch

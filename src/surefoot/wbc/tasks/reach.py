@@ -1,19 +1,26 @@
-"""Points of the body follow their paths. The planner keeps those attainable, and lowers their weight in a push."""
+"""Points of the body follow their paths. The planner keeps those attainable, and lowers their weight in a push.
+
+    J a + J̇ v = p̈* + 2 r (ṗ* - J v) + r² (p* - p)
+
+for each point `p` of odom, m, with `r` the `reach_rate`. Errors count in units of gravity.
+"""
 
 import numpy as np
 
-from surefoot.arrays import Array
 from surefoot.dynamics.kinematics import padded, point_motion
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
-from surefoot.walking.plan import REACH_SLOTS, Plan
-from surefoot.wbc.state import Body
+from surefoot.walking.plan import REACH_SLOTS
+from surefoot.wbc.formulation import Rows
+from surefoot.wbc.state import State
 
 
 class ReachTask:
+    """Three rows for each target."""
+
     size = 3 * REACH_SLOTS
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, state: State) -> None:
         model = robot.model
         self._rate, self._weight = robot.settings.reach_rate, robot.settings.reach_weight / GRAVITY
         self._chains = padded(
@@ -24,18 +31,18 @@ class ReachTask:
         axes, v = model.createData().J.T, np.zeros(model.nv)
         point_motion(axes, v, self._chains[0], (0.0, 0.0, 0.0), self._jacobian, self._motion)
 
-    def write(self, body: Body, plan: Plan, rows: Array) -> int:
-        if not plan.reach[0, 0]:
-            return 0
-        k, jacobian, motion, used = body.kinematics, self._jacobian, self._motion, 0
-        for entry in plan.reach[plan.reach[:, 0] > 0]:
-            weight, joint = self._weight * entry[0], int(entry[1])
+    def compute(self, state: State, rows: Rows) -> None:
+        """Nothing without targets."""
+        reach = state.plan.reach
+        if not reach[0, 0]:
+            return
+        k, jacobian, motion = state.kinematics, self._jacobian, self._motion
+        for slot, entry in enumerate(reach[reach[:, 0] > 0]):
+            joint, own = int(entry[1]), slice(3 * slot, 3 * slot + 3)
             offset, position, velocity, acceleration = entry[2:].reshape(4, 3)
             point = k.data.oMi[joint].act(offset)
             jacobian.fill(0.0)
             point_motion(k.motion_axes, k.v, self._chains[joint], tuple(point.tolist()), jacobian, motion)
-            wanted = acceleration + self._rate**2 * (position - point) + 2 * self._rate * (velocity - motion[0, :3])
-            rows[used : used + 3, : len(k.v)] = weight * jacobian[:3]
-            rows[used : used + 3, -1] = weight * (motion[1, :3] - wanted)
-            used += 3
-        return used
+            wanted = acceleration + 2 * self._rate * (velocity - motion[0, :3]) + self._rate**2 * (position - point)
+            rows.A[own, : len(k.v)], rows.b[own] = jacobian[:3], wanted - motion[1, :3]
+            rows.weight[own] = self._weight * entry[0]
