@@ -1,5 +1,6 @@
 """A robot's YAML config: reads it, checks it, and says on which line it is wrong."""
 
+import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -140,7 +141,7 @@ def _read_entry(config: Config, key: str, value: Any, line: int, folder: Path) -
             text = str(argument).lower() if isinstance(argument, bool) else _name(argument, name, int | float | str)
             config.xacro_arguments[str(name)] = text
     elif key == "package_paths":
-        config.package_paths = [folder / Path(_name(entry, key)).expanduser() for entry in _list(value, key)]
+        config.package_paths = [folder / os.path.expanduser(_name(entry, key)) for entry in _list(value, key)]
     elif key == "imu_link":
         config.imu_link = _name(value, key)
         config.lines["link", config.imu_link] = line

@@ -1,5 +1,6 @@
 """The `link_frames` node: a TF frame for every link, so that rviz2 can draw the robot."""
 
+from collections import deque
 from xml.etree import ElementTree
 
 import numpy as np
@@ -11,6 +12,8 @@ from surefoot.ros.transport.frames import FrameBroadcaster
 from surefoot.ros.transport.joints import JointStateDecoder
 
 PERIOD = 1 / 30
+MOST_PUBLISHERS = 6
+"""Of `joint_states`: only this many of the newest messages are merged."""
 
 
 class LinkFramesNode(RobotNode):
@@ -26,18 +29,19 @@ class LinkFramesNode(RobotNode):
         self._configuration = pin.neutral(self._model)
         self._configuration[7:] = self.robot.standing_pose
         self._decoder = JointStateDecoder(self.robot, None)
-        self._newest: bytes | None = None
+        self._newest: deque[bytes] = deque(maxlen=MOST_PUBLISHERS)
         self.subscribe(topics.JOINT_STATES, self._keep, raw=True)
         self.every(PERIOD, self._send)
 
     def _keep(self, raw: bytes) -> None:
-        self._newest = raw
+        self._newest.append(raw)
 
     def _send(self) -> None:
-        newest, self._newest = self._newest, None
-        if not (newest and self._frames.wanted and (joints := self._decoder.decode(newest))):
+        readings = list(filter(None, map(self._decoder.decode, self._newest))) if self._frames.wanted else []
+        self._newest.clear()
+        if not readings:
             return
-        stamp, (position, *_) = joints
+        stamp, (position, *_) = readings[-1]
         np.copyto(self._configuration[7:], position, where=np.isfinite(position))
         pin.framesForwardKinematics(self._model, self._data, self._configuration)
         poses = self._data.oMf

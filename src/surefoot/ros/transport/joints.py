@@ -13,6 +13,7 @@ from surefoot.arrays import Array
 from surefoot.errors import no_such
 from surefoot.model.robot import Robot
 from surefoot.ros.transport.conversions import set_stamp
+from surefoot.ros.transport.joint_merger import JointMerger
 from surefoot.ros.transport.wire import JointStateReader
 
 logger = logging.getLogger(__name__)
@@ -30,12 +31,15 @@ class JointMatcher:
         self._names: Sequence[str] = ()
         self._targets = np.zeros(0, dtype=int)
         self._reported: set[str] = set()
+        self.named = np.zeros(len(joint_names), dtype=bool)
+        """Which of our joints the last message had."""
 
     def match(self, names: Sequence[str], *columns: Sequence[float] | Array) -> Array:
         """One row for each column, such as position, velocity and effort."""
         if names != self._names:
             self._names = names
             self._targets = np.array([self._target(name) for name in names], dtype=int)
+            self.named = np.bincount(self._targets, minlength=len(self._index) + 1)[:-1] > 0
         rows = np.full((len(columns), len(self._index) + 1), np.nan)  # unknown joints land in the spare place
         for row, column in zip(rows, columns, strict=True):
             if len(column) == len(names):
@@ -53,25 +57,31 @@ class JointMatcher:
 
 
 class JointStateDecoder:
-    """From a driver's serialised `JointState` to rows in our order."""
+    """From the drivers' serialised `JointState` messages to rows in our order."""
 
     def __init__(self, robot: Robot, topic: str | None) -> None:
         self._reader = JointStateReader()
         self._matcher = JointMatcher(robot.joint_names, topic)
-        self._active_names = {robot.joint_names[joint] for joint in robot.active}
-        self._body_heard = False
+        self._merger = JointMerger(robot)
+        self._active = robot.active
+        self._names: Sequence[str] | None = None
+        self._is_whole = self._is_foreign = self._body_heard = False
 
     def decode(self, raw: bytes) -> tuple[int, Array] | None:
         """The stamp (ns), and rows of position, velocity and, if there is any, effort.
 
-        None for the message of a hand's or a head's driver that shares the topic with the body's.
+        None for a message that only adds to the next reading, as from the driver of an arm, a hand or a head.
         """
         stamp, names, columns = self._reader.read(raw)
-        if not self._active_names.isdisjoint(names):
-            self._body_heard = True
-        elif names and self._body_heard:
-            return None
-        return stamp, self._matcher.match(names, *columns[: 3 if len(columns[2]) else 2])
+        rows = self._matcher.match(names, *columns[: 3 if len(columns[2]) else 2])
+        if names is not self._names:
+            balancing = self._matcher.named[self._active]
+            self._names, self._is_whole, self._is_foreign = names, bool(balancing.all()), not balancing.any()
+            self._body_heard |= not self._is_foreign
+        if self._is_foreign and not (names and self._body_heard):
+            return stamp, rows  # so that wrong names are reported as missing joints
+        merged = self._merger.add(stamp, rows, self._matcher.named, self._is_whole)
+        return None if merged is None else (stamp, merged)
 
 
 class JointWriter:
