@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from surefoot.cloth.cloth import Cloth
     from surefoot.controller import Controller
     from surefoot.io.backend import Backend, Health
+    from surefoot.io.direct.controller import DirectController
+    from surefoot.io.unitree.backend import UnitreeBackend
     from surefoot.model.robot import Robot
     from surefoot.signals import Command, Sensors
     from surefoot.sim.rigid.world import RigidWorld
@@ -24,6 +26,7 @@ __all__ = [
     "Command",
     "ConfigError",
     "Controller",
+    "DirectController",
     "Health",
     "InputError",
     "MissingDependencyError",
@@ -32,6 +35,7 @@ __all__ = [
     "Robot",
     "Sensors",
     "SurefootError",
+    "UnitreeBackend",
 ]
 
 # Imported on first use, so that a process pays only for the libraries it needs.
@@ -40,10 +44,12 @@ _HOMES = {
     "Cloth": "cloth.cloth",
     "Command": "signals",
     "Controller": "controller",
+    "DirectController": "io.direct.controller",
     "Health": "io.backend",
     "RigidWorld": "sim.rigid.world",
     "Robot": "model.robot",
     "Sensors": "signals",
+    "UnitreeBackend": "io.unitree.backend",
 }
 
 

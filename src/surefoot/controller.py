@@ -48,7 +48,8 @@ class Controller:
         self._planner = self._planning.planner
         self._base_estimation = BaseEstimation(morphology)
         estimating = self._base_estimation, ContactEstimation(morphology)
-        acting = Supervision(supervisor), self._planning, Commanding(morphology, supervisor)
+        self._commanding = Commanding(morphology, supervisor)
+        acting = Supervision(supervisor), self._planning, self._commanding
         self._pipeline = Pipeline(self._tick, SensorGuard(robot), (*estimating, *acting))
 
     def step(self, sensors: Sensors) -> Command:

@@ -3,6 +3,9 @@
 import multiprocessing
 import os
 import signal
+import socket
+import subprocess
+import sys
 from threading import Thread
 
 
@@ -16,3 +19,13 @@ def follow_parent() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=end_with_parent, daemon=True).start()
+
+
+def start_helper(module: str, line: socket.socket, *words: str) -> "subprocess.Popen[bytes]":
+    """Run a module, whose first argument is the number of this socket. It is to end when the socket's other end does.
+
+    No signal from the terminal reaches it, so it is there to finish what its parent leaves.
+    """
+    with line:
+        command = [sys.executable, "-m", module, str(line.fileno()), *words]
+        return subprocess.Popen(command, stdin=subprocess.DEVNULL, pass_fds=[line.fileno()], start_new_session=True)

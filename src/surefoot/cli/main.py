@@ -16,6 +16,7 @@ COMMANDS = {
     "check": "print and draw what was found in a URDF",
     "up": "start the nodes, with a simulator or for hardware",
     "hardware": "write the ros2_control YAML for a robot",
+    "unitree": "release a Unitree's own controller, or simulate one to rehearse with",
     "trials": "run the stand, step and walk trials on robots",
     "envelope": "find how hard a robot can be pushed from each side",
     "choreograph": "turn a score into joint trajectories",

@@ -10,13 +10,14 @@ from dataclasses import replace
 from surefoot.errors import InputError, no_such
 from surefoot.evaluation.examples import robot_source
 from surefoot.evaluation.options import add_conditions
+from surefoot.io.unitree.motor_map import MotorMap
 from surefoot.model.robot import Robot
 from surefoot.ros.drivers.ros2_control import INTERFACES
-from surefoot.ros.launch.graph import DRIVERS, LAYOUTS, SIMULATORS, Options, Value, describe, node_class
+from surefoot.ros.launch.graph import LAYOUTS, SIMULATORS, UNITREE, Options, Value, describe, node_class
 from surefoot.ros.launch.layout import rviz_command
 from surefoot.ros.launch.running import RunningGraph, require_ros
 from surefoot.ros.launch.stopping import StopRequest
-from surefoot.ros.nodes.parameters import PRIORITY
+from surefoot.ros.nodes.parameters import DRIVER, PRIORITY
 from surefoot.sim.plant import check_model_file
 
 WATCH_PERIOD = 0.05
@@ -37,7 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--headless", action="store_true", help="show no simulator window")
     parser.add_argument("--rviz", action="store_true", help="open rviz2 with the shipped layout")
     parser.add_argument("--cloth", action="store_true", help="put a cloth in the simulated robot's hands")
-    parser.add_argument("--driver", choices=DRIVERS, default=DRIVERS[0], help="what the robot's driver speaks")
+    parser.add_argument("--driver", default=DRIVER.default, help=f"what the robot's driver speaks: {DRIVER.doc}")
+    parser.add_argument("--network-interface", default="", metavar="NAME", help="the one that leads to a Unitree")
+    parser.add_argument("--unitree-domain", type=int, default=0, metavar="N", help="its DDS domain (default 0)")
     parser.add_argument("--interface", choices=INTERFACES, default=INTERFACES[0], help="what a bridged drive takes")
     parser.add_argument(
         "--param", "-p", action="append", default=[], metavar="NAME:=VALUE", help="set a parameter of the nodes"
@@ -48,7 +51,10 @@ def run(arguments: argparse.Namespace) -> int:
     require_ros()
     options = _options(arguments)
     # A bad model is then one message, not one from each node.
-    check_model_file(options.sim, Robot.load(options.robot, options.config or None), options.plant)
+    robot = Robot.load(options.robot, options.config or None)
+    check_model_file(options.sim, robot, options.plant)
+    if options.driver == UNITREE:
+        MotorMap(robot)
     rviz = rviz_command(options) if options.rviz else None
     stop = StopRequest(interrupts=False)
     with ExitStack() as cleanup:
@@ -65,7 +71,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _options(arguments: argparse.Namespace) -> Options:
+    flags: tuple[str, ...]
     flags = ("config", "sim", "namespace", "use_sim_time", "autostart", "layout", "rviz", "headless", "driver")
+    flags += ("network_interface", "unitree_domain")
     options = Options(robot_source(arguments.robot), **{name: getattr(arguments, name) for name in flags})
     options = replace(options, cloth=arguments.cloth, allow_network=arguments.allow_network)
     options = replace(options, conditions=arguments.conditions, plant=arguments.plant)

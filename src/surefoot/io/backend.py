@@ -21,6 +21,8 @@ class Health:
 class Backend(ABC):
     """A driver needs only `read` and `write`. As a context manager it closes itself."""
 
+    simulated_time: bool = False
+    """Whether time stands still between readings, as in a log or a simulator that waits. Then no pause is a fault."""
     fault: str | None = None
     """While this says why the robot must not be driven, the controller damps and refuses `enable`."""
     stop_pressed: bool = False

@@ -10,7 +10,7 @@ from surefoot.arrays import Array
 from surefoot.ros.drivers.drive_links import DRIVE_PARAMETERS, STOPPED, open_link
 from surefoot.ros.launch.running import DAMPING_TIME
 from surefoot.ros.nodes.node import RobotNode
-from surefoot.ros.nodes.parameters import Parameter
+from surefoot.ros.nodes.parameters import WATCHDOG_TIMEOUT
 from surefoot.ros.transport.conversions import NANOSECONDS
 from surefoot.ros.transport.joints import JointStateDecoder
 from surefoot.safety.clock import ControlClock
@@ -32,10 +32,7 @@ WALL_TIMEOUT = 0.5
 class WatchdogNode(RobotNode):
     """Counts in the robot's time, which stands still while a simulator waits for a slow controller."""
 
-    PARAMETERS = (
-        Parameter("watchdog_timeout", 0.01, "Robot's time without a command before damping, s.", 0.002, 1.0),
-        *DRIVE_PARAMETERS,
-    )
+    PARAMETERS = (WATCHDOG_TIMEOUT, *DRIVE_PARAMETERS)
 
     def __init__(self) -> None:
         super().__init__("watchdog")

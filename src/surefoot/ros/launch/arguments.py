@@ -7,8 +7,18 @@ from typing import Any
 
 from surefoot.errors import InputError
 from surefoot.ros.drivers.ros2_control import INTERFACES
-from surefoot.ros.launch.graph import DRIVERS, LAYOUTS, Options
-from surefoot.ros.nodes.parameters import AUTOSTART, CONDITIONS_NAME, CONFIG, PLANT, ROBOT, Parameter
+from surefoot.ros.launch.graph import LAYOUTS, Options
+from surefoot.ros.nodes.parameters import (
+    AUTOSTART,
+    CONDITIONS_NAME,
+    CONFIG,
+    DRIVER,
+    NETWORK_INTERFACE,
+    PLANT,
+    ROBOT,
+    UNITREE_DOMAIN,
+    Parameter,
+)
 
 _COMMON = (
     CONFIG,
@@ -31,7 +41,9 @@ _HARDWARE = (
     *_COMMON,
     Parameter("use_sim_time", False, "Time comes from the clock topic, as when the driver is a simulator."),
     AUTOSTART,
-    Parameter("driver", DRIVERS[0], "What the robot's driver speaks.", options=DRIVERS),
+    DRIVER,
+    NETWORK_INTERFACE,
+    UNITREE_DOMAIN,
     Parameter("interface", INTERFACES[0], "What a bridged drive takes.", options=INTERFACES),
 )
 _PATHS = ("robot", "config", "params_file", "plant")

@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Any
 
 from surefoot.errors import InputError, no_such
+from surefoot.io.unitree.network import LOOPBACK, check_network
 from surefoot.ros.transport.confinement import CONFINED, confining_variables, user_chose_the_range
 
 Value = bool | int | float | str
@@ -20,7 +21,10 @@ LAYOUTS = ("auto", "separate", "single")
 CORES_TO_SEPARATE = 6
 """One for each control node, the watchdog and the driver."""
 DRIVERS = ("native", "ros2_control", "topic_based")
+UNITREE = "unitree"
 CONTROL_NODES = ("state_estimator", "contact_estimator", "step_planner", "balance_controller")
+DIRECT_NODES = (*CONTROL_NODES[:2], "direct_step_planner", "direct_balance_controller")
+"""They only relay, for a control process that the last of them starts."""
 
 SIMULATED = "SUREFOOT_SIMULATED"
 """Set for the processes of a graph whose robot is our simulator."""
@@ -31,6 +35,8 @@ NODE_CLASSES = {
     "contact_estimator": ("nodes", "ContactEstimatorNode"),
     "step_planner": ("nodes", "StepPlannerNode"),
     "balance_controller": ("nodes", "BalanceControllerNode"),
+    "direct_step_planner": ("direct", "DirectStepPlannerNode"),
+    "direct_balance_controller": ("direct", "DirectBalanceControllerNode"),
     "simulator": ("nodes", "SimulatorNode"),
     "cloth": ("nodes", "ClothNode"),
     "link_frames": ("nodes", "LinkFramesNode"),
@@ -56,7 +62,7 @@ class Options:
     rviz: bool = False
     headless: bool = True
     driver: str = "native"
-    """What the robot's driver speaks. All but our own topics need the bridge."""
+    """What the robot's driver speaks. The others of `DRIVERS` need the bridge; Unitree and a backend are direct."""
     cloth: bool = False
     """A sheet in the simulated robot's hands."""
     parameters: Mapping[str, Value] = field(default_factory=dict)
@@ -67,16 +73,24 @@ class Options:
     """Whether the simulated robot has the flaws of real hardware."""
     plant: str = ""
     """A maker's MJCF, which MuJoCo simulates in place of the URDF."""
+    network_interface: str = ""
+    unitree_domain: int = 0
 
     def __post_init__(self) -> None:
         if self.sim not in SIMULATORS:
             raise InputError(no_such("simulator", self.sim, SIMULATORS))
         if self.layout not in LAYOUTS:
             raise InputError(no_such("layout", self.layout, LAYOUTS))
-        if self.driver not in DRIVERS:
-            raise InputError(no_such("driver", self.driver, DRIVERS))
+        if self.driver not in DRIVERS and not self.direct:
+            raise InputError(no_such("driver", self.driver, (*DRIVERS, UNITREE, "MODULE:NAME", "FILE.py:NAME")))
         if self.simulated and self.driver != "native":
             raise InputError(f"driver {self.driver!r} is for hardware: choose the simulator 'none'")
+        if self.driver == UNITREE:
+            check_network(self.network_interface, self.unitree_domain)
+        elif self.network_interface or self.unitree_domain:
+            raise InputError(f"a network interface and a Unitree domain are for the driver {UNITREE!r}")
+        if self.direct and self.layout == "separate":
+            raise InputError(f"driver {self.driver!r} runs the whole tick in one process, so it has no separate layout")
         if self.conditions not in CONDITIONS:
             raise InputError(no_such("conditions", self.conditions, CONDITIONS))
         if self.conditions != "ideal" and not self.simulated:
@@ -91,6 +105,11 @@ class Options:
     @property
     def simulated(self) -> bool:
         return self.sim != "none"
+
+    @property
+    def direct(self) -> bool:
+        """Whether reading, tick and command share a process that has no ROS."""
+        return self.driver == UNITREE or re.fullmatch(r"(\w[\w.]*|.+\.py):\w+", self.driver) is not None
 
 
 @dataclass(frozen=True)
@@ -137,6 +156,10 @@ def describe(options: Options) -> list[Process]:
     def process(*nodes: str, stops_last: bool = False) -> Process:
         return Process(nodes, parameters, options.namespace, stops_last)
 
+    viewing = [process("link_frames")] if options.rviz else []
+    if options.direct:
+        parameters |= {"network_interface": options.network_interface, "unitree_domain": options.unitree_domain}
+        return [process(*DIRECT_NODES), *viewing]
     single = options.layout == "single" or (options.layout == "auto" and _usable_cores() < CORES_TO_SEPARATE)
     processes = [process(*CONTROL_NODES)] if single else [process(node) for node in CONTROL_NODES]
     if options.simulated:
@@ -146,9 +169,7 @@ def describe(options: Options) -> list[Process]:
         processes.append(process("hardware_bridge"))
     if options.cloth:
         processes.append(process("cloth"))
-    if options.rviz:
-        processes.append(process("link_frames"))
-    return processes
+    return processes + viewing
 
 
 def node_class(name: str) -> Any:
@@ -170,7 +191,7 @@ def frame_prefix(namespace: str) -> str:
 def environment(options: Options) -> dict[str, str]:
     """Variables to add for every process."""
     variables = {name: "1" for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS") if name not in os.environ}
-    if options.simulated or options.use_sim_time:
+    if options.simulated or options.use_sim_time or options.network_interface == LOOPBACK:
         # A simulation must not reach a real robot on the same network.
         variables |= {CONFINED: "0"} if options.allow_network or user_chose_the_range() else confining_variables()
     return variables | ({SIMULATED: "1"} if options.simulated else {})

@@ -19,7 +19,7 @@ from rclpy.utilities import remove_ros_args
 from surefoot.errors import SurefootError
 from surefoot.memory import release_start_up_memory
 from surefoot.real_time import real_time
-from surefoot.ros.launch.graph import CONTROL_NODES, NODE_CLASSES, SIMULATED, node_class
+from surefoot.ros.launch.graph import CONTROL_NODES, DIRECT_NODES, NODE_CLASSES, SIMULATED, node_class
 from surefoot.ros.launch.rivals import check_alone
 from surefoot.ros.launch.stopping import StopRequest
 from surefoot.ros.transport.confinement import CONFINED, seal_this_process, user_chose_the_range
@@ -65,7 +65,12 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
             nodes.append(node_class(name)())
             cleanup.callback(nodes[-1].close)
             handler.logger = nodes[-1].get_logger()
-        if stages := [node for name, node in zip(names, nodes, strict=True) if name in CONTROL_NODES]:
+        direct = DIRECT_NODES[-1] in names
+        if direct:
+            from surefoot.ros.direct.relay import Relay
+
+            cleanup.callback(Relay(names, nodes).close)
+        elif stages := [node for name, node in zip(names, nodes, strict=True) if name in CONTROL_NODES]:
             from surefoot.ros.nodes.control_loop import ControlLoop  # the other nodes are spared its imports
 
             ControlLoop(stages)
@@ -77,7 +82,7 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
         gc.freeze()
         release_start_up_memory()
         priority = nodes[-1].values["priority"]
-        if priority and not nodes[-1].simulated_time and not COMMAND_PATH.isdisjoint(names):
+        if priority and not direct and not nodes[-1].simulated_time and not COMMAND_PATH.isdisjoint(names):
             # The watchdog must be able to interrupt a controller that is stuck.
             refused = cleanup.enter_context(real_time(priority + ("watchdog" in names)))
             if refused and "balance_controller" in names:

@@ -2,6 +2,7 @@
 
 import time
 from statistics import median
+from typing import Protocol
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
@@ -10,15 +11,24 @@ from surefoot.ros.nodes.stage import StampedTick
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.conversions import NANOSECONDS, set_stamp
 from surefoot.safety.modes import Mode
-from surefoot.safety.supervisor import Supervisor
 
 PERIOD = 0.5
 
 
+class Supervised(Protocol):
+    """A `Supervisor`, or word of one."""
+
+    mode: Mode
+    reason: str
+    stopped: bool
+
+
 class Diagnostics:
-    def __init__(self, node: RobotNode, supervisor: Supervisor) -> None:
+    def __init__(self, node: RobotNode, supervisor: Supervised) -> None:
         self._node, self._supervisor = node, supervisor
         self._publisher = node.advertise(topics.DIAGNOSTICS)
+        self.others: list[DiagnosticStatus] = []
+        """Published after the controller's own status."""
         self._latencies: list[float] = []
         self._solver_failures = 0
         self._stamp = self._first_stamp = 0
@@ -57,6 +67,6 @@ class Diagnostics:
             hardware_id=self._node.robot.name,
             values=[KeyValue(key=key, value=value) for key, value in values.items()],
         )
-        message = DiagnosticArray(status=[status])
+        message = DiagnosticArray(status=[status, *self.others])
         set_stamp(message.header.stamp, self._stamp if self._node.simulated_time else time.time_ns())
         self._publisher.publish(message)

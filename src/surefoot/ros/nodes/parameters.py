@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import inf, isfinite
 
 from surefoot.errors import InputError, no_such
-from surefoot.ros.launch.graph import CONDITIONS, Value
+from surefoot.ros.launch.graph import CONDITIONS, DRIVERS, UNITREE, Value
 
 
 @dataclass(frozen=True)
@@ -48,4 +48,9 @@ CONFIG = Parameter("config", "", "The path of the robot's YAML config, if it has
 CONDITIONS_NAME = Parameter("conditions", "ideal", "Whether the plant has real hardware's flaws.", options=CONDITIONS)
 PLANT = Parameter("plant", "", "The path of a maker's MJCF, which MuJoCo simulates in place of the URDF.")
 AUTOSTART = Parameter("autostart", False, "Balance from the first reading instead of waiting for the enable service.")
+STEPPING = Parameter("stepping", True, "When false, the feet stay planted.")
+WATCHDOG_TIMEOUT = Parameter("watchdog_timeout", 0.01, "Robot's time without a command before damping, s.", 0.002, 1.0)
+DRIVER = Parameter("driver", "native", f"{', '.join((*DRIVERS, UNITREE))}, or a backend's MODULE:NAME or FILE.py:NAME.")
+NETWORK_INTERFACE = Parameter("network_interface", "", "The one that leads to a Unitree robot.")
+UNITREE_DOMAIN = Parameter("unitree_domain", 0, "A Unitree robot's DDS domain.", 0, 232)
 PRIORITY = Parameter("priority", 40, "Real-time priority of the command path on the wall clock; 0 for none.", 0, 98)

@@ -3,15 +3,14 @@
 import logging
 from math import inf
 
-from geometry_msgs.msg import Twist
 from std_msgs.msg import String
 
-from surefoot.errors import InputError
 from surefoot.morphology import centipede_planner
 from surefoot.reaching.planner import ReachPlanner
 from surefoot.ros.nodes.centipede_topics import GaitTopics
+from surefoot.ros.nodes.cmd_vel import CMD_VEL_PARAMETERS, CmdVel
 from surefoot.ros.nodes.markers import FootstepMarkers
-from surefoot.ros.nodes.parameters import AUTOSTART, Parameter
+from surefoot.ros.nodes.parameters import AUTOSTART, STEPPING
 from surefoot.ros.nodes.reach_topics import REACH_LINKS, ReachTopics
 from surefoot.ros.nodes.stage import START_TOGETHER, Need, StageNode, StampedTick
 from surefoot.ros.transport import topics
@@ -30,9 +29,8 @@ class StepPlannerNode(StageNode, Stage):
     PARAMETERS = (
         START_TOGETHER,
         AUTOSTART,
-        Parameter("stepping", True, "When false, the feet stay planted."),
-        Parameter("stamped_cmd_vel", False, "Take cmd_vel as TwistStamped instead of Twist."),
-        Parameter("cmd_vel_timeout", 0.3, "Stop after this long without cmd_vel, in the robot's seconds.", 0.01, 60.0),
+        STEPPING,
+        *CMD_VEL_PARAMETERS,
         REACH_LINKS,
     )
     MAKES = "plan"
@@ -44,9 +42,7 @@ class StepPlannerNode(StageNode, Stage):
         self._planner = self._planning.planner
         self.stages = (self,)
         self._balancing: bool = self.values["autostart"]
-        self._request: Twist | None = None
         self._stop_time = inf
-        self._refusing = False
         self._codec = ArrayCodec(Plan(self.robot))
         self._plan = self.advertise(topics.PLAN)
         self._footsteps = self.advertise(topics.FOOTSTEPS)
@@ -57,11 +53,7 @@ class StepPlannerNode(StageNode, Stage):
         else:
             GaitTopics(self, centipede_planner(self._planner))
         self.subscribe(topics.MODE, self._on_mode)
-        if self.values["stamped_cmd_vel"]:
-            self.subscribe(topics.CMD_VEL_STAMPED, lambda message: self._on_cmd_vel(message.twist))
-        else:
-            self.subscribe(topics.CMD_VEL, self._on_cmd_vel)
-        self.every(2.0, self._check_cmd_vel_type)
+        self._cmd_vel = CmdVel(self)
 
     def compute(self, tick: Tick) -> None:
         if self._balancing:
@@ -69,7 +61,8 @@ class StepPlannerNode(StageNode, Stage):
         else:
             # Plan afresh in every tick, so that the plan at hand fits the robot whenever balancing begins.
             self._planner.reset()
-            self._request, self._stop_time = None, inf
+            self._cmd_vel.take()
+            self._stop_time = inf
         if self._reaching is not None:
             self._reaching.read_on()
         self._planning.plan(tick)
@@ -88,30 +81,10 @@ class StepPlannerNode(StageNode, Stage):
         if message.data != Mode.PASSIVE:  # passive only ever follows damping, or precedes an autostart
             self._balancing = message.data == Mode.ACTIVE
 
-    def _on_cmd_vel(self, twist: Twist) -> None:
-        self._request = twist
-
-    def _check_cmd_vel_type(self) -> None:
-        """DDS connects no publisher of another type, and says nothing of it."""
-        stamped = self.values["stamped_cmd_vel"]
-        for publisher in self.get_publishers_info_by_topic(self.resolve_topic_name(topics.CMD_VEL.name)):
-            if publisher.topic_type == f"geometry_msgs/msg/Twist{'' if stamped else 'Stamped'}":
-                advice = f"set the parameter stamped_cmd_vel to {str(not stamped).lower()}"
-                self.get_logger().warning(f"cmd_vel is ignored as {publisher.topic_type}: {advice}", once=True)
-
     def _follow_cmd_vel(self, time: float) -> None:
-        twist, self._request = self._request, None
-        if twist is not None:
-            try:
-                self._planner.walk(twist.linear.x, twist.linear.y, twist.angular.z)
-            except InputError as error:
-                if not self._refusing:
-                    logger.warning("cmd_vel is refused: %s", error)
-                self._refusing = True
-            else:
-                self._refusing = False
-                moving = twist.linear.x or twist.linear.y or twist.angular.z
-                self._stop_time = time + self.values["cmd_vel_timeout"] if moving else inf
+        if (velocity := self._cmd_vel.take()) is not None:
+            self._planner.walk(*velocity)
+            self._stop_time = time + self.values["cmd_vel_timeout"] if any(velocity) else inf
         if time > self._stop_time:
             logger.warning("stopping: no valid cmd_vel for %g s", self.values["cmd_vel_timeout"])
             self._planner.walk(0.0, 0.0, 0.0)

@@ -75,14 +75,15 @@ class MujocoPlant(SteppedPlant):
     def _apply_loads(self, push: Array | None) -> None:
         data = self.data
         data.qfrc_applied[:] = 0.0
-        loads = [(force, *self._link_origin(link)) for link, force in self.link_loads.items()]
+        loads = [(force, *self.link_origin(link)) for link, force in self.link_loads.items()]
         if push is not None:
             loads.append((push, self._com, self._pushed))
         for force, point, body in loads:
             mujoco.mj_applyFT(self.model, data, force, np.zeros(3), point, body, data.qfrc_applied)
         self._loaded = bool(loads)
 
-    def _link_origin(self, link: str) -> tuple[Array, int]:
+    def link_origin(self, link: str) -> tuple[Array, int]:
+        """Where a link is in the world, and the MuJoCo body that carries it."""
         frame = self.robot.full_model.frames[link_frame(self.robot, link)]
         body = self._parts.bodies[frame.parentJoint]
         in_body = self._parts.transforms_joint_to_body[frame.parentJoint].act(frame.placement.translation)

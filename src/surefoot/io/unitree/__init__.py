@@ -1,0 +1,1 @@
+"""Unitree humanoids, over their low-level protocol on Cyclone DDS."""

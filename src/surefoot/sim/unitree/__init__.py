@@ -1,0 +1,1 @@
+"""A simulated Unitree that speaks the low-level protocol on loopback."""
