@@ -2,6 +2,7 @@
 <!--
   A centipede: segments of 1.66 kg, joined by yaw joints, each with a pair of three-joint legs. The drives are small
   quasi-direct servos. At zero it stands, with x forward and z up. The first segment is the head.
+  With pitch_joints, a second drive at each joint of the spine bends the body up and down.
 -->
 <robot name="centipede" xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:arg name="segments" default="8"/>
@@ -9,6 +10,8 @@
   <xacro:unless value="${python.str(segments) in python.map(python.str, python.range(4, 41))}">
     ${xacro.fatal('segments must be a whole number from 4 to 40, not', segments)}
   </xacro:unless>
+
+  <xacro:arg name="pitch_joints" default="false"/>
 
   <xacro:property name="spacing" value="0.24"/>
   <xacro:property name="half_width" value="0.07"/>
@@ -107,8 +110,17 @@
     <xacro:leg name="l${number}" body="${name}" x="${x}" side="1"/>
     <xacro:leg name="r${number}" body="${name}" x="${x}" side="-1"/>
     <xacro:if value="${number &lt; segments}">
-      <xacro:servo name="spine${number}" parent="${name}" child="segment${number + 1}" xyz="${x - spacing / 2} 0 0"
-                   axis="0 0 1" travel="0.7" effort="18" speed="12"/>
+      <xacro:unless value="$(arg pitch_joints)">
+        <xacro:servo name="spine${number}" parent="${name}" child="segment${number + 1}" xyz="${x - spacing / 2} 0 0"
+                     axis="0 0 1" travel="0.7" effort="18" speed="12"/>
+      </xacro:unless>
+      <xacro:if value="$(arg pitch_joints)">
+        <xacro:servo name="spine${number}" parent="${name}" child="gimbal${number}" xyz="${x - spacing / 2} 0 0"
+                     axis="0 0 1" travel="0.7" effort="18" speed="12"/>
+        <link name="gimbal${number}"><xacro:inertial mass="0.15" xx="8e-5" yy="8e-5" zz="8e-5"/></link>
+        <xacro:servo name="bend${number}" parent="gimbal${number}" child="segment${number + 1}" xyz="0 0 0"
+                     axis="0 1 0" travel="0.8" effort="18" speed="12"/>
+      </xacro:if>
       <xacro:segment number="${number + 1}" name="segment${number + 1}" x="${-spacing / 2}" colour="shell"/>
     </xacro:if>
   </xacro:macro>

@@ -114,10 +114,10 @@ class ManyLegged(Morphology):
         return VotingContactEstimator(self.kinematics())
 
     def supervisor(self, autostart: bool) -> Supervisor:
+        from surefoot.centipede.footing import SprawledFooting
         from surefoot.centipede.tipping import TipDetector
 
-        footing = Footing(self.robot, knees_can_lock=False)
-        return Supervisor(self.robot, autostart, TipDetector(self.robot).tipped, footing)
+        return Supervisor(self.robot, autostart, TipDetector(self.robot).tipped, SprawledFooting(self.robot))
 
     def planner(self, stepping: bool) -> Planner:
         from surefoot.centipede.planner import CentipedePlanner

@@ -39,7 +39,7 @@ def test_a_biped_has_no_gait_parameters(humanoid):
         Controller(humanoid).set_gait(0.5)
 
 
-@pytest.mark.parametrize("velocity", [(9.0, 0, 0), (-9.0, 0, 0), (0.2, 0.1, 0), (0, 0, 0.5), (0.2, 0, 3.0)])
+@pytest.mark.parametrize("velocity", [(9.0, 0, 0), (-9.0, 0, 0), (0.2, 1.0, 0), (0, 0, 0.5), (0.2, 0, 3.0)])
 def test_a_velocity_beyond_reach_is_limited_and_said_once(centipede, caplog, velocity):
     pace = Pace(centipede, Layout(centipede))
     pace.ask(0.3, 0.0, 0.1)

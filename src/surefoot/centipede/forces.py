@@ -15,7 +15,7 @@ from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import Vector, add, cross, dot, put, scaled, take
 from surefoot.dynamics.kinematics import padded, velocity_at
 from surefoot.dynamics.tree import add_to, power
-from surefoot.model.anatomy.trunk import trunk_of
+from surefoot.model.anatomy.trunk import spine_joints, trunk_of
 from surefoot.model.robot import Robot
 
 EFFORT_SHARE = 0.9
@@ -28,11 +28,13 @@ _EXACT = 1e-7  # the ease of what must hold
 class ForceDistribution:
     def __init__(self, robot: Robot) -> None:
         trunk, hips = trunk_of(robot)
+        joints, signs = spine_joints(trunk)
         self._legs = padded([(6 + foot.joints).tolist() for foot in robot.feet])
         # The sweep's order: a foot f as -1 - f, and a joint as its entry of `v`.
         order: list[int] = []
         for place in reversed(range(len(trunk))):
-            order += [*(-1 - np.flatnonzero(hips == place)), *([trunk[place] + 4] if place else range(6))]
+            order += [*(-1 - np.flatnonzero(hips == place)), *([joints[place - 1] + 6] if place else range(6))]
+        self._ahead_of_root = joints[signs < 0] + 6
         self._order = np.array(order, dtype=np.int64)
         self._limits = EFFORT_SHARE * np.r_[np.full(6, np.inf), robot.effort_limits[robot.active]]
         self._friction = robot.settings.friction
@@ -44,6 +46,11 @@ class ForceDistribution:
 
     def solve(self, needed: Array, axes: Array, points: Array, support: Array) -> Array:
         """What is left to the joints of the generalised force `needed`, with the floor pushing at these points."""
+        if len(ahead := self._ahead_of_root):
+            # Such a joint feels the feet ahead of it: the whole wrench, less that of the feet behind.
+            needed, axes = needed.copy(), axes.copy()
+            needed[ahead] -= axes[ahead] @ np.linalg.solve(axes[:6], needed[:6])
+            axes[ahead] *= -1.0
         torques = needed.copy()
         self.passes = _distribute(
             self._order, self._legs, self._limits, self._friction, self._joint_ease.copy(), needed, axes, points,

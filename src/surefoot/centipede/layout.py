@@ -1,79 +1,85 @@
-"""A centipede's stance seen from above, and what it allows. Points on the floor are complex numbers."""
+"""A many-legged body's stance, and the strides that it allows."""
 
 from math import ceil, sqrt
 
 import numpy as np
-from numpy.typing import NDArray
 
 from surefoot.arrays import Array
+from surefoot.centipede.workspace import Workspace
 from surefoot.dynamics.tree import Tree
 from surefoot.errors import ModelError
-from surefoot.model.anatomy.trunk import trunk_of
+from surefoot.model.anatomy.trunk import spine_joints, trunk_of
 from surefoot.model.robot import Robot
-
-Points = NDArray[np.complex128]
 
 SWING_SHARE = 0.4
 """Of a cycle. The rest is stance, so left and right overlap."""
+LONG_SWING_SHARE = 0.5
+"""The same for a stride that is longer than the spacing of the legs."""
 _SWING_SPEEDUP = 3.5  # a swinging foot's peak speed past its hip, over the body's speed
-
-
-def flat(points: Array) -> Points:
-    return np.asarray(points[..., 0] + 1j * points[..., 1])
+_ALIGNED = 0.95  # the cosine between a joint's axis and the vertical or the lateral, for a yaw or a pitch joint
+_LEAST_LAG = 0.7  # cycles: any sooner, and a foot would land where the one ahead still stands
 
 
 class Layout:
-    """A segment is whatever lies between two yaw joints of the trunk, with or without legs."""
+    """All in odom, in the stance. A segment is whatever lies between two yaw joints of the trunk, with or without legs.
+
+    Arrays over the trunk's bodies and joints run from the head to the tail.
+    """
 
     def __init__(self, robot: Robot) -> None:
-        tree, (trunk, hips) = Tree.in_stance(robot), trunk_of(robot)
-        yaws = np.flatnonzero(abs(tree.motion_axes[trunk[1:] + 4, 5]) > 0.95) + 1
-        self.spine = trunk[yaws] - 2
-        """The yaw joints, as indices into `Robot.active`."""
-        self.spine_signs = np.sign(tree.motion_axes[self.spine + 6, 5])
-        self.hip_bodies = trunk[hips]
-        self.segment_of = np.searchsorted(yaws, hips, side="right")
+        tree, (trunk, self.body_of) = Tree.in_stance(robot), trunk_of(robot)
+        self.root_body = trunk.tolist().index(1)
+        self.spine, signs = spine_joints(trunk)
+        """The trunk's joints, as indices into `Robot.active`."""
+        self.joint_axes = signs[:, None] * tree.motion_axes[self.spine + 6, 3:]
+        """About which a positive angle turns the body behind the joint."""
+        self.joint_places = tree.bodies_to_world[self.spine + 2, :3, 3]
+        self.yaws, self.pitches = (np.flatnonzero(abs(self.joint_axes[:, axis]) > _ALIGNED) for axis in (2, 1))
+        """Which of them turn the body, and which bend it up and down."""
+        self.rigid = len(self.yaws) == 0
+        """Whether the body cannot curve, and so has no track to follow."""
+        self.segment_of = np.searchsorted(self.yaws, self.body_of)
         """For each foot."""
         self.homes = np.array([foot.ankle_position for foot in robot.feet])
-        """The centre of each foot's ball in the stance."""
+        """The centre of each foot's ball."""
         self.length = body_length(robot)
         self.spacing = self.length / (len(robot.feet) / 2 - 1)
         self.half_width = robot.scale.stance_width / 2
         if not self.spacing > 2 * robot.feet[0].radius:
             raise ModelError(f"the pairs of feet of {robot.name} must stand one behind the other")
 
-        joints = flat(tree.bodies_to_world[trunk[yaws], :3, 3])
-        root = complex(*robot.stance_position[:2])
-        ends = np.r_[root, joints, joints[-1:] if len(joints) else root]
-        self.centres: Points = (ends[:-1] + ends[1:]) / 2
+        joints, root = self.joint_places[self.yaws], robot.stance_position[None]
+        ends = np.vstack([root if self.root_body == 0 else joints[:1], joints, joints[-1:]])
+        self.centres = root.copy() if self.rigid else (ends[:-1] + ends[1:]) / 2
+        self.segment_bodies = np.r_[0, self.yaws + 1]
+        """For each segment, the body that carries its centre."""
         for segment in np.unique(self.segment_of):
-            self.centres[segment] = flat(self.homes[self.segment_of == segment]).mean()
-        self._to_joint, self._from_joint = joints - self.centres[:-1], self.centres[1:] - joints
-        self.head_to_root = root - self.centres[0]
+            self.centres[segment] = self.homes[self.segment_of == segment].mean(axis=0)
+            self.segment_bodies[segment] = np.median(self.body_of[self.segment_of == segment])
+        self.centres[:, 2] = np.mean([foot.hip_position[2] for foot in robot.feet])
 
-        indices = robot.active[self.spine]
         room = np.minimum(robot.upper_limits - robot.standing_pose, robot.standing_pose - robot.lower_limits)
-        self.spine_range = float(room[indices].min(initial=np.pi / 2))
+        self.joint_ranges = room[robot.active[self.spine]]
+        """Either way from the stance, rad."""
+        self.spine_range = float(self.joint_ranges[self.yaws].min(initial=np.pi / 2))
         # Any tighter, and the inner feet would tread on each other or the spine have no range left to undulate.
         self.top_curvature = min(0.4 / self.half_width, 0.6 * self.spine_range / self.spacing)
-        stride, self.top_leg_speed = np.min([_leg_limits(robot, tree, room, foot) for foot in range(len(hips))], axis=0)
-        self.longest_stride = self.steady_stride(min(stride, self.spacing))
-
-    def chain(self, headings: Array) -> Points:
-        """The segments' centres, from their mean, when they point this way."""
-        turns = np.exp(1j * headings)
-        centres = np.zeros(len(turns), dtype=complex)
-        np.cumsum(self._to_joint * turns[:-1] + self._from_joint * turns[1:], out=centres[1:])
-        return np.asarray(centres - centres.sum() / len(centres))
+        self.workspace = Workspace(robot)
+        sweep, self.top_leg_speed = np.min([_leg_limits(robot, tree, room, f) for f in range(len(robot.feet))], axis=0)
+        self._margin = min(max(1.8 / (len(self.homes) / 2), 0.225), 0.5)
+        self.longest_stride = self.steady_stride(min(1.5 * sweep, self.spacing))
+        """Of the thesis's gait, whose wave runs from the head to the tail."""
+        direct = self.spacing / (1.0 - self._margin)
+        self.long_stride = direct if 1.0 - self._margin > _LEAST_LAG and direct < 2 * sweep else self.longest_stride
+        """Of the direct wave, which runs from the tail to the head, if the legs reach that far."""
 
     def steady_stride(self, stride: float) -> float:
         """This stride, or the next shorter one under which the legs of one side do not all swing together.
 
         A leg reaches the foothold of the one ahead `spacing / stride` cycles later. That lag must be far from whole.
         """
-        margin = min(max(1.8 / (len(self.homes) / 2), 0.225), 0.5)
         lag = self.spacing / stride
-        return self.spacing / max(lag, ceil(lag + margin - 1e-9) - 1 + margin)
+        return self.spacing / max(lag, ceil(lag + self._margin - 1e-9) - 1 + self._margin)
 
 
 def body_length(robot: Robot) -> float:
@@ -83,11 +89,11 @@ def body_length(robot: Robot) -> float:
 
 
 def _leg_limits(robot: Robot, tree: Tree, room: Array, index: int) -> tuple[float, float]:
-    """The longest stride that a leg's reach and ranges allow, and the body's speed at its joints' top speeds."""
+    """The sweep either way that a leg's reach and ranges allow, and the body's speed at its joints' top speeds."""
     foot = robot.feet[index]
     axes, joints = tree.motion_axes[6 + foot.joints], robot.active[foot.joints]
     jacobian = (axes[:, :3] + np.cross(axes[:, 3:], foot.ankle_position)).T
     turns = np.abs(np.linalg.pinv(jacobian, 1e-3)[:, 0]) + 1e-9  # of each joint, for a metre forward
     stretch = sqrt(max(foot.reach**2 - np.sum((foot.ankle_position - foot.hip_position) ** 2), 0.0))
     sweep = max(min(stretch, (room[joints] / turns).min()), 0.1 * foot.reach)
-    return 1.5 * sweep, (robot.speed_limits[joints] / turns).min() / _SWING_SPEEDUP
+    return sweep, (robot.speed_limits[joints] / turns).min() / _SWING_SPEEDUP

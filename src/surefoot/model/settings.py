@@ -157,7 +157,9 @@ class Settings:
 
     # Centipede
     top_cadence: float = number("Most strides of a centipede, 1/s.", lambda s: min(3.5, 0.44 * s.omega), 0.1, 10.0)
-    leg_lift: float = number("Lift of a centipede's swinging foot, m.", lambda s: 0.36 * s.com_height, 1e-4)
+    leg_lift: float = number(
+        "Lift of a centipede's swinging foot, m.", lambda s: min(0.36 * s.com_height, 0.15 * s.leg_length), 1e-4
+    )
 
     @staticmethod
     def scaled(scale: Scale, overrides: Mapping[str, object]) -> "Settings":

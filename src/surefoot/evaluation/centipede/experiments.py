@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from surefoot.centipede.layout import Layout
-from surefoot.centipede.pace import Pace
+from surefoot.centipede.wave_gaits import pace_of
 from surefoot.controller import Controller
 from surefoot.evaluation.centipede.trials import walk
 from surefoot.evaluation.scoring import fell
@@ -66,7 +66,8 @@ def all_gaits(with_map: bool) -> list[Gait]:
 
 def try_gait(robot: Robot, gait: Gait, floor: str, seconds: float) -> Result:
     layout = Layout(robot)
-    pace, controller = Pace(robot, layout), Controller(robot)
+    pace, controller = pace_of(robot, layout), Controller(robot)
+    pace.set_gait(1.0, 0.0)
     cadence = _PACE * pace.top_speed / pace.stride
     pace.set_gait(*gait)
     controller.set_gait(*gait)

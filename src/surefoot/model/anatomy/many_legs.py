@@ -17,7 +17,7 @@ from surefoot.model.anatomy.stance import Stance
 from surefoot.model.config import Config
 
 _LEAST_DROP, _SPRAWLED_DROP, _SPRAWL, _UPRIGHT_DROP = 0.15, 0.4, 0.6, 0.8  # of a leg's reach, from its hip to its ball
-_STRAIGHT, _UNEVEN = 0.95, 0.03  # of its reach
+_STRAIGHT, _ROOMY, _UNEVEN = 0.95, 0.82, 0.03  # of its reach
 
 
 def centipede_stance(skeleton: Skeleton, limbs: Limbs, config: Config) -> Stance:
@@ -35,20 +35,23 @@ def centipede_stance(skeleton: Skeleton, limbs: Limbs, config: Config) -> Stance
     pinned = {skeleton.index[name]: position for name, position in config.joint_values("standing").items()}
     pose = settle_followers(skeleton, skeleton.rest, pinned)
     held = {index for index, joint in enumerate(skeleton.joints) if joint.mimic}
-    pose = settle_followers(skeleton, _bent(skeleton, pose, legs, axes[2], held | set(pinned)), pinned)
+    pose = settle_followers(skeleton, _bent(skeleton, pose, legs, tips, axes[2], held | set(pinned)), pinned)
     skeleton.pose(pose)
     found = [(chain, on_the_floor(skeleton, chain, tip, axes[2])) for chain, tip in found]
     legs = [replace(leg, ankle=Point(chain[-1], tip.centre)) for leg, (chain, tip) in zip(legs, found, strict=True)]
     return Stance(pose, axes, legs, [_sole(skeleton, chain, tip, axes) for chain, tip in found], held)
 
 
-def _bent(skeleton: Skeleton, pose: Array, legs: list[Leg], up: Array, fixed: set[int]) -> Array:
+def _bent(skeleton: Skeleton, pose: Array, legs: list[Leg], tips: list[Tip], up: Array, fixed: set[int]) -> Array:
     """The pose, with bent legs and the feet on one floor if its legs are straight, uneven or do not point down."""
     skeleton.pose(pose)
     spans = [leg.ankle.position(skeleton) - leg.hip.position(skeleton) for leg in legs]
     drops = np.array([-span @ up / leg.reach for span, leg in zip(spans, legs, strict=True)])
     is_even = np.ptp([leg.ankle.position(skeleton) @ up for leg in legs]) < _UNEVEN * legs[0].reach
-    if is_even and drops.min() > _LEAST_DROP and max(leg.extension(skeleton) for leg in legs) < _STRAIGHT:
+    is_bent = max(leg.extension(skeleton) for leg in legs) < _STRAIGHT
+    # A URDF with ball feet was written to stand. In others, zero is just the middle of the servos' travel.
+    has_room = tips[0].source == "sphere" or max(_knee_opening(skeleton, leg) for leg in legs) < _ROOMY
+    if is_even and is_bent and has_room and drops.min() > _LEAST_DROP:
         return pose
     upright = drops.mean() > _UPRIGHT_DROP
     drop = _UPRIGHT_DROP * drops.min() if upright else _SPRAWLED_DROP
@@ -58,6 +61,12 @@ def _bent(skeleton: Skeleton, pose: Array, legs: list[Leg], up: Array, fixed: se
         target = rejection(leg.hip.position(skeleton), up) + outward + floor * up
         pose = _reaching(skeleton, pose, leg, [joint for joint in leg.joints if joint not in fixed], target, up)
     return pose
+
+
+def _knee_opening(skeleton: Skeleton, leg: Leg) -> float:
+    """The distance from the second joint to the foot, over the length of the links between."""
+    points = np.array([*(skeleton.position(joint) for joint in leg.joints[1:]), leg.ankle.position(skeleton)])
+    return float(np.linalg.norm(points[-1] - points[0]) / np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
 
 
 def _reaching(skeleton: Skeleton, pose: Array, leg: Leg, joints: list[int], target: Array, up: Array) -> Array:

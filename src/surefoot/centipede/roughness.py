@@ -1,0 +1,57 @@
+"""How rough the ground has lately been. All legs share it, so a stumble of one makes the rest step higher."""
+
+from math import exp
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.centipede.layout import Layout
+from surefoot.dynamics.algebra import clamp
+from surefoot.model.robot import Robot
+
+_STUMBLE = 0.5  # what one adds to the level
+_SMOOTH, _ROUGH = 0.5, 1.2  # the greatest unevenness of the feet at the levels 0 and 1, in lifts
+_MEMORY = 1.5, 6.0  # the way over which the level fades, in body lengths and in leg lengths: whichever is longer
+_BLOCKED, _BLOCKED_TIME = 0.015, 0.15  # the planted feet's mean lag behind their plan, in leg lengths, and over s
+_MOST_RAISE = 0.65  # of the legs' spare reach
+_RAISE_TIME = 0.3  # s
+
+
+class Roughness:
+    """Its level sets the lift of the feet, the height of the body, and the cadence."""
+
+    def __init__(self, robot: Robot, layout: Layout) -> None:
+        self._lift, self._length = robot.settings.leg_lift, robot.scale.leg_length
+        self._below = layout.workspace.below
+        self._memory = max(_MEMORY[0] * layout.length, _MEMORY[1] * self._length)
+        self.reset()
+
+    def reset(self) -> None:
+        """Expect a level floor."""
+        self.level = 0.0
+        """From 0 on a floor to 1."""
+        self.raised = 0.0
+        """How much higher than in the stance the body is carried, m."""
+        self._resistance = 0.0
+
+    @property
+    def blocked(self) -> bool:
+        """Whether something holds the body back while the feet push."""
+        return self._resistance > _BLOCKED
+
+    def stumble(self) -> None:
+        """A swinging foot has hit something."""
+        self.level = min(self.level + _STUMBLE, 1.0)
+
+    def update(self, heights: Array, errors: Array, support: Array, way: Array, dt: float) -> None:
+        """`heights` are the feet's over their common surface, `errors` their own, and `way` the body's step."""
+        planted, distance = heights * support, float(np.sqrt(way @ way))
+        lowest, highest = float(planted.min()), float(planted.max())
+        lags = (errors @ way).clip(-0.05 * self._length * distance, 0.05 * self._length * distance)
+        resistance = float(lags @ support) / (self._length * distance * float(support.sum()) + 1e-12)
+        self._resistance += (1.0 - exp(-dt / _BLOCKED_TIME)) * (resistance - self._resistance)
+        felt = 1.0 if self.blocked else (max(highest, -lowest) / self._lift - _SMOOTH) / (_ROUGH - _SMOOTH)
+        self.level = clamp(max(self.level - distance / self._memory, felt), 0.0, 1.0)
+        # As high as leaves the lowest foot some reach.
+        wanted = min(2 * self.level, 1.0) * clamp(0.85 * self._below + lowest, 0.0, _MOST_RAISE * self._below)
+        self.raised += (1.0 - exp(-dt / _RAISE_TIME)) * (wanted - self.raised)
