@@ -87,7 +87,7 @@
     </link>
   </xacro:macro>
 
-  <!-- This segment and all behind it. Its frame is on the joint in front of it, and the head's between its hips. -->
+  <!-- A segment and the joint behind it. Its frame is on the joint in front of it, and the head's between its hips. -->
   <xacro:macro name="segment" params="number name x colour">
     <link name="${name}">
       <xacro:inertial mass="0.9" xx="0.0012" yy="0.0025" zz="0.0031" xyz="${x} 0 0"/>
@@ -121,11 +121,22 @@
         <xacro:servo name="bend${number}" parent="gimbal${number}" child="segment${number + 1}" xyz="0 0 0"
                      axis="0 1 0" travel="0.8" effort="18" speed="12"/>
       </xacro:if>
-      <xacro:segment number="${number + 1}" name="segment${number + 1}" x="${-spacing / 2}" colour="shell"/>
     </xacro:if>
   </xacro:macro>
 
+  <!-- By halves: xacro walks a macro's result again at each level of nesting. -->
+  <xacro:macro name="body" params="first last">
+    <xacro:if value="${first == last}">
+      <xacro:segment number="${first}" name="segment${first}" x="${-spacing / 2}" colour="shell"/>
+    </xacro:if>
+    <xacro:unless value="${first == last}">
+      <xacro:body first="${first}" last="${(first + last) // 2}"/>
+      <xacro:body first="${(first + last) // 2 + 1}" last="${last}"/>
+    </xacro:unless>
+  </xacro:macro>
+
   <xacro:segment number="1" name="head" x="0" colour="face"/>
+  <xacro:body first="2" last="${segments}"/>
   <link name="imu_link"/>
   <joint name="imu_mount" type="fixed">
     <parent link="head"/>

@@ -21,18 +21,21 @@ def _level(robot: Robot, truth: Truth) -> float:
     return float(truth.base_rotation[2] @ robot.stance_rotation[2])
 
 
+def _height(robot: Robot, truth: Truth) -> float:
+    """Of the centre of mass over the ground. Many legs straddle a rock, so for them the lower feet mark the ground."""
+    ground = truth.ground_height
+    if len(robot.feet) > 2:
+        ground = min(ground, sorted(truth.sole_positions[:, 2].tolist())[len(robot.feet) // 4])
+    return float(truth.com_position[2] - ground)
+
+
 def fallen(robot: Robot, truth: Truth) -> bool:
     """Past saving: the centre of mass is under 55% of its standing height, or the root link has tipped over."""
-    return not (
-        truth.com_position[2] - truth.ground_height > 0.55 * robot.scale.com_height and _level(robot, truth) > 0
-    )
+    return not (_height(robot, truth) > 0.55 * robot.scale.com_height and _level(robot, truth) > 0)
 
 
 def upright(robot: Robot, truth: Truth) -> bool:
-    return bool(
-        truth.com_position[2] - truth.ground_height > 0.85 * robot.scale.com_height
-        and _level(robot, truth) > cos(radians(25))
-    )
+    return _height(robot, truth) > 0.85 * robot.scale.com_height and _level(robot, truth) > cos(radians(25))
 
 
 def fell(recording: Recording) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
+from surefoot.dynamics.placements import Placements
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.signals import Sensors
@@ -30,28 +31,23 @@ def wrench_in_link(wrench: Array, sole_position: Array, link_rotation: Array, li
 
 def at_rest(robot: Robot, conditions: Conditions) -> tuple[Sensors, Truth]:
     """The exact readings and the true state at time 0, with the floor and the joints carrying the weight."""
-    model, configuration = robot.full_model, robot.full_stance()
-    data = model.createData()
-    gravity = conditions.mass_scale * pin.computeGeneralizedGravity(model, data, configuration)
-    com = pin.centerOfMass(model, data, configuration).copy()
-    pin.computeJointJacobians(model, data, configuration)
-    pin.updateFramePlacements(model, data)
-    mounts = sole_mounts(robot)
-    soles = np.array([(data.oMi[joint] * placement).translation for joint, placement in mounts])
-    jacobian = np.vstack([pin.getFrameJacobian(model, data, *mount, pin.LOCAL_WORLD_ALIGNED) for mount in mounts])
+    stance, mounts = Placements(robot.full_model, robot.full_stance()), sole_mounts(robot)
+    com, loads = stance.centre_of_mass(), conditions.mass_scale * stance.weights()
+    soles = np.array([(stance.joints[joint] * placement).translation for joint, placement in mounts])
+    to_origin = np.array([pin.SE3(np.eye(3), sole).toDualActionMatrix() for sole in soles])
 
     # The least wrenches that carry the weight, where a sole bears torque in proportion to its size.
     ease = np.concatenate([[0.1, 0.1, 1.0, *foot.half_size[::-1], 0.0] for foot in robot.feet])
-    wrenches = ease * np.linalg.lstsq(jacobian[:, :6].T * ease, gravity[:6], rcond=None)[0]
-    effort = (gravity - jacobian.T @ wrenches)[6:]
-    wrenches = wrenches.reshape(-1, 6)
+    wrenches = (ease * np.linalg.lstsq(np.hstack(to_origin) * ease, -loads.sum(axis=0), rcond=None)[0]).reshape(-1, 6)
+    np.add.at(loads, [joint for joint, _ in mounts], np.einsum("fij,fj->fi", to_origin, wrenches))
+    effort = stance.efforts_against(loads)[6:]
 
-    links = [data.oMf[link_frame(robot, foot.link)] for foot in robot.feet]
+    links = [stance.frame(link_frame(robot, foot.link)) for foot in robot.feet]
     sensed = [
         wrench_in_link(wrench, sole, link.rotation, link.translation)
         for wrench, sole, link in zip(wrenches, soles, links, strict=True)
     ]
-    accel = GRAVITY * data.oMf[link_frame(robot, robot.imu_link)].rotation[2]
+    accel = GRAVITY * stance.frame(link_frame(robot, robot.imu_link)).rotation[2]
     pose, zero = robot.standing_pose.copy(), np.zeros(3)
     sensors = Sensors(0.0, pose, np.zeros_like(pose), effort, zero, accel, np.array(sensed))
     root = robot.stance_position.copy(), robot.stance_rotation.copy()

@@ -8,6 +8,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
+from surefoot.dynamics.placements import Placements
 from surefoot.model.foot import Foot
 from surefoot.model.robot import Robot
 from surefoot.model.urdf.description import Shape
@@ -37,8 +38,7 @@ class Solid:
 def collision_solids(robot: Robot) -> list[Solid]:
     """The URDF's own primitives. A foot without any on the floor gets its found sole, another link a ball."""
     model = robot.full_model
-    data = model.createData()
-    pin.forwardKinematics(model, data, robot.full_stance())
+    placements = Placements(model, robot.full_stance()).joints
     tolerance = 1e-3 * robot.scale.leg_length
     own = [Solid(joint, s.origin, s.kind, s.size / 2) for joint, s in joint_shapes(robot, "collisions") if not s.mesh]
     solids, in_feet = [], set()
@@ -46,11 +46,11 @@ def collision_solids(robot: Robot) -> list[Solid]:
         joints = set(model.subtrees[joint])
         in_feet |= joints
         shapes = [solid for solid in own if solid.joint in joints]
-        lowest = min((solid.lowest(data.oMi[solid.joint]) for solid in shapes), default=np.inf)
+        lowest = min((solid.lowest(placements[solid.joint]) for solid in shapes), default=np.inf)
         solids += shapes if abs(lowest) < tolerance else _sole(foot, joint, placement, 5 * tolerance)
     for joint in sorted(set(range(1, model.njoints)) - in_feet):
         shapes = [solid for solid in own if solid.joint == joint] or _ball(robot, joint)
-        solids += [solid for solid in shapes if solid.lowest(data.oMi[joint]) > tolerance]
+        solids += [solid for solid in shapes if solid.lowest(placements[joint]) > tolerance]
     return solids
 
 

@@ -29,10 +29,12 @@ _PLANTED = 0.2  # of an even share of the weight
 _SHORTEST_PHASE = 5  # samples
 
 
-def shipped_centipede(segments: int) -> Robot:
+def shipped_centipede(segments: int = 8, pitch_joints: bool = False) -> Robot:
+    """The shipped body with these options."""
     with TemporaryDirectory() as folder:
         config = Path(folder, "config.yaml")
-        config.write_text(f"format_version: 1\nxacro_arguments: {{segments: {segments:d}}}\n", encoding="utf-8")
+        arguments = f"segments: {segments:d}, pitch_joints: {str(pitch_joints).lower()}"
+        config.write_text(f"format_version: 1\nxacro_arguments: {{{arguments}}}\n", encoding="utf-8")
         return Robot.load("centipede", config)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pinocchio as pin
 
+from surefoot.dynamics.placements import Placements
 from surefoot.evaluation import scoring
 from surefoot.evaluation.reach_scoring import cue_errors
 from surefoot.evaluation.recording import Recording
@@ -83,12 +84,10 @@ def _gait_section(recording: Recording) -> str:
 
 def joint_poses(recording: Recording) -> list[list[pin.SE3]]:
     """At each sample, the transform of every joint of `Robot.full_model` to the world."""
-    model = recording.robot.full_model
-    data, poses = model.createData(), []
+    placements, poses = Placements(recording.robot.full_model, recording.robot.full_stance()), []
     for truth in recording.truths:
         root = pin.SE3ToXYZQUAT(pin.SE3(truth.base_rotation, truth.base_position))
-        pin.forwardKinematics(model, data, np.concatenate([root, truth.joint_positions]))
-        poses.append([placement.copy() for placement in data.oMi])
+        poses.append(placements.move(np.concatenate([root, truth.joint_positions])))
     return poses
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from scipy.spatial import ConvexHull
 
 from surefoot.arrays import Array
+from surefoot.dynamics.placements import Placements
 from surefoot.evaluation.reports.page import COLOURS
 from surefoot.model.robot import Robot
 from surefoot.sim.appearance import visible_parts
@@ -24,17 +25,16 @@ _VIEWS = {
 def stance_figure(robot: Robot) -> Figure:
     """The body from the side and the front, and its soles from above, in metres."""
     model = robot.full_model
-    data = model.createData()
-    centre = pin.centerOfMass(model, data, robot.full_stance())
-    pin.updateFramePlacements(model, data)
-    parts = [(_placed(part.points, data.oMi[part.joint]), part.colour) for part in visible_parts(robot)]
-    joints = np.array([placement.translation for placement in data.oMi])
+    stance = Placements(model, robot.full_stance())
+    centre = stance.centre_of_mass()
+    parts = [(_placed(part.points, stance.joints[part.joint]), part.colour) for part in visible_parts(robot)]
+    joints = np.array([placement.translation for placement in stance.joints])
     bones = np.array([joints[[model.parents[joint], joint]] for joint in range(2, model.njoints)])
     is_active = np.isin(np.arange(len(robot.joint_names)), robot.active)
     marks: list[tuple[Any, Any, dict[str, Any]]] = [
         ("active joint", joints[2:][is_active], {"marker": "o", "color": "black", "s": 14}),
         ("held joint", joints[2:][~is_active], {"marker": "o", "facecolor": "white", "edgecolor": "black", "s": 14}),
-        ("IMU", data.oMf[model.getFrameId(robot.imu_link)].translation[None], {"marker": "s", "color": COLOURS[2]}),
+        ("IMU", stance.frame(model.getFrameId(robot.imu_link)).translation[None], {"marker": "s", "color": COLOURS[2]}),
         ("centre of mass", centre[None], {"marker": "X", "color": COLOURS[3], "s": 70}),
     ]
 

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pinocchio as pin
 
+from surefoot.dynamics.placements import Placements
 from surefoot.ros.nodes.node import RobotNode
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.frames import FrameBroadcaster
@@ -21,13 +22,14 @@ class LinkFramesNode(RobotNode):
 
     def __init__(self) -> None:
         super().__init__("link_frames")
-        self._model, self._data = self.robot.full_model, self.robot.full_model.createData()
+        self._model = self.robot.full_model
         joints = ElementTree.fromstring(self.robot.clean_urdf).findall("joint")
         links = [(_link(joint, "parent"), _link(joint, "child")) for joint in joints]
         self._pairs = [[self._model.getFrameId(link, pin.FrameType.BODY) for link in pair] for pair in links]
         self._frames = FrameBroadcaster(self, links)
         self._configuration = pin.neutral(self._model)
         self._configuration[7:] = self.robot.standing_pose
+        self._placements = Placements(self._model, self._configuration)
         self._decoder = JointStateDecoder(self.robot, None)
         self._newest: deque[bytes] = deque(maxlen=MOST_PUBLISHERS)
         self.subscribe(topics.JOINT_STATES, self._keep, raw=True)
@@ -43,8 +45,8 @@ class LinkFramesNode(RobotNode):
             return
         stamp, (position, *_) = readings[-1]
         np.copyto(self._configuration[7:], position, where=np.isfinite(position))
-        pin.framesForwardKinematics(self._model, self._data, self._configuration)
-        poses = self._data.oMf
+        self._placements.move(self._configuration)
+        poses = [self._placements.frame(frame) for frame in range(self._model.nframes)]
         self._frames.send(stamp, [poses[parent].actInv(poses[link]) for parent, link in self._pairs])
 
 
