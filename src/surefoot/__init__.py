@@ -11,6 +11,7 @@ from surefoot.errors import ConfigError, InputError, MissingDependencyError, Mod
 if TYPE_CHECKING:
     from surefoot.cloth.cloth import Cloth
     from surefoot.controller import Controller
+    from surefoot.estimator import Estimator
     from surefoot.io.backend import Backend, Health
     from surefoot.io.direct.controller import DirectController
     from surefoot.io.unitree.backend import UnitreeBackend
@@ -27,6 +28,7 @@ __all__ = [
     "ConfigError",
     "Controller",
     "DirectController",
+    "Estimator",
     "Health",
     "InputError",
     "MissingDependencyError",
@@ -45,6 +47,7 @@ _HOMES = {
     "Command": "signals",
     "Controller": "controller",
     "DirectController": "io.direct.controller",
+    "Estimator": "estimator",
     "Health": "io.backend",
     "RigidWorld": "sim.rigid.world",
     "Robot": "model.robot",

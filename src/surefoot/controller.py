@@ -1,13 +1,12 @@
 """The whole tick in one object: sensors in, a command out."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array
 from surefoot.errors import SurefootError
+from surefoot.estimation.state import State
 from surefoot.model.robot import Robot
 from surefoot.morphology import centipede_planner, morphology_of
 from surefoot.reaching.planner import reach_planner
@@ -17,22 +16,6 @@ from surefoot.safety.guard import SensorGuard
 from surefoot.signals import Command, Sensors
 from surefoot.tick import BaseEstimation, Commanding, ContactEstimation, Pipeline, Planning, Supervision, Tick
 from surefoot.warm_up import warm_up
-
-
-@dataclass(frozen=True, slots=True)
-class State:
-    """The estimates after one tick, in odom. Later ticks do not change them."""
-
-    base_position: Array
-    """Of the root link, m."""
-    base_rotation: Array
-    """From the root link to odom."""
-    base_velocity: Array
-    """Of the root link, m/s."""
-    contact_forces: Array
-    """Feet x 3: the floor's force on each foot, N."""
-    external_force: Array
-    """What pushes the body, N."""
 
 
 class Controller:
@@ -94,14 +77,8 @@ class Controller:
 
     @property
     def state(self) -> State:
-        base, contacts = self._tick.base, self._tick.contacts
-        return State(
-            base_position=base.position.copy(),
-            base_rotation=base.rotation.copy(),
-            base_velocity=base.velocity.copy(),
-            contact_forces=contacts.wrenches[:, :3].copy(),
-            external_force=contacts.external_wrench[:3].copy(),
-        )
+        """The estimates after the last tick."""
+        return State.of(self._tick.base, self._tick.contacts)
 
     @property
     def mode(self) -> str:

@@ -40,16 +40,19 @@ def test_the_covariance_follows_the_finite_difference_of_the_motion():
     transition = np.array([invariant_error(moved(step), moved(0 * step)) for step in steps]).T / h
     expected = (transition @ covariance @ transition.T - covariance) / dt
     start = covariance.copy()
-    ekf.propagate_covariance(rotation, vectors, covariance, np.zeros(len(vectors)), dt)
+    ekf.propagate_covariance(rotation, vectors, covariance, np.zeros(vectors.size), dt)
     assert (covariance - start) / dt == approx(expected, abs=0.01 * abs(expected).max())
 
 
 def test_one_axis_at_a_time_is_kalmans_update():
-    (_, vectors, covariance), row = random_state(1), ekf.FIRST_ANCHOR
+    (_, _, covariance), row = random_state(1), ekf.FIRST_ANCHOR
     innovation, error = np.array([0.1, -0.2, 0.05]), np.zeros(len(covariance))
     measure = np.eye(len(error))[3 * row : 3 * row + 3] - np.eye(len(error))[3 * ekf.POSITION : 3 * ekf.POSITION + 3]
+    measure[:, -1] = lag_effects = [0.3, 0.0, -2.0]
     gain = covariance @ measure.T @ np.linalg.inv(measure @ covariance @ measure.T + 0.5 * np.eye(3))
     expected = covariance - gain @ measure @ covariance
-    ekf.observe_anchor(vectors, covariance, row, tuple(vectors[row] - vectors[ekf.POSITION] + innovation), 0.5, error)
+    for axis in range(3):
+        entries = 3 * row + axis, 3 * ekf.POSITION + axis
+        ekf.observe_difference(covariance, error, *entries, lag_effects[axis], innovation[axis], 0.5)
     assert error == approx(gain @ innovation)
     assert covariance == approx(expected)

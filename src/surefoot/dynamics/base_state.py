@@ -14,7 +14,12 @@ class BaseState(Packed):
     """Of the root link's origin, in odom, m/s."""
     angular_velocity: Array
     """In the root link's frame, rad/s."""
+    pose_covariance: Array
+    """6 x 6: of x, y, z and the turns about odom's axes, as in nav_msgs/Odometry."""
+    twist_variances: Array
+    """Of the velocity's three entries, then the angular velocity's."""
 
     def __init__(self) -> None:
-        super().__init__(position=(3,), rotation=(3, 3), velocity=(3,), angular_velocity=(3,))
+        motion = {"position": (3,), "rotation": (3, 3), "velocity": (3,), "angular_velocity": (3,)}
+        super().__init__(**motion, pose_covariance=(6, 6), twist_variances=(6,))
         self.rotation[[0, 1, 2], [0, 1, 2]] = 1.0

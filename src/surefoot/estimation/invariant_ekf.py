@@ -2,7 +2,8 @@
 
 After Hartley, Ghaffari, Eustice and Grizzle, "Contact-Aided Invariant Extended Kalman Filtering for Robot State
 Estimation". The state is the IMU's `rotation` to odom and `vectors`, whose rows are named below. Row r owns the
-entries 3r to 3r + 2 of the error; the rotation's error takes the place of the unused row 0.
+entries 3r to 3r + 2 of the error; the rotation's error takes the place of the unused row 0. Any further entries are
+states that stay constant but for noise, and belong to the caller. The last is the IMU's lag behind the encoders.
 """
 
 import numpy as np
@@ -14,7 +15,6 @@ from surefoot.dynamics.algebra import (
     add,
     assign,
     cross,
-    dot,
     product,
     put,
     rotate,
@@ -22,12 +22,10 @@ from surefoot.dynamics.algebra import (
     scaled,
     subtract,
     take,
-    transposed,
 )
 from surefoot.model.settings import GRAVITY
 
 GYRO_BIAS, ACCEL_BIAS, VELOCITY, POSITION, FIRST_ANCHOR = 1, 2, 3, 4, 5
-_SLIP_SIGMAS = 5.0
 
 
 @kernel
@@ -44,86 +42,82 @@ def propagate(rotation: Array, vectors: Array, gyro: Vector, accel: Vector, dt: 
 
 @kernel
 def propagate_covariance(rotation: Array, vectors: Array, covariance: Array, variances: Array, dt: float) -> None:
-    """`variances` holds what each row's entries gain in this step; the first is the integrated gyro noise."""
-    size = len(covariance)
-    turning = np.zeros((size, 3))  # how a turn of the IMU about its own axes shows in the error
+    """`P = F P Fᵀ + Q`. `variances` is what each entry gains; the first three are the gyro's, about the IMU's axes."""
+    size, moving = len(covariance), vectors.size
+    turning = np.zeros((3, moving))  # how a turn of the IMU about its own axes shows in the error
     for axis in range(3):
         direction = rotation[0, axis], rotation[1, axis], rotation[2, axis]
-        for row in range(len(vectors)):
-            if row == 0 or row >= VELOCITY:
-                effect = direction if row == 0 else cross(take(vectors[row], 0), direction)
-                for i in range(3):
-                    turning[3 * row + i, axis] = effect[i]
-    transition = np.zeros((size, size))
+        put(turning[axis], 0, direction)
+        for row in range(VELOCITY, len(vectors)):
+            put(turning[axis], 3 * row, cross(take(vectors[row], 0), direction))
+    _apply_transition(rotation, turning, covariance, dt)
     for i in range(size):
-        transition[i, i] = 1.0
+        for j in range(i):
+            covariance[i, j], covariance[j, i] = covariance[j, i], covariance[i, j]
+    _apply_transition(rotation, turning, covariance, dt)
+    for i in range(moving):
         for axis in range(3):
-            transition[i, 3 * GYRO_BIAS + axis] -= turning[i, axis] * dt
-    for i in range(3):
-        transition[3 * POSITION + i, 3 * VELOCITY + i] = dt
-        for axis in range(3):
-            transition[3 * VELOCITY + i, 3 * ACCEL_BIAS + axis] = -rotation[i, axis] * dt
-    transition[3 * VELOCITY, 1], transition[3 * VELOCITY + 1, 0] = GRAVITY * dt, -GRAVITY * dt
-    carried = product(product(transition, covariance), transposed(transition))
+            noise = variances[axis] * turning[axis, i]
+            for j in range(moving):
+                covariance[i, j] += noise * turning[axis, j]
     for i in range(size):
-        for j in range(i + 1):
-            gyro_noise = variances[0] * dot(take(turning[i], 0), take(turning[j], 0))
-            covariance[i, j] = covariance[j, i] = carried[i, j] + gyro_noise
+        for j in range(i):  # rounding must not build up an asymmetry
+            covariance[j, i] = covariance[i, j]
         if i >= 3:
-            covariance[i, i] += variances[i // 3]
+            covariance[i, i] += variances[i]
 
 
 @kernel
-def add_contact_point(vectors: Array, covariance: Array, row: int, offset: Vector, variance: float) -> None:
-    """Start an anchor at this offset from the IMU, in odom's axes."""
-    put(vectors[row], 0, add(take(vectors[POSITION], 0), offset))
+def _apply_transition(rotation: Array, turning: Array, matrix: Array, dt: float) -> None:
+    """Multiply from the left by the error's transition matrix, which is nearly the identity."""
+    for i in range(3):
+        _add_row(matrix, 3 * POSITION + i, dt, 3 * VELOCITY + i)
+        for axis in range(3):
+            _add_row(matrix, 3 * VELOCITY + i, -rotation[i, axis] * dt, 3 * ACCEL_BIAS + axis)
+    _add_row(matrix, 3 * VELOCITY, GRAVITY * dt, 1)
+    _add_row(matrix, 3 * VELOCITY + 1, -GRAVITY * dt, 0)
+    for i in range(turning.shape[1]):
+        if i < 3 or i >= 3 * VELOCITY:
+            for axis in range(3):
+                _add_row(matrix, i, -turning[axis, i] * dt, 3 * GYRO_BIAS + axis)
+
+
+@kernel
+def _add_row(matrix: Array, target: int, factor: float, source: int) -> None:
+    """Add a multiple of one row to another."""
+    for j in range(matrix.shape[1]):
+        matrix[target, j] += factor * matrix[source, j]
+
+
+@kernel
+def augment(covariance: Array, new: int, source: int, variance: float) -> None:
+    """Restart three entries as copies of three others, with this much more variance of their own."""
     for axis in range(3):
-        new, source = 3 * row + axis, 3 * POSITION + axis
         for i in range(len(covariance)):
-            covariance[new, i] = covariance[i, new] = covariance[source, i]
-        covariance[new, new] = covariance[source, source] + variance
-        covariance[new, source] = covariance[source, new] = covariance[source, source]
+            covariance[new + axis, i] = covariance[source + axis, i]
+        for i in range(len(covariance)):
+            covariance[i, new + axis] = covariance[i, source + axis]
+        covariance[new + axis, new + axis] += variance
 
 
 @kernel
-def observe_anchor(vectors: Array, covariance: Array, row: int, offset: Vector, variance: float, error: Array) -> None:
-    """Fold in the legs' measure of an anchor's offset from the IMU, an axis at a time, adding to `error`."""
-    size = len(covariance)
-    cross_covariance = np.empty(size)
-    for axis in range(3):
-        anchor, imu = 3 * row + axis, 3 * POSITION + axis
-        innovation = offset[axis] - (vectors[row, axis] + error[anchor] - vectors[POSITION, axis] - error[imu])
-        innovation_variance = covariance[anchor, anchor] - 2 * covariance[anchor, imu] + covariance[imu, imu] + variance
-        if innovation**2 > _SLIP_SIGMAS**2 * innovation_variance:  # the foot slipped: move the anchor, not the body
-            covariance[anchor, anchor] += innovation**2
-            innovation_variance += innovation**2
-        for i in range(size):
-            cross_covariance[i] = covariance[anchor, i] - covariance[imu, i]
-        _fold_in(covariance, cross_covariance, innovation_variance, innovation, error)
-
-
-@kernel
-def observe_spin(covariance: Array, effect: Vector, turn: float, variance: float, error: Array) -> None:
-    """A planted sole does not spin, so the `turn` that it seems to have made measures the gyro's bias.
-
-    `effect` is the vertical in the IMU's frame, integrated over that time.
-    """
-    cross_covariance = np.empty(len(covariance))
-    for i in range(len(covariance)):
-        cross_covariance[i] = dot(effect, take(covariance[i], 3 * GYRO_BIAS))
-    innovation_variance = dot(effect, take(cross_covariance, 3 * GYRO_BIAS)) + variance
-    _fold_in(covariance, cross_covariance, innovation_variance, turn - dot(effect, take(error, 3 * GYRO_BIAS)), error)
-
-
-@kernel
-def _fold_in(
-    covariance: Array, cross_covariance: Array, innovation_variance: float, innovation: float, error: Array
+def observe_difference(
+    covariance: Array, error: Array, first: int, second: int, lag_effect: float, residual: float, variance: float
 ) -> None:
-    """Kalman's update for one number, from `P Hᵀ` and the innovation's variance."""
-    for i in range(len(error)):
-        gain = cross_covariance[i] / innovation_variance
+    """Kalman's update for one number, `residual = error[first] - error[second] + lag_effect error[-1] + noise`.
+
+    It adds to `error`, which may already hold the corrections of other measurements.
+    """
+    size = len(error)
+    cross_covariance = np.empty(size)
+    for i in range(size):
+        cross_covariance[i] = covariance[first, i] - covariance[second, i] + lag_effect * covariance[size - 1, i]
+    innovation = residual - (error[first] - error[second] + lag_effect * error[-1])
+    variance += cross_covariance[first] - cross_covariance[second] + lag_effect * cross_covariance[-1]
+    for i in range(size):
+        gain = cross_covariance[i] / variance
         error[i] += gain * innovation
-        for j in range(len(error)):
+        for j in range(size):
             covariance[i, j] -= gain * cross_covariance[j]
 
 

@@ -1,9 +1,11 @@
 """What the estimators believe."""
 
+from dataclasses import dataclass
+
 from surefoot.arrays import Array, Packed
 from surefoot.dynamics.base_state import BaseState
 
-__all__ = ["BaseState", "Contacts"]
+__all__ = ["BaseState", "Contacts", "State"]
 
 
 class Contacts(Packed):
@@ -20,3 +22,33 @@ class Contacts(Packed):
 
     def __init__(self, feet: int) -> None:
         super().__init__(touching=(feet,), wrenches=(feet, 6), pressure_centres=(feet, 2), external_wrench=(6,))
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    """The estimates after one tick, in odom. Later ticks do not change them."""
+
+    base_position: Array
+    """Of the root link, m."""
+    base_rotation: Array
+    """From the root link to odom."""
+    base_velocity: Array
+    """Of the root link, m/s."""
+    contact_forces: Array
+    """Feet x 3: the floor's force on each foot, N."""
+    external_force: Array
+    """What pushes the body, N."""
+    pose_covariance: Array
+    """6 x 6: of the root link's x, y, z and its turns about odom's axes, as in nav_msgs/Odometry."""
+
+    @staticmethod
+    def of(base: BaseState, contacts: Contacts) -> "State":
+        """A copy of what the estimators believe."""
+        return State(
+            base_position=base.position.copy(),
+            base_rotation=base.rotation.copy(),
+            base_velocity=base.velocity.copy(),
+            contact_forces=contacts.wrenches[:, :3].copy(),
+            external_force=contacts.external_wrench[:3].copy(),
+            pose_covariance=base.pose_covariance.copy(),
+        )

@@ -31,6 +31,8 @@ class StateEstimatorNode(StageNode):
         if self._odom.get_subscription_count():
             base = tick.base
             set_odometry(self._odometry, tick.stamp, base.position, base.rotation, base.velocity, base.angular_velocity)
+            self._odometry.pose.covariance[:] = base.pose_covariance.ravel()
+            self._odometry.twist.covariance[::7] = base.twist_variances
             self._odom.publish(self._odometry)
 
     def display(self, tick: StampedTick) -> None:
