@@ -44,7 +44,7 @@ _CREEP, _TWIST = 100.0, 200.0  # how much faster a foot wanders and turns for ea
 _LANDING_TIME, _LANDING_SLIP, _LANDING_TURN = 0.04, 0.2, 0.3  # a foot that lands skids, sinks and slaps down
 _STEP_TIME, _STEP_TURN = 0.5, 0.04  # a sole turns a little through every step, and that must not pass for gyro bias
 PLANTED_AGE = 1.0  # s
-_SLIP, _PLANTED_SLIP, _TIPPING = 0.01, 0.15, 0.2  # residuals beyond these move the anchor at once
+_SLIP, _PLANTED_SLIP, _TIPPING = 0.01, 0.15, 0.2  # beyond these and the IMU's drift, an anchor moves at once
 
 # Flex. A residual of mean square m counts as white noise of density m times its correlation time, s.
 _FLEX_TIME, _POSITION_MEMORY, _ORIENTATION_MEMORY = 0.1, 0.04, 0.5
@@ -210,11 +210,11 @@ def _observe_position(
     variance = _measurement_variance(anchor, leg_noise, max(anchor[POSITION_SQUARE], square), dt)
     planted = anchor[AGE] > PLANTED_AGE and anchor[LOAD] > 0.75 * _LIGHT_LOAD and anchor[SHEAR] < _SLIDING_SHEAR
     for axis in range(3):
-        if abs(residual[axis]) > (_PLANTED_SLIP if planted else _SLIP) * leg_length:
-            covariance[entry + axis, entry + axis] += residual[axis] ** 2
-        ekf.observe_difference(
-            covariance, error, entry + axis, 3 * POSITION + axis, -sweep[axis], residual[axis], variance
-        )
+        own, imu = entry + axis, 3 * POSITION + axis
+        coasted = _FLEX_TIME**2 * covariance[3 * VELOCITY + axis, 3 * VELOCITY + axis]
+        if residual[axis] ** 2 > ((_PLANTED_SLIP if planted else _SLIP) * leg_length) ** 2 + 4 * coasted:
+            covariance[own, own] += residual[axis] ** 2
+        ekf.observe_difference(covariance, error, own, imu, -sweep[axis], residual[axis], variance)
 
 
 @kernel
@@ -227,7 +227,7 @@ def _observe_orientation(
         anchor[column] += min(dt / _ORIENTATION_MEMORY, 1.0) * (square - anchor[column])
         flex = max(anchor[column], square)
         if axis == 2 and anchor[AGE] > PLANTED_AGE:  # what the gyro's bias can explain is no flex: so it is learnt
-            flex = max(flex - 2 * (covariance[own, own] - 2 * covariance[own, axis] + covariance[axis, axis]), 0.0)
+            flex = max(flex - 2 * ekf.difference_variance(covariance, own, axis), 0.0)
         if abs(residual[axis]) > _TIPPING:
             covariance[own, own] += square
         variance = _measurement_variance(anchor, _ORIENTATION_NOISE, flex, dt)

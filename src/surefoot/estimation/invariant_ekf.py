@@ -101,6 +101,12 @@ def augment(covariance: Array, new: int, source: int, variance: float) -> None:
 
 
 @kernel
+def difference_variance(covariance: Array, first: int, second: int) -> float:
+    """Of `error[first] - error[second]`."""
+    return covariance[first, first] - 2 * covariance[first, second] + covariance[second, second]
+
+
+@kernel
 def observe_difference(
     covariance: Array, error: Array, first: int, second: int, lag_effect: float, residual: float, variance: float
 ) -> None:

@@ -16,7 +16,7 @@ from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.settings import GRAVITY
 from surefoot.signals import Sensors
 
-_FORCE_TIME, _SPEED_TIME = 0.04, 0.015  # s, of the low-pass filters behind the two derivatives
+_FORCE_TIME, _SPEED_TIME = 0.08, 0.015  # s, of the low-pass filters behind the two derivatives
 _ROLLED = 0.05  # rad of a sole's tilt at which it stands on its edge
 _LIFTED = 0.04  # leg lengths above the lowest foot at which a foot's share falls to a half
 _SWINGING = (
