@@ -16,7 +16,7 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray, Header
 
 from surefoot.estimation.state import BaseState, Contacts
-from surefoot.ros.transport.conversions import set_odometry, set_vector
+from surefoot.ros.transport.conversions import set_covariances, set_odometry, set_vector
 from surefoot.ros.transport.records import ArrayCodec, OdometryDecoder
 from surefoot.ros.transport.wire import JointStateReader, JointStateTemplate, read_clock, read_imu
 
@@ -60,6 +60,7 @@ def test_a_base_state_survives_odometry(frame_length):
     base.rotation[:] = pin.exp3(base.position)
     message = Odometry(header=header(frame_length), child_frame_id="base_link")
     set_odometry(message, STAMP, base.position, base.rotation, base.velocity, base.angular_velocity)
+    set_covariances(message, base.pose_covariance, base.twist_variances)
     assert message.twist.twist.linear.x == pytest.approx(base.rotation[:, 0] @ base.velocity)
     stamp, data = OdometryDecoder().decode(serialize_message(message))
     assert stamp == STAMP

@@ -5,7 +5,7 @@ from std_msgs.msg import String
 
 from surefoot.ros.nodes.stage import START_TOGETHER, Need, StageNode, StampedTick
 from surefoot.ros.transport import topics
-from surefoot.ros.transport.conversions import set_odometry
+from surefoot.ros.transport.conversions import set_covariances, set_odometry
 from surefoot.ros.transport.frames import FrameBroadcaster, footprint_to_odom, pose_of
 from surefoot.tick import BaseEstimation
 
@@ -31,8 +31,7 @@ class StateEstimatorNode(StageNode):
         if self._odom.get_subscription_count():
             base = tick.base
             set_odometry(self._odometry, tick.stamp, base.position, base.rotation, base.velocity, base.angular_velocity)
-            self._odometry.pose.covariance[:] = base.pose_covariance.ravel()
-            self._odometry.twist.covariance[::7] = base.twist_variances
+            set_covariances(self._odometry, base.pose_covariance, base.twist_variances)
             self._odom.publish(self._odometry)
 
     def display(self, tick: StampedTick) -> None:

@@ -56,3 +56,9 @@ def set_odometry(
     set_vector(message.twist.twist.linear, velocity @ rotation)
     set_vector(message.twist.twist.angular, angular_velocity)
     return message
+
+
+def set_covariances(message: Odometry, pose_covariance: Array, twist_variances: Array) -> None:
+    """The pose's whole covariance, and the diagonal of the twist's."""
+    message.pose.covariance[:] = pose_covariance.ravel()
+    message.twist.covariance[::7] = twist_variances

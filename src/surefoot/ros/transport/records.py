@@ -108,12 +108,13 @@ class OdometryDecoder:
     def decode(self, raw: bytes) -> tuple[int, Array] | None:
         """The stamp and all of a `BaseState`'s data but its time, or None if the message holds no valid pose."""
         stamp, pose, twist = read_odometry(raw)
-        x, y, z, w = pose[3:].tolist()
+        x, y, z, w = pose[3:7].tolist()
         if not abs(x * x + y * y + z * z + w * w - 1.0) < 1e-3:
             return None
         base = self._base
         base.position[:] = pose[:3]
         base.rotation[:] = pin.Quaternion(w, x, y, z).matrix()
         base.velocity[:] = base.rotation @ twist[:3]
-        base.angular_velocity[:] = twist[3:]
+        base.angular_velocity[:] = twist[3:6]
+        base.pose_covariance.flat, base.twist_variances[:] = pose[7:], twist[6::7]
         return (stamp, base.data[1:].copy()) if np.isfinite(base.data).all() else None

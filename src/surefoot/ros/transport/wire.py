@@ -103,11 +103,11 @@ def read_imu(raw: bytes) -> tuple[int, Array, Array]:
 
 
 def read_odometry(raw: bytes) -> tuple[int, Array, Array]:
-    """The stamp (ns), the pose as a position and a quaternion (x, y, z, w), and the twist."""
+    """The stamp (ns), the pose as a position and a quaternion (x, y, z, w), and the twist; each with its covariance."""
     cursor = Cursor(raw, Odometry)
     cursor.text()
-    values = cursor.doubles(49)  # the pose is followed by its 6 x 6 covariance
-    return cursor.stamp, values[:7], values[43:]
+    values = cursor.doubles(85)
+    return cursor.stamp, values[:43], values[43:]
 
 
 def read_clock(raw: bytes) -> int:
