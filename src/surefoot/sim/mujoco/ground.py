@@ -9,10 +9,12 @@ from surefoot.sim.bumps import bump_field
 from surefoot.sim.conditions import Conditions
 from surefoot.sim.mujoco.poses import pose
 
+_PRIORITY = 1000  # makers often give their feet 1
+
 
 def add_ground(spec: Any, robot: Robot, conditions: Conditions, contype: int = 1, conaffinity: int = 0) -> None:
     """Its priority makes its friction that of every contact with it."""
-    surface = {"friction": [conditions.friction, 0.005, 0.0001], "priority": 1, "condim": 3}
+    surface = {"friction": [conditions.friction, 0.005, 0.0001], "priority": _PRIORITY, "condim": 3}
     surface |= {"contype": contype, "conaffinity": conaffinity}
     world = spec.worldbody
     world.add_geom(name="floor", type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1], **surface)

@@ -3,6 +3,7 @@
 Its bodies, shapes and collision rules are kept. Its scenery, actuators and sensors give way to ours.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import mujoco
 import numpy as np
 import pinocchio as pin
 
+from surefoot.arrays import Array
 from surefoot.errors import ModelError
 from surefoot.model.robot import Robot
 from surefoot.sim.conditions import Conditions
@@ -30,36 +32,39 @@ def load_maker_model(robot: Robot, conditions: Conditions, flaws: Flaws) -> Embo
     if not path.is_file():
         raise ModelError(f"the plant {str(path)!r} is not a file")
     try:
-        spec, efforts = _robot_alone(path.absolute(), path.stat().st_mtime_ns, robot)
+        spec, efforts = _robot_alone(path.absolute(), path.stat().st_mtime_ns, tuple(robot.joint_names))
         return _adapt(spec.copy(), efforts, robot, conditions, flaws)
     except ValueError as error:
         raise ModelError(f"MuJoCo cannot simulate {path}: {str(error).strip()}") from error
 
 
 @lru_cache(maxsize=2)
-def _robot_alone(path: Path, _modified: int, robot: Robot) -> tuple[Any, list[float]]:
+def _robot_alone(path: Path, _modified: int, joints: tuple[str, ...]) -> tuple[Any, list[float]]:
     """The stripped spec and its effort limits. Stripping takes longer than most trials."""
     spec = mujoco.MjSpec.from_file(str(path))
-    _check_names(spec, robot, str(path))
-    root = _root_body(spec, robot)
+    root = _root_body(spec, joints)
+    _check_names(root, joints, str(path))
     if not any(joint.type == mujoco.mjtJoint.mjJNT_FREE for joint in root.joints):
         raise ModelError(f"{path}: the body {root.name!r} needs a free joint, to stand by itself")
     model = spec.compile()
-    efforts = _effort_limits(model, robot)
+    efforts = _effort_limits(model, joints)
     _strip(spec, root, model)
     spec.compile()
     return spec, efforts
 
 
-def _root_body(spec: Any, robot: Robot) -> Any:
-    root = spec.joint(robot.joint_names[0]).parent
-    while root.parent != spec.worldbody:
-        root = root.parent
-    return root
+def _root_body(spec: Any, joints: Sequence[str]) -> Any:
+    """Of the tree that has the most of these joints. The others are scenery."""
+    return max(spec.worldbody.bodies, key=lambda body: len(_joints_under(body) & {*joints}), default=spec.worldbody)
+
+
+def _joints_under(root: Any) -> set[str]:
+    joints = root.find_all(mujoco.mjtObj.mjOBJ_JOINT)
+    return {joint.name for joint in joints if joint.type != mujoco.mjtJoint.mjJNT_FREE}
 
 
 def _adapt(spec: Any, efforts: list[float], robot: Robot, conditions: Conditions, flaws: Flaws) -> Embodiment:
-    root = _root_body(spec, robot)
+    root = _root_body(spec, robot.joint_names)
     set_physics(spec, conditions)
     add_ground(spec, robot, conditions, _EVERYTHING, _EVERYTHING)
     placement = pose(pin.SE3(robot.stance_rotation, robot.stance_position))
@@ -67,10 +72,9 @@ def _adapt(spec: Any, efforts: list[float], robot: Robot, conditions: Conditions
     root.alt.type = mujoco.mjtOrientation.mjORIENTATION_QUAT
 
     model, bodies = spec.compile(), [spec.worldbody, root, *(spec.joint(name).parent for name in robot.joint_names)]
-    data = _in_stance(model, robot)
-    urdf = robot.full_model.createData()
-    pin.computeJointJacobians(robot.full_model, urdf, robot.full_stance())
-    _check_axes(model, data, robot, urdf, conditions.model_file)
+    # With every joint at 0, one that turns the wrong way does not displace those after it.
+    _check_axes(model, *_posed(model, robot, np.zeros_like(robot.standing_pose)), robot, conditions.model_file)
+    data, urdf = _posed(model, robot, robot.standing_pose)
     offsets = [transform_body_to_world(data, body.id).actInv(urdf.oMi[joint]) for joint, body in enumerate(bodies)]
     root.pos = root.pos - [0.0, 0.0, _gap_to_floor(model, data)]
     add_sensors(spec, bodies, offsets, robot)
@@ -83,17 +87,14 @@ def _adapt(spec: Any, efforts: list[float], robot: Robot, conditions: Conditions
     return embodiment
 
 
-def _check_names(spec: Any, robot: Robot, path: str) -> None:
-    theirs = {joint.name for joint in spec.joints if joint.type != mujoco.mjtJoint.mjJNT_FREE}
-    faults = {
-        "lacks the joints": set(robot.joint_names) - theirs,
-        "has the extra joints": theirs - set(robot.joint_names),
-    }
+def _check_names(root: Any, joints: Sequence[str], path: str) -> None:
+    ours, theirs = set(joints), _joints_under(root)
+    faults = {"lacks the joints": ours - theirs, "has the extra joints": theirs - ours}
     if found := [f"{fault} {', '.join(map(repr, sorted(names)))}" for fault, names in faults.items() if names]:
-        raise ModelError(f"{path} does not match the URDF of {robot.name}: it {' and '.join(found)}")
+        raise ModelError(f"{path} does not match the URDF: it {' and '.join(found)}")
 
 
-def _check_axes(model: Any, data: Any, robot: Robot, urdf: pin.Data, path: str) -> None:
+def _check_axes(model: Any, data: Any, urdf: pin.Data, robot: Robot, path: str) -> None:
     wrong = []
     for index, name in enumerate(robot.joint_names):
         joint, twist = model.joint(name).id, urdf.J[:, 6 + index]
@@ -106,12 +107,11 @@ def _check_axes(model: Any, data: Any, robot: Robot, urdf: pin.Data, path: str) 
             wrong.append(repr(name))
     if wrong:
         raise ModelError(
-            f"{path} does not match the URDF of {robot.name}: "
-            f"the kind, place or direction of these joints differs: {', '.join(wrong)}"
+            f"{path} does not match the URDF: the kind, place or direction of these joints differs: {', '.join(wrong)}"
         )
 
 
-def _effort_limits(model: Any, robot: Robot) -> list[float]:
+def _effort_limits(model: Any, joints: Sequence[str]) -> list[float]:
     """The least of the maker's limits on each joint and on its plain motors, N m."""
     limits = np.where(model.jnt_actfrclimited, np.abs(model.jnt_actfrcrange).max(axis=1), np.inf)
     for index in np.flatnonzero(model.actuator_trntype == mujoco.mjtTrn.mjTRN_JOINT):
@@ -121,7 +121,7 @@ def _effort_limits(model: Any, robot: Robot) -> list[float]:
             limits[joint] = min(limits[joint], gear * np.abs(actuator.forcerange).max())
         if actuator.ctrllimited[0] and actuator.biastype[0] == mujoco.mjtBias.mjBIAS_NONE:
             limits[joint] = min(limits[joint], gear * abs(actuator.gainprm[0]) * np.abs(actuator.ctrlrange).max())
-    return [limits[model.joint(name).id] for name in robot.joint_names]
+    return [limits[model.joint(name).id] for name in joints]
 
 
 def _strip(spec: Any, root: Any, model: Any) -> None:
@@ -146,11 +146,13 @@ def _strip(spec: Any, root: Any, model: Any) -> None:
         spec.delete(mesh)
 
 
-def _in_stance(model: Any, robot: Robot) -> Any:
-    data = mujoco.MjData(model)
-    data.qpos[[model.joint(name).qposadr[0] for name in robot.joint_names]] = robot.standing_pose
+def _posed(model: Any, robot: Robot, positions: Array) -> tuple[Any, pin.Data]:
+    """The kinematics of both models, with the root link in its stance."""
+    data, urdf = mujoco.MjData(model), robot.full_model.createData()
+    data.qpos[[model.joint(name).qposadr[0] for name in robot.joint_names]] = positions
     mujoco.mj_kinematics(model, data)
-    return data
+    pin.computeJointJacobians(robot.full_model, urdf, np.r_[robot.full_stance()[:7], positions])
+    return data, urdf
 
 
 def _gap_to_floor(model: Any, data: Any) -> float:
