@@ -5,13 +5,16 @@ import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from math import cos, radians
+from pathlib import Path
 
 import pytest
+from maker_models import write_mjcf
 
 from surefoot.cli import envelope
 from surefoot.cli.main import main
 from surefoot.evaluation import workers
 from surefoot.evaluation.push_limit import PushTrial
+from surefoot.sim.conditions import Conditions
 
 FOUR = ["envelope", "humanoid", "--headings", "4", "--output", "out.json"]
 
@@ -27,6 +30,7 @@ class KnownRobot:
 
     def __init__(self):
         self.trials = []
+        self.hole = (0, 0)
         self.failure = lambda trial: None
 
     @staticmethod
@@ -37,7 +41,8 @@ class KnownRobot:
         if error := self.failure(trial):
             raise error
         self.trials.append(trial)
-        return trial.impulse <= self.limit(trial.stepping, trial.heading, trial.conditions.friction)
+        share = trial.impulse / self.limit(trial.stepping, trial.heading, trial.conditions.friction)
+        return share <= 1 and not self.hole[0] < share < self.hole[1]
 
 
 @pytest.fixture
@@ -64,6 +69,42 @@ def test_every_heading_and_case_is_bracketed(known, folder):
         limit = known.limit(search["stepping"], radians(search["heading_degrees"]), search["friction"])
         assert search["finished"] and 0.97 * limit <= search["largest_survived"] <= limit < search["smallest_failed"]
     assert "stepping, friction 0.4" in (folder / "out.html").read_text()
+
+
+def test_probes_find_the_holes_that_bisection_hides(known, folder, capsys):
+    known.hole = (0.2, 0.3)
+    assert main(FOUR) == 0
+    assert "Bisection cannot find such holes" in capsys.readouterr().out
+    before = stored(folder / "out.json")["searches"]
+    assert main([*FOUR, "--probes", "3"]) == 0
+    for then, now in zip(before, stored(folder / "out.json")["searches"], strict=True):
+        assert then["holes"] == [] and now["holes"] == [now["largest_survived"] / 4]
+        assert now["finished"] and all(now[key] == then[key] for key in ("largest_survived", "smallest_failed"))
+    assert ": 8 of the" in capsys.readouterr().out and "<h2>Holes</h2>" in (folder / "out-2.html").read_text()
+
+
+def test_the_conditions_and_the_plant_reach_the_trials_and_are_recorded(known, folder, humanoid, capsys):
+    plant = write_mjcf(humanoid, folder / "maker.xml")
+    real = [*FOUR, "--conditions", "real", "--seed", "2"]
+    assert main([*real, "--plant", "maker.xml"]) == 0
+    assert {trial.conditions for trial in known.trials} == {Conditions.real(2, model_file=plant)}
+    results = stored(folder / "out.json")
+    assert (results["conditions"], results["plant"]["name"]) == ("real", "maker.xml")
+    assert "real conditions, on the model maker.xml" in (folder / "out.html").read_text()
+    for words, message in [(real, "another plant (maker.xml)"), (FOUR, "the conditions 'real', not 'ideal'")]:
+        assert main(words) == 2 and message in capsys.readouterr().err
+
+
+def test_an_unfinished_file_of_the_first_release_resumes_and_says_so(known, folder, capsys):
+    old = stored(Path(__file__).parents[1] / "released/release_0_1/envelope.json")
+    kept = old["searches"][0]["trials"]
+    old["searches"][1]["trials"] = []
+    (folder / "old.json").write_text(json.dumps(old))
+    for _ in range(2):
+        assert main(["envelope", "humanoid", "--headings", "1", "--tolerance", "0.5", "--output", "old.json"]) == 0
+        assert f"Another release ran {len(kept)} of the trials" in capsys.readouterr().out
+    braced, stepping = stored(folder / "old.json")["searches"]
+    assert braced["trials"] == kept and stepping["finished"] and all(trial.stepping for trial in known.trials)
 
 
 def test_an_interrupted_run_resumes_without_repeating_a_trial(known, folder):

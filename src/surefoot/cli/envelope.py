@@ -7,15 +7,16 @@ from typing import Any
 
 from tqdm import tqdm
 
-from surefoot.errors import InputError, SurefootError
+from surefoot.errors import SurefootError
 from surefoot.evaluation.envelope import Envelope, Ray, Survey
-from surefoot.evaluation.options import ROBOT_HELP, add_jobs, bounded, load_biped
-from surefoot.evaluation.output import file_stem, markdown_table, write_new_file
+from surefoot.evaluation.options import ROBOT_HELP, add_conditions, add_workers, bounded, chosen_conditions, load_biped
+from surefoot.evaluation.output import file_stem, markdown_table, open_results, write_new_file
 from surefoot.evaluation.push_limit import PushTrial
-from surefoot.evaluation.reports.envelope import envelope_report, envelope_table
-from surefoot.evaluation.workers import dask_workers, local_workers
+from surefoot.evaluation.reports.envelope import envelope_notes, envelope_report, envelope_table
+from surefoot.evaluation.workers import dask_workers, files_of, local_workers
 from surefoot.sim.conditions import Conditions
-from surefoot.text_files import read_text, write_text
+from surefoot.sim.plant import check_model_file
+from surefoot.text_files import write_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,40 +31,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tolerance", 0.03, "of each limit, as a share of it", type=bounded(float, 0.001, 0.5))
     add("--friction", [Conditions.friction], "of the floor", type=float, nargs="+")
     add("--payload", [0.0], "extra mass, as a share of the robot's", type=bounded(float, 0, 9), nargs="+")
-    add("--delay", [Conditions.delay], "of each command, s", type=float, nargs="+")
-    add("--seed", 0, "of the sensor noise", type=int)
-    place = parser.add_mutually_exclusive_group()
-    add_jobs(place)
-    place.add_argument("--scheduler", metavar="ADDRESS", help="run the trials on this Dask scheduler's workers")
+    parser.add_argument("--delay", type=float, nargs="+", help="of each command, s (default: that of the conditions)")
+    add("--seed", 0, "of the sensor noise and the flaws", type=int)
+    add("--probes", 0, "smaller pushes that each search then tries, to find holes", type=bounded(int, 0, 100))
+    add_conditions(parser)
+    add_workers(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     robot = load_biped(arguments.robot, arguments.config)
-    frictions, payloads, delays = (sorted(set(v)) for v in (arguments.friction, arguments.payload, arguments.delay))
+    conditions = chosen_conditions(arguments)
+    check_model_file("mujoco", robot, conditions.model_file)
+    cases = arguments.friction, arguments.payload, arguments.delay or [conditions.delay]
+    frictions, payloads, delays = (sorted(set(values)) for values in cases)
     survey = Survey(
         arguments.headings, arguments.duration, arguments.tolerance, frictions, payloads, delays, arguments.seed
     )
-    envelope = Envelope(robot, survey)
+    envelope = Envelope(robot, survey, conditions, arguments.probes)
     path = arguments.output or Path(file_stem("envelope", robot.name) + ".json")
-    _open_results(envelope, path)
+    if open_results(path, envelope.resume):
+        print(f"Resuming {path} after {envelope.trial_count} trials")
     if any(map(envelope.next_trial, envelope.searches)):
-        with dask_workers(arguments.scheduler) if arguments.scheduler else local_workers(arguments.jobs) as workers:
+        needed = files_of(robot, conditions)
+        pool = dask_workers(arguments.scheduler, needed) if arguments.scheduler else local_workers(arguments.jobs)
+        with pool as workers:
             finish_searches(envelope, workers, path)
     report = write_new_file(path.with_suffix(".html"), envelope_report(envelope))
     print(markdown_table(*envelope_table(envelope)))
-    print(f"Results: {path}\nReport: {report}")
+    print(f"\n{envelope_notes(envelope)}\nResults: {path}\nReport: {report}")
     return 0
-
-
-def _open_results(envelope: Envelope, path: Path) -> None:
-    if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    if path.exists():
-        try:
-            envelope.resume(read_text(path))
-        except InputError as error:
-            raise InputError(f"cannot resume {path}: {error}. It is unchanged; choose another --output") from error
-        print(f"Resuming {path} after {envelope.trial_count} trials")
 
 
 def finish_searches(envelope: Envelope, workers: Executor, path: Path) -> None:

@@ -2,11 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, count
 from pathlib import Path
 
-from surefoot.text_files import write_text
+from surefoot.errors import InputError
+from surefoot.text_files import read_text, write_text
+
+_LARGEST_RESULTS = 2**31  # bytes
 
 
 def file_stem(*words: str) -> str:
@@ -20,6 +23,19 @@ def write_new_file(wanted: Path, text: str) -> Path:
     path = next(path for path in chain([wanted], numbered) if not os.path.lexists(path))
     write_text(path, text)
     return path
+
+
+def open_results(path: Path, resume: Callable[[str], None]) -> bool:
+    """Hand `resume` the text of the result file, if it exists, and say whether it did."""
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    if not path.exists():
+        return False
+    try:
+        resume(read_text(path, max_bytes=_LARGEST_RESULTS))
+    except InputError as error:
+        raise InputError(f"cannot resume {path}: {error}. It is unchanged; choose another --output") from error
+    return True
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

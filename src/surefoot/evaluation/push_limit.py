@@ -26,6 +26,8 @@ class PushTrial:
     conditions: Conditions = Conditions()
 
     def passes(self, robot: Robot, run: Callable[..., Recording] = run_scenario) -> bool:
+        """Run it."""
+
         def moved_a_foot(recording: Recording) -> bool:
             return not soles_stayed(robot, recording.truths[0], recording.truths[-1])
 
@@ -37,23 +39,36 @@ class PushTrial:
 
 @dataclass
 class Bisection:
-    """Doubles the impulse until a trial fails, then halves the gap. Its only state is the outcomes so far."""
+    """Doubles the impulse until a trial fails, then halves the gap, then probes below. Its state is the outcomes."""
 
     first_guess: float
     tolerance: float
     """The gap at which the search ends, as a share of the impulse."""
     outcomes: dict[float, bool] = field(default_factory=dict)
+    probes: int = 0
+    """Evenly spaced impulses to try below the limit, where a failure is a hole that halving cannot see."""
 
     @property
     def largest_survived(self) -> float:
+        """0 if none was."""
         return max((impulse for impulse, passed in self.outcomes.items() if passed), default=0.0)
 
     @property
     def smallest_failed(self) -> float:
-        return min((impulse for impulse, passed in self.outcomes.items() if not passed), default=inf)
+        """Of those above the largest that was survived."""
+        return min((impulse for impulse in self.outcomes if impulse > self.largest_survived), default=inf)
+
+    @property
+    def holes(self) -> list[float]:
+        """The impulses that failed, though a larger one was survived."""
+        return sorted(size for size, passed in self.outcomes.items() if not passed and size < self.largest_survived)
 
     def next_impulse(self) -> float | None:
         """The impulse to try now, or None when the search is over."""
+        below = (self.largest_survived * index / (self.probes + 1) for index in range(1, self.probes + 1))
+        return self._next_to_bracket() or next((size for size in below if size and size not in self.outcomes), None)
+
+    def _next_to_bracket(self) -> float | None:
         low, high = self.largest_survived, self.smallest_failed
         if not self.outcomes:
             return self.first_guess

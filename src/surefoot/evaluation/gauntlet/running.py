@@ -1,6 +1,7 @@
 """Runs one trial of the gauntlet, and judges it by the true state."""
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, replace
 from math import radians
 from typing import Any
@@ -10,13 +11,16 @@ import numpy as np
 from surefoot.controller import Controller
 from surefoot.evaluation import scoring
 from surefoot.evaluation.gauntlet.joystick import Joystick
-from surefoot.evaluation.gauntlet.trials import Trial, pace_of, size_of
+from surefoot.evaluation.gauntlet.peer import Peer
+from surefoot.evaluation.gauntlet.policies import Policy
+from surefoot.evaluation.gauntlet.trials import FAMILIES, Trial, pace_of, size_of
 from surefoot.evaluation.recording import Recording
-from surefoot.evaluation.runner import Stop, run_scenario
+from surefoot.evaluation.runner import Stop, play
 from surefoot.evaluation.scenario import Push, Scenario, Walk
 from surefoot.model.robot import Robot
 from surefoot.sim import ground
 from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
 
 # Speeds and lengths are the reference body's.
 START = 1.0
@@ -28,6 +32,7 @@ STOPPED_SPEED, STILL_SPEED, WATCH_TIME = 0.1, 0.02, 0.5
 """Under the first speed, as a mean over that time, a robot has stopped. Under the second, the trial is over."""
 _APPROACH, _RUN_OUT, _WIDTH = 0.8, 0.5, 3.5
 _SLOPE_RUN, _TOP, _RUBBLE_LENGTH, _TILE = 1.5, 1.0, 2.8, 0.35
+_HINDRANCES = {"slippery": "friction", "delay": "delay", "payload": "payload"}  # the condition that each sets
 
 
 @dataclass(frozen=True)
@@ -53,20 +58,39 @@ class Gauntlet:
     sim: str = "mujoco"
     make_controller: Callable[[Robot], Any] = Controller
     """Gives anything with the `step`, `walk` and `state` of `Controller`."""
+    peer: Policy | None = None
+    """Runs in place of that controller."""
+
+    @property
+    def watches_limbs(self) -> bool:
+        """Whether the plant tells when limbs touch."""
+        return self.sim == "mujoco" and bool(self.conditions.self_collision or self.conditions.model_file)
+
+    def check(self) -> None:
+        """Raise now if the plant or the peer does not fit the robot, as it would in every trial."""
+        with closing(make_plant(self.sim, self.robot, self.conditions)) as plant:
+            if self.peer:
+                Peer(self.peer, self.robot, plant, self.conditions).step(plant.read())
+
+    def conditions_of(self, trial: Trial) -> Conditions:
+        """With the trial's seed, and its course or its hindrance."""
+        level, conditions = trial.scaled_level(self.robot), replace(self.conditions, seed=trial.seed)
+        if trial.family in _HINDRANCES:
+            changed: dict[str, Any] = {_HINDRANCES[trial.family]: level}
+            return replace(conditions, **changed)
+        if FAMILIES[trial.family].has_course:
+            return replace(conditions, ground=self._course(trial, level))
+        return conditions
 
     def run(self, trial: Trial) -> Outcome:
         """The same trial always has the same outcome."""
-        level, pace = trial.scaled_level(self.robot), pace_of(self.robot)
-        conditions = replace(self.conditions, seed=trial.seed)
-        match trial.family:
-            case "push" | "walking-push":
-                return self._push(conditions, level, trial.heading, PUSHED_SPEED * pace * (trial.family != "push"))
-            case "speed":
-                return self._walk(conditions, level, least_share=0.9)
-            case "slippery" | "delay" | "payload":
-                changed: dict[str, Any] = {"friction" if trial.family == "slippery" else trial.family: level}
-                return self._walk(replace(conditions, **changed), HINDERED_SPEED * pace, least_share=0.5)
-        conditions = replace(conditions, ground=self._course(trial, level))
+        level, pace, conditions = trial.scaled_level(self.robot), pace_of(self.robot), self.conditions_of(trial)
+        if trial.family in ("push", "walking-push"):
+            return self._push(conditions, level, trial.heading, PUSHED_SPEED * pace * (trial.family != "push"))
+        if trial.family == "speed":
+            return self._walk(conditions, level, least_share=0.9)
+        if trial.family in _HINDRANCES:
+            return self._walk(conditions, HINDERED_SPEED * pace, least_share=0.5)
         for speed in CROSSING_SPEEDS:
             if (outcome := self._cross(conditions, speed * pace)).passed:
                 break
@@ -139,7 +163,10 @@ class Gauntlet:
         return np.array([truth.com_velocity for truth in recording.truths[-samples:]])
 
     def _play(self, scenario: Scenario, stop: Stop) -> Outcome:
-        recording = run_scenario(self.robot, scenario, self.sim, self.make_controller(self.robot), stop)
+        robot, conditions = self.robot, scenario.conditions
+        with closing(make_plant(self.sim, robot, conditions)) as plant:
+            controller = Peer(self.peer, robot, plant, conditions) if self.peer else self.make_controller(robot)
+            recording = play(robot, scenario, plant, controller, stop)
         last = recording.truths[-1]
         if scoring.fallen(self.robot, last):
             return Outcome(f"fell at {last.time:.1f} s", recording)

@@ -1,5 +1,6 @@
 """The gauntlet's trials. Levels are given for a body whose centre of mass stands 0.69 m high, as the G1's does."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import pi, sqrt
 
@@ -13,7 +14,8 @@ class Family:
     """Trials of one kind, at rising levels."""
 
     title: str
-    unit: str
+    pattern: str
+    """Formats a level."""
     levels: tuple[float, ...]
     repeats: int
     """Trials at each level in one round, each on a seed of its own."""
@@ -21,18 +23,24 @@ class Family:
     """A level scales with the robot's height to this power."""
     turns: bool = False
     """Whether the repeats go round the compass."""
+    has_course: bool = False
+    """Whether the ground is more than a level floor."""
+
+    def describe(self, level: float) -> str:
+        """A level with its unit. Levels are in m, s, degrees, or shares."""
+        return self.pattern.format(level, cm=100 * level, ms=1000 * level)
 
 
 FAMILIES = {
-    "push": Family("Push, standing", "m/s", (1.0, 1.5, 2.0, 2.5), 8, 0.5, turns=True),
-    "walking-push": Family("Push, walking", "m/s", (1.0, 1.5, 2.0), 4, 0.5, turns=True),
-    "speed": Family("Speed", "m/s", (0.6, 0.9, 1.2, 1.5), 2, 0.5),
-    "slope": Family("Slope", "°", (5.0, 10.0, 15.0, 20.0), 2),
-    "kerb": Family("Kerb", "m", (0.02, 0.04, 0.06, 0.08), 3, 1.0),
-    "rubble": Family("Rubble", "m", (0.02, 0.04, 0.06, 0.08), 2, 1.0),
-    "slippery": Family("Slippery floor", "", (0.4, 0.3, 0.2), 2),
-    "delay": Family("Delay", "s", (0.02, 0.03, 0.04), 2),
-    "payload": Family("Payload", "of the mass", (0.2, 0.3), 2),
+    "push": Family("Push, standing", "{:.2f} m/s", (1.0, 1.5, 2.0, 2.5), 8, 0.5, turns=True),
+    "walking-push": Family("Push, walking", "{:.2f} m/s", (1.0, 1.5, 2.0), 4, 0.5, turns=True),
+    "speed": Family("Speed", "{:.2f} m/s", (0.6, 0.9, 1.2, 1.5), 2, 0.5),
+    "slope": Family("Slope", "{:g}°", (5.0, 10.0, 15.0, 20.0), 2, has_course=True),
+    "kerb": Family("Kerb", "{cm:.1f} cm", (0.02, 0.04, 0.06, 0.08), 3, 1.0, has_course=True),
+    "rubble": Family("Rubble", "{cm:.1f} cm", (0.02, 0.04, 0.06, 0.08), 2, 1.0, has_course=True),
+    "slippery": Family("Slippery floor", "friction {:g}", (0.4, 0.3, 0.2), 2),
+    "delay": Family("Delay", "{ms:g} ms", (0.02, 0.03, 0.04), 2),
+    "payload": Family("Payload", "{:.0%} of the mass", (0.2, 0.3), 2),
 }
 
 
@@ -62,7 +70,7 @@ def pace_of(robot: Robot) -> float:
 
 
 def full_round(number: int = 0) -> list[Trial]:
-    """The 98 trials. No two trials of any rounds share a seed."""
+    """The 96 trials. No two trials of any rounds share a seed."""
     cases = [
         (name, level, 2 * pi * repeat / family.repeats * family.turns)
         for name, family in FAMILIES.items()
@@ -78,3 +86,8 @@ def moderate_round(number: int = 0) -> list[Trial]:
     others = ("speed", 0.6), ("slope", 8.0), ("kerb", 0.02), ("kerb", 0.04), ("slippery", 0.4), ("delay", 0.02)
     cases += [(name, level, 0.0) for name, level in others]
     return [Trial(name, level, 1000 * number + 500 + i, heading) for i, (name, level, heading) in enumerate(cases)]
+
+
+def rounds(numbers: Iterable[int], moderate: bool = False) -> list[Trial]:
+    """The trials of several rounds."""
+    return [trial for number in numbers for trial in (moderate_round if moderate else full_round)(number)]

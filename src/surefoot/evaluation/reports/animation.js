@@ -1,5 +1,5 @@
 // Replays a recording. It draws with its own depth buffer, so it needs neither WebGL nor a network.
-// A link that ends in #t=2.5 opens paused at that time.
+// A link that ends in #t=2.5 opens paused at that time. A "clip" event on the canvas replaces the motion.
 "use strict";
 (() => {
   const scene = JSON.parse(document.getElementById("scene").textContent);
@@ -10,8 +10,7 @@
   const image = new ImageData(width, height);
   const pixels = new Uint32Array(image.data.buffer);
   const nearness = new Float32Array(width * height);
-  const frames = scene.frames;
-  const duration = frames.at(-1).time;
+  let frames, captions, patches, duration;
   const camera = { yaw: -1.0, pitch: 0.22, distance: 3 * scene.size };
 
   const along = (a, b, scale) => [a[0] + scale * b[0], a[1] + scale * b[1], a[2] + scale * b[2]];
@@ -60,13 +59,14 @@
     }
   }
 
-  function drawMesh(points, faces, colour, twoSided) {
+  function drawMesh(points, faces, colour, twoSided, shadows = true) {
     const seen = points.map(project);
     const shadow = points.map(([x, y, z]) => [...project([x - 0.25 * z, y + 0.3 * z, 0]).slice(0, 2), 1e-9]);
     for (const [a, b, c] of faces) {
       const normal = cross(along(points[b], points[a], -1), along(points[c], points[a], -1));
       const facing = Math.sign(dot(normal, along(camera.eye, points[a], -1)));
-      if (twoSided || dot(normal, [0.25, -0.3, 1]) > 0) fillTriangle(shadow[a], shadow[b], shadow[c], 0x28301810);
+      const lit = twoSided || dot(normal, [0.25, -0.3, 1]) > 0;
+      if (shadows && lit) fillTriangle(shadow[a], shadow[b], shadow[c], 0x28301810);
       if (facing < 0 && !twoSided) continue;
       const light = 0.68 + (0.32 * facing * dot(normal, camera.light)) / Math.hypot(...normal);
       const [red, green, blue] = colour.map((value) => 255 * light * (0.15 + 0.85 * value));
@@ -108,6 +108,35 @@
     }
   }
 
+  // Boxes as patches of about a tile, cut off at the floor. Small ones can be dropped where they pass the eye.
+  function groundPatches({ pose, half }, index) {
+    const result = [];
+    for (const [axis, sign] of [[2, 1], [0, 1], [0, -1], [1, 1], [1, -1]]) {
+      const [u, v] = sign > 0 ? [(axis + 1) % 3, (axis + 2) % 3] : [(axis + 2) % 3, (axis + 1) % 3];
+      const [across, down] = [u, v].map((k) => (k === 2 ? 1 : Math.max(1, Math.round((2 * half[k]) / scene.tile))));
+      for (let i = 0; i < across * down; i++) {
+        const [column, row] = [i % across, Math.floor(i / across)];
+        const corners = [[0, 0], [1, 0], [1, 1], [0, 1]].map(([du, dv]) => {
+          const point = half.map((value) => sign * value);
+          point[u] = half[u] * ((2 * (column + du)) / across - 1);
+          point[v] = half[v] * ((2 * (row + dv)) / down - 1);
+          const [x, y, z] = place(pose, point);
+          return [x, y, Math.max(z, 0)];
+        });
+        const shade = axis === 2 ? 1 - 0.05 * ((column + row + index) % 2) : 0.62;
+        result.push({ corners, colour: [0.93, 0.84, 0.66].map((value) => shade * value) });
+      }
+    }
+    return result;
+  }
+
+  function drawGround() {
+    for (const { corners, colour } of patches) {
+      const depths = corners.map((point) => -dot(along(point, camera.eye, -1), camera.back));
+      if (Math.min(...depths) > 0.3 * scene.size) drawMesh(corners, [[0, 1, 2], [0, 2, 3]], colour, false, false);
+    }
+  }
+
   function drawPush({ push, com }) {
     const newtons = Math.hypot(...push);
     if (!newtons) return;
@@ -120,13 +149,14 @@
   function draw(time) {
     const index = Math.max(0, frames.findLastIndex((frame) => frame.time <= time));
     const frame = frames[index];
-    aim([frame.com[0], frame.com[1], scene.height]);
+    aim([frame.com[0], frame.com[1], scene.height + frame.level]);
     context.fillStyle = "#f1f5f9";
     context.fillRect(0, 0, width, height);
     drawFloor(frame.com);
     drawLine(frames.slice(0, index + 1).map(({ com }) => [com[0], com[1], 0]), "#2563eb", 3);
     pixels.fill(0);
     nearness.fill(0);
+    drawGround();
     for (const { joint, points, faces, colour } of scene.parts) {
       drawMesh(points.map((point) => place(frame.poses[joint], point)), faces, colour, false);
     }
@@ -139,16 +169,25 @@
     for (const [point, force] of frame.forces) drawLine([point, along(point, force, 0.3 * scene.size)], "#ea580c", 4);
     drawPush(frame);
     Object.assign(context, { fillStyle: "#334155", font: "30px system-ui, sans-serif" });
-    context.fillText(scene.captions.findLast(([start]) => start <= time)?.[1] ?? "", 28, 52);
+    context.fillText(captions.findLast(([start]) => start <= time)?.[1] ?? "", 28, 52, width - 56);
     slider.value = time;
     clock.value = `${time.toFixed(2)} s`;
   }
 
-  const linked = parseFloat(new URLSearchParams(location.hash.slice(1)).get("t"));
-  let now = Math.min(linked || 0, duration);
-  let playing = Number.isNaN(linked) && !matchMedia("(prefers-reduced-motion: reduce)").matches;
-  let stale = true;
-  let lastStamp;
+  let now, playing, stale, lastStamp;
+  function load(motion) {
+    ({ frames, captions } = motion);
+    patches = motion.boxes.flatMap(groundPatches);
+    slider.max = duration = frames.at(-1).time;
+    // The camera follows the ground's height smoothly.
+    frames.reduce((level, frame) => (frame.level = level + 0.08 * (frame.ground - level)), frames[0].ground);
+    const linked = parseFloat(new URLSearchParams(location.hash.slice(1)).get("t"));
+    now = Math.min(linked || 0, duration);
+    playing = Number.isNaN(linked) && !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    stale = true;
+    if (lastStamp === undefined) tick(performance.now());
+  }
+
   function tick(stamp) {
     if (playing) now = (now + (stamp - (lastStamp ?? stamp)) / 1000) % duration || 0;
     if (playing || stale) draw(now);
@@ -156,7 +195,6 @@
     [lastStamp, stale] = [stamp, false];
     requestAnimationFrame(tick);
   }
-  slider.max = duration;
   slider.oninput = () => ([now, playing, stale] = [slider.valueAsNumber, false, true]);
   button.onclick = () => (playing = !playing);
   canvas.onpointermove = ({ buttons, movementX, movementY }) => {
@@ -165,5 +203,6 @@
     camera.pitch = Math.min(1.5, Math.max(0, camera.pitch + 0.01 * movementY));
     stale = true;
   };
-  tick(performance.now());
+  canvas.addEventListener("clip", ({ detail }) => load(detail));
+  if (scene.frames) load(scene);
 })();

@@ -13,6 +13,10 @@ from surefoot import __version__
 COLOURS = ("#2563eb", "#ea580c", "#16a34a", "#9333ea", "#0891b2", "#ca8a04")
 
 
+class Html(str):
+    """A table's cell that is HTML already."""
+
+
 def asset(name: str) -> str:
     """The text of a style sheet or script beside this module."""
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
@@ -39,20 +43,28 @@ def page(title: str, *parts: str) -> str:
 
 
 def heading(text: str) -> str:
+    """A section's title."""
     return f"<h2>{escape(text)}</h2>"
 
 
 def paragraph(text: str) -> str:
+    """Running text."""
     return f"<p>{escape(text)}</p>"
 
 
 def verdict(text: str, good: bool) -> str:
+    """A green or a red banner."""
     return f'<p class="verdict {"good" if good else "bad"}">{escape(text)}</p>'
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Cells are text, unless they are `Html`."""
+
+    def html(cell: object) -> str:
+        return cell if isinstance(cell, Html) else escape(str(cell))
+
     def row(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}>{html(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     return "\n".join(["<table>", row("th", header), *(row("td", cells) for cells in rows), "</table>"])
 
