@@ -3,6 +3,8 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+CONDA := $(shell command -v micromamba || command -v mamba || command -v conda || echo "$${MAMBA_EXE:-$$CONDA_EXE}")
+GAZEBO_PACKAGES ?= gz-sim=10 gz-math-python sdformat-python python=3.11
 
 # A sourced ROS 2 is used as it is. Without one, rclpy comes from wheels.
 ifdef ROS_DISTRO
@@ -11,10 +13,26 @@ else
 ROS_EXTRA := [ros]
 endif
 
-.PHONY: demo test test-slow kernels lint clean
+.PHONY: demo gazebo gazebo-install test test-slow kernels lint clean
 
 demo: $(VENV)/installed
 	$(BIN)/surefoot demo $(ARGS)
+
+gazebo: gazebo-install
+	$(BIN)/surefoot demo --sim gazebo $(ARGS)
+
+# Surefoot looks into $(VENV)/gazebo by itself, so nothing needs activating.
+gazebo-install: $(VENV)/installed
+	@$(BIN)/python -m surefoot.sim.gazebo.install || { \
+	  test -z "$$SUREFOOT_GAZEBO" || exit 1; \
+	  test -n "$(CONDA)" || { \
+	    echo "To install Gazebo from conda-forge, micromamba, mamba or conda must be on the PATH, and none is."; \
+	    echo "Get micromamba, which is one file: https://mamba.readthedocs.io/en/latest/installation/micromamba-installation.html"; \
+	    exit 1; } >&2; \
+	  echo "Installing it from conda-forge into $(VENV)/gazebo, which takes 3 GB."; \
+	  rm -rf $(VENV)/gazebo && \
+	  "$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/$(VENV)/gazebo" --override-channels --channel conda-forge $(GAZEBO_PACKAGES) && \
+	  $(BIN)/python -m surefoot.sim.gazebo.install; }
 
 test: $(VENV)/developer kernels
 	$(BIN)/pytest -n 2 -m "not slow" $(ARGS)

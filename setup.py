@@ -28,6 +28,7 @@ setup(
         *shared("config"),
         *shared("launch"),
         *shared("urdf"),
+        *shared("worlds"),
     ],
     install_requires=[
         "daqp>=0.11",

@@ -24,7 +24,9 @@ from surefoot.evaluation.scoring import fell
 from surefoot.model.robot import Robot
 from surefoot.ros.launch.graph import LAYOUTS, Options
 from surefoot.sim.gazebo.install import find_gazebo
-from surefoot.sim.mujoco.viewer import Viewer
+from surefoot.sim.gazebo.plant import GazeboPlant
+from surefoot.sim.gazebo.scene import Scene
+from surefoot.sim.mujoco.viewer import Viewer, has_screen
 from surefoot.sim.plant import PLANTS, make_plant
 
 _PROGRESS = "{percentage:3.0f}%|{bar:30}| {n:.1f} of {total:.1f} s simulated [{elapsed}]"
@@ -68,9 +70,13 @@ def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: s
     with ExitStack() as stack:
         print(f"{robot.name} {scenario.summary}, under {scenario.conditions.summary}.")
         print("Starting the nodes; the first run also compiles them...", flush=True)
-        viewer = None if headless else stack.enter_context(Viewer(robot))
-        # The plant comes first: nodes that had to wait for it would report its topics as silent.
-        plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))
+        viewer, in_gazebo = None, sim == "gazebo" and not headless and has_screen()
+        if in_gazebo:
+            plant = stack.enter_context(closing(GazeboPlant(robot, scenario.conditions, Scene(public=True))))
+            plant.session.open_window()
+        else:
+            viewer = None if headless else stack.enter_context(Viewer(robot))
+            plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))
         controller = stack.enter_context(controller_over_topics(options))
         controller.plant = plant
         if viewer is not None:
@@ -84,10 +90,11 @@ def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: s
             truth = recording.truths[-1]
             simulated = min(truth.time, scenario.duration) - progress.n
             progress.update(simulated)
-            if viewer is not None and viewer.open:
+            if in_gazebo or (viewer is not None and viewer.open):
                 # No faster than life while somebody watches.
                 time.sleep(max(0.0, shown + simulated - time.monotonic()))
                 shown = time.monotonic()
+            if viewer is not None and viewer.open:
                 viewer.show(truth, recording.surfaces[-1])
             return False
 

@@ -15,6 +15,7 @@ COMMANDS = {
     "demo": "push and walk a simulated robot over ROS 2 topics, and write a report",
     "check": "print and draw what was found in a URDF",
     "up": "start the nodes, with a simulator or for hardware",
+    "gazebo": "write a robot's model and world for a Gazebo that you start",
     "hardware": "write the ros2_control YAML for a robot",
     "unitree": "release a Unitree's own controller, or simulate one to rehearse with",
     "trials": "run the stand, step and walk trials on robots",

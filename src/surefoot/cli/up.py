@@ -7,12 +7,14 @@ import time
 from contextlib import ExitStack
 from dataclasses import replace
 
+from surefoot.cli.gazebo import add_world_flags, world_parameters
 from surefoot.errors import InputError, no_such
 from surefoot.evaluation.examples import robot_source
 from surefoot.evaluation.options import add_conditions
 from surefoot.io.unitree.motor_map import MotorMap
 from surefoot.model.robot import Robot
 from surefoot.ros.drivers.ros2_control import INTERFACES
+from surefoot.ros.launch.gazebo import check_gazebo
 from surefoot.ros.launch.graph import LAYOUTS, SIMULATORS, UNITREE, Options, Value, describe, node_class
 from surefoot.ros.launch.layout import rviz_command
 from surefoot.ros.launch.running import RunningGraph, require_ros
@@ -28,6 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", default="", help="the robot's YAML config")
     parser.add_argument("--sim", choices=SIMULATORS, default=SIMULATORS[0], help="none is for hardware")
     add_conditions(parser)
+    add_world_flags(parser)
+    parser.add_argument("--attach", default="", metavar="FOLDER", help="use your own Gazebo: see surefoot gazebo")
     parser.add_argument("--use-sim-time", action="store_true", help="time comes from the clock topic")
     parser.add_argument("--autostart", action="store_true", help="balance at once, without the enable service")
     parser.add_argument(
@@ -53,6 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     # A bad model is then one message, not one from each node.
     robot = Robot.load(options.robot, options.config or None)
     check_model_file(options.sim, robot, options.plant)
+    check_gazebo(options)
     if options.driver == UNITREE:
         MotorMap(robot)
     rviz = rviz_command(options) if options.rviz else None
@@ -77,7 +82,7 @@ def _options(arguments: argparse.Namespace) -> Options:
     options = Options(robot_source(arguments.robot), **{name: getattr(arguments, name) for name in flags})
     options = replace(options, cloth=arguments.cloth, allow_network=arguments.allow_network)
     options = replace(options, conditions=arguments.conditions, plant=arguments.plant)
-    parameters: dict[str, Value] = {"interface": arguments.interface}
+    parameters: dict[str, Value] = {"interface": arguments.interface, **world_parameters(arguments)}
     if arguments.param:
         nodes = [node for process in describe(options) for node in process.nodes]
         set_by_flags = describe(options)[0].parameters

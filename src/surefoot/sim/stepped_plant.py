@@ -55,6 +55,9 @@ class SteppedPlant(ABC):
                 self._step(acting, self._pushes.force(self._steps))
             self._steps += 1
 
+    def run_ahead(self) -> None:  # noqa: B027
+        """A hint that the controller has the last reading: an engine in another process may work meanwhile."""
+
     def push(self, force: Array, duration: float) -> None:
         self._pushes.start(force, duration, self._steps)
 

@@ -15,7 +15,7 @@ from ros_pilot import Pilot, lifts
 from surefoot.evaluation.examples import robot_source
 from surefoot.evaluation.scenarios import RECOVERY_TIME, natural_speed
 
-pytestmark = [needs_gazebo, needs_launch]
+pytestmark = [needs_gazebo, needs_launch, pytest.mark.slow]
 
 
 @contextmanager

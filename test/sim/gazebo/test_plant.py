@@ -17,7 +17,7 @@ from surefoot.sim.conditions import Conditions
 from surefoot.sim.plant import make_plant
 from surefoot.wbc.gains import resting_damping
 
-pytestmark = needs_gazebo
+pytestmark = [needs_gazebo, pytest.mark.slow]
 
 EXACT = Conditions(noise_scale=0.0, foot_sensors=True)
 

@@ -54,6 +54,7 @@ def parse_xml(text: str, source: str | Path) -> Located:
 
     parser.AttlistDeclHandler = refuse_default
     parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = start, end, refuse_entity
+    parser.CharacterDataHandler = builder.data
     try:
         with collector_paused():
             parser.Parse(without_declaration(text), True)

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from surefoot.ros.launch.graph import Options, describe
+from surefoot.ros.launch.graph import SIMULATED, Options, describe
 from surefoot.ros.launch.rivals import refuse_rivals
 from surefoot.ros.launch.running import RunningGraph, require_ros
 from surefoot.ros.transport.domains import domain_variables, private_domain
@@ -31,7 +31,8 @@ def controller_over_topics(options: Options) -> Iterator["TopicController"]:
         domain = int(chosen) if chosen.isdigit() else cleanup.enter_context(private_domain())
         if chosen.isdigit():
             refuse_rivals(options.namespace, os.environ | domain_variables(domain))
-        graph = cleanup.enter_context(RunningGraph(options, processes, domain_variables(domain), log_level="warn"))
+        variables = domain_variables(domain) | {SIMULATED: "1"}
+        graph = cleanup.enter_context(RunningGraph(options, processes, variables, log_level="warn"))
         from surefoot.ros.clients.topic_controller import TopicController  # imports rclpy, while the nodes start
 
         controller = TopicController(graph, processes[0], domain)

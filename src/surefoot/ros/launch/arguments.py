@@ -7,6 +7,7 @@ from typing import Any
 
 from surefoot.errors import InputError
 from surefoot.ros.drivers.ros2_control import INTERFACES
+from surefoot.ros.launch.gazebo import GAZEBO_PARAMETERS, chosen_for_gazebo
 from surefoot.ros.launch.graph import LAYOUTS, Options
 from surefoot.ros.nodes.parameters import (
     AUTOSTART,
@@ -51,7 +52,9 @@ _PATHS = ("robot", "config", "params_file", "plant")
 
 def launch_arguments(sim: str) -> tuple[Parameter, ...]:
     """Of the launch file for this simulator; "none" is hardware."""
-    return {"none": _HARDWARE, "mujoco": (*_SIMULATION, PLANT)}.get(sim, _SIMULATION)
+    return {"none": _HARDWARE, "mujoco": (*_SIMULATION, PLANT), "gazebo": (*_SIMULATION, *GAZEBO_PARAMETERS)}.get(
+        sim, _SIMULATION
+    )
 
 
 def read_arguments(sim: str, texts: Mapping[str, str]) -> tuple[Options, str]:
@@ -72,4 +75,5 @@ def read_arguments(sim: str, texts: Mapping[str, str]) -> tuple[Options, str]:
         values["namespace"] = f"{texts.get('ros_namespace', '')}/{values['namespace']}".strip("/")
     values["rviz"] &= not values["headless"]
     parameters = {"interface": values.pop("interface")} if "interface" in values else {}
+    parameters |= chosen_for_gazebo({e.name: values.pop(e.name) for e in GAZEBO_PARAMETERS if e.name in values})
     return Options(sim=sim, parameters=parameters, **values), parameter_file

@@ -24,12 +24,12 @@ from launch_ros.parameter_descriptions import ParameterValue
 from surefoot.errors import SurefootError
 from surefoot.model.robot import Robot
 from surefoot.ros.launch.arguments import launch_arguments, read_arguments
+from surefoot.ros.launch.gazebo import check_gazebo
 from surefoot.ros.launch.graph import Options, Process, describe, environment
 from surefoot.ros.launch.layout import rviz_command
 from surefoot.ros.launch.rivals import refuse_rivals
 from surefoot.ros.launch.running import DAMPING_TIME
 from surefoot.ros.launch.stopping import PARENT_VARIABLE
-from surefoot.sim.gazebo.install import find_gazebo
 from surefoot.sim.plant import check_model_file
 
 
@@ -51,8 +51,7 @@ def _start(context: LaunchContext, sim: str) -> list[Action]:
     options, parameter_file = read_arguments(sim, context.launch_configurations)
     # A bad model is then one message, not one from each node.
     check_model_file(sim, Robot.load(options.robot, options.config or None), options.plant)
-    if sim == "gazebo":
-        find_gazebo()
+    check_gazebo(options)
     variables = environment(options)
     if options.simulated:
         refuse_rivals(options.namespace, os.environ | variables)

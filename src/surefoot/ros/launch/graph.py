@@ -25,6 +25,8 @@ UNITREE = "unitree"
 CONTROL_NODES = ("state_estimator", "contact_estimator", "step_planner", "balance_controller")
 DIRECT_NODES = (*CONTROL_NODES[:2], "direct_step_planner", "direct_balance_controller")
 """They only relay, for a control process that the last of them starts."""
+RESTARTED_NODES = (*CONTROL_NODES, "cloth")
+"""They are built anew when the simulation is reset."""
 
 SIMULATED = "SUREFOOT_SIMULATED"
 """Set for the processes of a graph whose robot is our simulator."""

@@ -19,9 +19,10 @@ from rclpy.utilities import remove_ros_args
 from surefoot.errors import SurefootError
 from surefoot.memory import release_start_up_memory
 from surefoot.real_time import real_time
-from surefoot.ros.launch.graph import CONTROL_NODES, DIRECT_NODES, NODE_CLASSES, SIMULATED, node_class
+from surefoot.ros.launch.graph import CONTROL_NODES, DIRECT_NODES, NODE_CLASSES, RESTARTED_NODES, SIMULATED, node_class
 from surefoot.ros.launch.rivals import check_alone
 from surefoot.ros.launch.stopping import StopRequest
+from surefoot.ros.transport import topics
 from surefoot.ros.transport.confinement import CONFINED, seal_this_process, user_chose_the_range
 from surefoot.ros.transport.executor import make_executor
 
@@ -54,13 +55,23 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
     if _stays_on_this_machine(names, ros_arguments):
         seal_this_process(rclpy.get_rmw_implementation_identifier())
     rclpy.init(args=list(ros_arguments), signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        handler = _forward_logging(names, stop)
+        while _build_and_spin(names, handler, stop):
+            gc.unfreeze()
+    finally:
+        rclpy.try_shutdown()
+
+
+def _build_and_spin(names: Sequence[str], handler: RosLogHandler, stop: StopRequest) -> bool:
+    """Whether the simulation was reset, so that the nodes are to be built again."""
+    nodes: list[Any] = []
+    resets: list[Any] = []
     with ExitStack() as cleanup:
-        cleanup.callback(rclpy.try_shutdown)
+        cleanup.callback(lambda: [node.destroy_node() for node in reversed(nodes) if resets])
         executor = make_executor()
         cleanup.callback(executor.shutdown)
         cleanup.callback(time.sleep, DELIVERY_TIME)
-        handler = _forward_logging(names, stop)
-        nodes: list[Any] = []
         for name in names:
             nodes.append(node_class(name)())
             cleanup.callback(nodes[-1].close)
@@ -74,6 +85,8 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
             from surefoot.ros.nodes.control_loop import ControlLoop  # the other nodes are spared its imports
 
             ControlLoop(stages)
+        if SIMULATED in os.environ and set(names) <= set(RESTARTED_NODES):  # never for a real robot
+            nodes[0].subscribe(topics.SIMULATION_RESET, resets.append)
         for node in nodes:
             executor.add_node(node)
         nodes[-1].every(STOP_CHECK_PERIOD, stop.check_parent)
@@ -89,11 +102,12 @@ def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequ
                 handler.logger.warning(f"commands may be late, as this user is not permitted {' or '.join(refused)}")
         stop.interrupts = False
         next_look = 0.0 if SIMULATED in os.environ or "simulator" in names else inf
-        while not stop.requested or any(node.lingers() for node in nodes):
+        while not (stop.requested or resets) or any(node.lingers() for node in nodes):
             if next_look < inf and time.monotonic() >= next_look:
                 check_alone(nodes[-1])  # first of all before any message is answered
                 next_look = time.monotonic() + STOP_CHECK_PERIOD
             executor.spin_once(STOP_CHECK_PERIOD)
+    return not stop.requested
 
 
 def _stays_on_this_machine(names: Sequence[str], ros_arguments: Sequence[str]) -> bool:

@@ -1,11 +1,13 @@
 """Drives the control nodes of one process: one tick for each reading, as soon as its inputs are there."""
 
+import os
 import time
 from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 
+from surefoot.ros.launch.graph import SIMULATED
 from surefoot.ros.nodes.stage import Need, StageNode, StampedTick
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.commands import CommandReceiver
@@ -164,4 +166,6 @@ class ControlLoop:
         self._feed.check_patience()
         self._run_ready(impatient=bool(self._pending) and now - self._pending[0].arrival > PATIENCE)
         if self._commands:
-            self._silence.check(self._feed.last_heard | {entry.topic: entry.awaited_since for entry in self._upstreams})
+            # Our own simulator is silent only while it starts or is paused. If it dies, the graph ends.
+            sensors = {} if SIMULATED in os.environ else self._feed.last_heard
+            self._silence.check(sensors | {entry.topic: entry.awaited_since for entry in self._upstreams})

@@ -25,6 +25,7 @@ from surefoot.ros.transport.conversions import (
 from surefoot.ros.transport.joints import JointWriter
 from surefoot.signals import Sensors
 from surefoot.sim.plant import Plant, Truth
+from surefoot.sim.stepped_plant import SteppedPlant
 
 logger = logging.getLogger(__name__)
 
@@ -66,6 +67,8 @@ class PlantNode(RobotNode):
         """Called when a command or gains have arrived."""
 
     def send(self, sensors: Sensors) -> None:
+        if isinstance(self.plant, SteppedPlant):
+            self.plant.run_ahead()
         stamp = self.stamp = round(sensors.time * NANOSECONDS)
         set_stamp(self._clock_message.clock, stamp)
         self._clock_publisher.publish(self._clock_message)

@@ -1,9 +1,11 @@
 """Notices when the robot's time runs on and no reading comes."""
 
 import logging
+import os
 import time
 from collections.abc import Callable
 
+from surefoot.ros.launch.graph import SIMULATED
 from surefoot.ros.nodes.node import RobotNode
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.conversions import NANOSECONDS
@@ -36,7 +38,8 @@ class ReadingTimeout:
         self._clock_missing = False
         if node.simulated_time:
             node.subscribe(topics.CLOCK, self._on_clock, raw=True)
-            node.every(SIMULATED_CHECK_PERIOD, self._check_clock)
+            if SIMULATED not in os.environ:  # our own simulator sends the clock with every reading
+                node.every(SIMULATED_CHECK_PERIOD, self._check_clock)
         else:
             node.every(CHECK_PERIOD, lambda: self._advance(time.monotonic_ns()))
 

@@ -4,9 +4,12 @@ import time
 from contextlib import ExitStack
 from dataclasses import fields, replace
 
+from surefoot.ros.launch.gazebo import GAZEBO_PARAMETERS, scene_of
+from surefoot.ros.nodes.gazebo_world import GazeboWorld
 from surefoot.ros.nodes.parameters import CONDITIONS_NAME, PLANT, Parameter
 from surefoot.ros.nodes.plant import PlantNode
 from surefoot.sim.conditions import Conditions
+from surefoot.sim.gazebo.plant import GazeboPlant
 from surefoot.sim.plant import PLANTS, make_plant
 
 REPEAT_PERIOD = 0.02
@@ -28,7 +31,7 @@ CONDITION_DOCS = {
     "bump_height": "Of random bumps on the floor, m.",
     "seed": "Of the noise, the bumps and the flaws.",
     "payload": "Carried high on the back of the trunk, as a share of the robot's mass.",
-    "self_collision": "Whether the limbs collide with each other, in MuJoCo.",
+    "self_collision": "Whether the limbs collide with each other.",
 }
 
 
@@ -41,6 +44,7 @@ class SimulatorNode(PlantNode):
         Parameter("real_time_factor", 1.0, "The most simulated seconds in one real second; 0 for no limit."),
         PLANT,
         CONDITIONS_NAME,
+        *GAZEBO_PARAMETERS,
         *(
             Parameter(entry.name, getattr(Conditions, entry.name), CONDITION_DOCS[entry.name])
             for entry in fields(Conditions)
@@ -53,8 +57,11 @@ class SimulatorNode(PlantNode):
         chosen = {name: self.values[name] for name in CONDITION_DOCS}
         conditions = Conditions.named(self.values["conditions"], model_file=self.values["plant"], **chosen)
         self._cleanup = ExitStack()
-        self.plant = self._plant = make_plant(self.values["sim"], self.robot, conditions)
+        sim, scene = self.values["sim"], scene_of(self.values["sim"], self.values)
+        gazebo = GazeboPlant(self.robot, conditions, scene) if sim == "gazebo" else None
+        self.plant = self._plant = gazebo or make_plant(sim, self.robot, conditions)
         self._cleanup.callback(self._plant.close)
+        self._gazebo = GazeboWorld(self, gazebo) if gazebo else None
         factor = self.values["real_time_factor"]
         self._wall_period = conditions.control_period / factor if factor else 0.0
         self._sensors = self._plant.read()
@@ -66,7 +73,7 @@ class SimulatorNode(PlantNode):
             self._open_viewer()
 
     def on_command(self) -> None:
-        if self.answered:
+        if self.answered and not (self._gazebo and self._gazebo.busy):
             self._unanswered = False
             self._step()
 
@@ -80,7 +87,10 @@ class SimulatorNode(PlantNode):
         return super()._declare(parameter)
 
     def _on_waiting(self) -> None:
-        if not self.commands.complete:
+        if self._gazebo and self._gazebo.busy:
+            if self._gazebo.poll():
+                self._send_reading()
+        elif not self.commands.complete:
             self.send(self._sensors)  # time stands still, so when the controller starts makes no difference
         elif self._unanswered or time.monotonic() - self._sent_at > PATIENCE:
             if not self._unanswered:
@@ -89,7 +99,14 @@ class SimulatorNode(PlantNode):
             self._step()
 
     def _step(self) -> None:
-        self._plant.advance(self.commands.command)
+        if self._gazebo:
+            self._gazebo.begin()
+        else:
+            self._plant.advance(self.commands.command)
+        if not self._gazebo or self._gazebo.poll():
+            self._send_reading()
+
+    def _send_reading(self) -> None:
         self._sensors = self._plant.read()
         now = time.monotonic()
         self._due = max(self._due + self._wall_period, now - REPEAT_PERIOD)  # small delays are made up for
@@ -99,11 +116,10 @@ class SimulatorNode(PlantNode):
         self._sent_at = time.monotonic()
 
     def _open_viewer(self) -> None:
-        from surefoot.sim.gazebo.plant import GazeboPlant
         from surefoot.sim.mujoco.viewer import Viewer
 
         if isinstance(self._plant, GazeboPlant):
-            self._plant.open_window()
+            self._plant.session.open_window()
             return
         viewer = self._cleanup.enter_context(Viewer(self.robot))
         self.every(VIEW_PERIOD, lambda: viewer.show(self._plant.truth()))

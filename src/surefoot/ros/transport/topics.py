@@ -9,8 +9,8 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped, WrenchStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import Imu, JointState
-from std_msgs.msg import Float64MultiArray, String
+from sensor_msgs.msg import Imu, JointState, PointCloud2
+from std_msgs.msg import Empty, Float64MultiArray, String
 from visualization_msgs.msg import MarkerArray
 
 QUEUE_DEPTH = 100
@@ -63,6 +63,8 @@ MARKERS = Topic("markers", MarkerArray)
 ROBOT_DESCRIPTION = Topic("robot_description", String, Delivery.LATCHED)
 PUSH = Topic("push", Float64MultiArray, Delivery.EVENT)
 LINK_LOADS = Topic("link_loads", WrenchStamped, Delivery.EVENT)
+SIMULATION_RESET = Topic("simulation_reset", Empty, Delivery.EVENT)
+TERRAIN_POINTS = Topic("terrain/points", PointCloud2)
 TRUE_ODOM = Topic("ground_truth/odom", Odometry)
 TRUE_JOINT_STATES = Topic("ground_truth/joint_states", JointState)
 TRUE_PUSH = Topic("ground_truth/external_wrench", WrenchStamped)

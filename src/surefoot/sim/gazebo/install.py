@@ -1,58 +1,129 @@
-"""Finds a Gazebo release whose server and Python bindings are both installed."""
+"""Finds a Gazebo that can run systems written in Python, and the environment that it needs.
 
+Nothing of Gazebo is loaded into this process, so its Python and its C++ library need not be ours.
+"""
+
+import json
 import os
 import shutil
 import subprocess
+import sys
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from importlib import import_module
-from types import ModuleType
-from typing import Any
+from functools import cache
+from pathlib import Path
 
 from surefoot.errors import MissingDependencyError
 
 RELEASES = {
-    "9": ("gz.transport14", "gz.msgs11"),  # Ionic, with ROS 2 Kilted
-    "8": ("gz.transport13", "gz.msgs10"),  # Harmonic, with ROS 2 Jazzy
+    "10": ("Jetty", "gz.sim, gz.math, sdformat"),
+    "9": ("Ionic", "gz.sim9, gz.math8, sdformat15"),
+    "8": ("Harmonic", "gz.sim8, gz.math7, sdformat14"),
 }
-"""By the major version of gz-sim, newest first."""
+"""By the major version of gz-sim, newest first: its name, and the modules that its server imports."""
 
-INSTALL_HINT = """\
-To install Gazebo, add its apt repository (https://gazebosim.org/docs/harmonic/install_ubuntu) and run
-  sudo apt install gz-harmonic python3-gz-transport13 python3-gz-msgs10    (for ROS 2 Jazzy), or
-  sudo apt install gz-ionic python3-gz-transport14 python3-gz-msgs11       (for ROS 2 Kilted).
-A virtual environment sees those modules only if it was made with --system-site-packages.
+PREFIX_VARIABLE = "SUREFOOT_GAZEBO"
+"""May name the folder of an install, such as a conda environment. No other is then looked at."""
+
+INSTALL_HINT = f"""\
+In a clone of Surefoot, `make gazebo` installs it from conda-forge. Or install one of
+  micromamba create -p DIR -c conda-forge gz-sim gz-math-python sdformat-python    (then export {PREFIX_VARIABLE}=DIR)
+  sudo apt install gz-harmonic python3-gz-sim8    (after https://gazebosim.org/docs/harmonic/install_ubuntu)
 MuJoCo needs no further install: use --sim mujoco."""
+
+_OUR_PYTHON = ("PYTHONHOME", "VIRTUAL_ENV", "_ROS_WHEELS_BOOTSTRAP_COMPLETE")
+_ANOTHER_INSTALL = ("PYTHONPATH", "LD_LIBRARY_PATH", "GZ_CONFIG_PATH", "QT_PLUGIN_PATH", "QML2_IMPORT_PATH")
+_LOOPBACK = {"GZ_IP": "127.0.0.1", "GZ_TRANSPORT_IMPLEMENTATION": "zeromq", "GZ_RELAY": ""}
+_ACTIVATE = 'for script in "$CONDA_PREFIX"/etc/conda/activate.d/*.sh; do . "$script"; done >&2; exec "$@"'
 
 
 @dataclass(frozen=True)
 class Gazebo:
     """An installed release."""
 
-    command: tuple[str, ...]
-    """Runs its `gz sim`."""
-    transport: ModuleType
-    messages: str
+    program: Path
+    """Its `gz`."""
+    version: str
+    """Of gz-sim."""
+    environment: Mapping[str, str]
+    """For its processes. It keeps their transport on loopback."""
 
-    def message(self, module: str, name: str) -> Any:
-        """A message class, such as `message("entity_wrench", "EntityWrench")`."""
-        return getattr(import_module(f"{self.messages}.{module}_pb2"), name)
+    @property
+    def major(self) -> str:
+        """A key of `RELEASES`."""
+        return self.version.split(".")[0]
+
+    @property
+    def command(self) -> tuple[str, ...]:
+        """Runs its `gz sim`."""
+        return str(self.program), "sim", "--force-version", self.version
 
 
 def find_gazebo() -> Gazebo:
-    """The newest usable release, or an error that says what is missing and how to install it."""
-    # Gazebo's transport reads this once in each process, and otherwise offers the robot to the whole network.
-    os.environ["GZ_IP"] = "127.0.0.1"
-    program = shutil.which("gz")
-    if program is None:
-        raise MissingDependencyError(f"Gazebo was not found: there is no gz command.\n{INSTALL_HINT}")
-    listing = subprocess.run([program, "sim", "--versions"], capture_output=True, text=True, check=False).stdout
-    versions = {line.split(".")[0]: line.strip() for line in reversed(listing.splitlines())}
-    problem = f"{program} has neither Gazebo Harmonic (gz sim 8) nor Ionic (gz sim 9)"
-    for major, (transport, messages) in RELEASES.items():
-        if major in versions:
-            try:
-                import_module(f"{messages}.model_pb2")
-                return Gazebo((program, "sim", "--force-version", versions[major]), import_module(transport), messages)
-            except (ImportError, TypeError) as error:  # protobuf raises TypeError for code from too old a compiler
-                problem = f"the Python bindings of gz sim {major} ({transport}, {messages}) do not load: {error}"
-    raise MissingDependencyError(f"Gazebo cannot be used: {problem}.\n{INSTALL_HINT}")
+    """The first install that works, in its newest release; or an error that says what is missing and how to get it."""
+    return _find(tuple(os.environ.items()))
+
+
+@cache
+def _find(variables: tuple[tuple[str, str], ...]) -> Gazebo:
+    problems, ours = [], dict(variables)
+    for program in _programs(ours):
+        environment = _environment(program, ours)
+        listing = _run([str(program), "sim", "--versions"], environment).stdout
+        versions = {line.split(".")[0]: line.strip() for line in reversed(listing.splitlines())}
+        if versions.keys().isdisjoint(RELEASES):
+            problems.append(f"{program} has neither Harmonic, Ionic nor Jetty (gz sim 8, 9 or 10)")
+        for major, (name, modules) in RELEASES.items():
+            if major in versions:
+                trial = _run(["python3", "-c", f"import {modules}"], environment)
+                if trial.returncode == 0:
+                    return Gazebo(program, versions[major], environment)
+                cause = "".join(trial.stderr.splitlines()[-1:])
+                problems.append(f"the Python bindings of {name} at {program} ({modules}) do not load: {cause}")
+    if problems:
+        raise MissingDependencyError(f"Gazebo cannot be used: {'; '.join(problems)}.\n{INSTALL_HINT}")
+    where = f" in {PREFIX_VARIABLE}={ours[PREFIX_VARIABLE]}" if ours.get(PREFIX_VARIABLE) else ""
+    raise MissingDependencyError(f"Gazebo was not found: there is no gz command{where}.\n{INSTALL_HINT}")
+
+
+def _programs(ours: Mapping[str, str]) -> Iterator[Path]:
+    """Each `gz` on the PATH, and then the one that `make gazebo` puts into our virtual environment."""
+    folders = [*ours.get("PATH", "").split(os.pathsep), os.path.join(sys.prefix, "gazebo", "bin")]
+    if ours.get(PREFIX_VARIABLE):
+        folders = [os.path.join(ours[PREFIX_VARIABLE], "bin")]
+    found = (shutil.which("gz", path=folder) for folder in folders if folder)
+    yield from dict.fromkeys(Path(program).resolve() for program in found if program)
+
+
+def _environment(program: Path, ours: Mapping[str, str]) -> dict[str, str]:
+    """The server's Python takes its modules from the first `python3` on the PATH, which must not be ours."""
+    prefix = program.parent.parent
+    conda = (prefix / "conda-meta").is_dir()
+    dropped = _OUR_PYTHON + (_ANOTHER_INSTALL if conda else ())
+    environment = {name: value for name, value in ours.items() if name not in dropped}
+    environment["PATH"] = os.pathsep.join([str(program.parent), "/usr/bin", "/bin", ours.get("PATH", "")])
+    if libraries := environment.get("LD_LIBRARY_PATH"):
+        folders = libraries.split(os.pathsep)
+        environment["LD_LIBRARY_PATH"] = os.pathsep.join(path for path in folders if "site-packages" not in path)
+    if conda:
+        environment |= {"CONDA_PREFIX": str(prefix), "PYTHONNOUSERSITE": "1"}
+        dump = ["python3", "-c", "import json, os; print(json.dumps(dict(os.environ)))"]
+        if activated := _run(["bash", "-c", _ACTIVATE, "bash", *dump], environment).stdout:
+            environment = json.loads(activated)
+    return environment | _LOOPBACK | {"PYTHONDONTWRITEBYTECODE": "1"}
+
+
+def _run(command: list[str], environment: Mapping[str, str]) -> "subprocess.CompletedProcess[str]":
+    try:
+        return subprocess.run(
+            command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False
+        )
+    except OSError as error:
+        return subprocess.CompletedProcess(command, 1, "", str(error))
+
+
+if __name__ == "__main__":
+    try:
+        print(f"Gazebo: gz sim {find_gazebo().version}, {find_gazebo().program}")
+    except MissingDependencyError as missing:
+        sys.exit(str(missing).splitlines()[0])

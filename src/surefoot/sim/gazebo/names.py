@@ -1,27 +1,31 @@
-"""The names on which a generated Gazebo world and its plant agree."""
+"""The URDF's names as SDFormat allows them."""
 
-WORLD, MODEL = "surefoot", "robot"
+import re
 
-CONTROL_SERVICE = f"/world/{WORLD}/control"
-WRENCH_TOPIC = f"/world/{WORLD}/wrench"
-STATE_TOPIC = "/state"
-IMU_TOPIC = "/imu"
-CALL_TOPIC, ECHO_TOPIC = "/call", "/echo"
+from surefoot.model.urdf.description import Description
 
 
-def link(joint_id: int) -> str:
-    """The link that a joint of `Robot.full_model` carries."""
-    return f"link_{joint_id}"
+def topic_name(name: str) -> str:
+    """For a model, whose name goes into Gazebo's topics."""
+    return _allowed(re.sub(r"[^A-Za-z0-9_.-]", "_", name))
 
 
-def joint(index: int) -> str:
-    """The joint at this index of `Robot.joint_names`."""
-    return f"joint_{index}"
+class Names:
+    """Each name is the URDF's own, unless SDFormat reserves it or a link and a joint share it."""
+
+    def __init__(self, description: Description) -> None:
+        self._taken: set[str] = set()
+        self.links = {name: self._claim(name, "_link") for name in description.links}
+        self.joints = {joint.name: self._claim(joint.name, "_joint") for joint in description.joints}
+
+    def _claim(self, name: str, suffix: str) -> str:
+        name = _allowed(name)
+        while name in self._taken:
+            name += suffix
+        self._taken.add(name)
+        return name
 
 
-def torque_topic(index: int) -> str:
-    return f"/model/{MODEL}/joint/{joint(index)}/cmd_force"
-
-
-def pad_topic(joint_id: int) -> str:
-    return f"/pad_{joint_id}"
+def _allowed(name: str) -> str:
+    name = re.sub(r"::|\s", "_", name)
+    return f"{name.strip('_')}_" if name == "world" or (name.startswith("__") and name.endswith("__")) else name

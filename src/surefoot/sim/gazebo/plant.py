@@ -1,124 +1,132 @@
-"""Gazebo as a plant. The drives' law, delay and noise are those of every other plant; the physics is DART's."""
+"""Gazebo as a plant. The server applies the drives' law in every physics step, and reports once a control period."""
 
-from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
+from surefoot.errors import InputError
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
 from surefoot.sim.conditions import Conditions
-from surefoot.sim.gazebo.install import find_gazebo
-from surefoot.sim.gazebo.lockstep import Lockstep
-from surefoot.sim.gazebo.messages import read_state, read_vector
-from surefoot.sim.gazebo.model import ROOT, foot_pads
-from surefoot.sim.gazebo.server import GazeboServer
-from surefoot.sim.gazebo.world import world_text
-from surefoot.sim.mujoco.viewer import has_screen
+from surefoot.sim.gazebo.inside.channel import Message
+from surefoot.sim.gazebo.link import POLL_PERIOD
+from surefoot.sim.gazebo.readings import Readings
+from surefoot.sim.gazebo.scene import Scene
+from surefoot.sim.gazebo.session import Session
 from surefoot.sim.plant import Truth
 from surefoot.sim.pushes import pushed_body
-from surefoot.sim.resting import link_frame, sole_mounts, wrench_in_link
+from surefoot.sim.resting import link_frame
 from surefoot.sim.stepped_plant import SteppedPlant
+
+Load = tuple[int, Array, Array]
+"""A body, and a force and a moment about its origin, in odom's axes."""
+
+
+class WorldReset(Exception):
+    """Somebody has reset the world. The plant is as new, and held."""
 
 
 class GazeboPlant(SteppedPlant):
-    """Starts a Gazebo server of its own."""
+    """Its time is Gazebo's. To not wait for a paused world, split `advance` into `begin` and `finish`."""
 
-    def __init__(self, robot: Robot, conditions: Conditions) -> None:
-        super().__init__(robot, conditions)
-        self._data = robot.full_model.createData()
-        self._mounts, self._pads = sole_mounts(robot), foot_pads(robot)
+    def __init__(self, robot: Robot, conditions: Conditions, scene: Scene | None = None) -> None:
+        if conditions.model_file:
+            raise InputError("a maker's MJCF needs the simulator 'mujoco', not 'gazebo'")
+        self.scene = scene or Scene()
+        self.session = Session(robot, conditions, self.scene)
+        self.server, self._link = self.session.server, self.session.link
         self._pushed = pushed_body(robot)
-        self._configuration = self._previous = robot.full_stance()
-        self._velocity, self._torque = np.zeros((2, len(robot.joint_names)))
-        gazebo = find_gazebo()
-        with ExitStack() as cleanup:
-            self.server = GazeboServer(gazebo, world_text(robot, conditions))
-            cleanup.callback(self.server.close)
-            self._world = Lockstep(gazebo, self.server, len(self._torque), self._pads, conditions.physics_step)
-            cleanup.callback(self._world.close)
-            self._world.connect(np.asarray(self._resting_sensors.effort).tolist())
-            self.server.forget_world()
-            self._cleanup = cleanup.pop_all()
+        self._start(self.session.greeting)
+
+    @property
+    def held(self) -> bool:
+        return self._held
 
     def advance(self, command: Command | None) -> None:
-        self.server.check()
-        super().advance(command)
+        self.begin(command)
+        try:
+            while not self.finish(POLL_PERIOD):
+                pass
+        except WorldReset:
+            raise self._link.failure("was reset in the middle of a run; `surefoot up` would start afresh") from None
 
-    def open_window(self) -> None:
-        """Gazebo's own window, if there is a screen. Closing it ends nothing else."""
-        if has_screen():
-            self.server.open_window()
+    def begin(self, command: Command | None) -> None:
+        """Set a control period going."""
+        if command is not None:
+            self.drives.send(command, self._steps)
+        if not self._running:
+            self._send_run()
+
+    def run_ahead(self) -> None:
+        """Let Gazebo work on the next period while the controller does, if the answer cannot act within it."""
+        if not (self._running or self._held) and self.conditions.steps(self.conditions.delay) >= self._steps_per_period:
+            self._send_run()
+
+    def finish(self, timeout: float) -> bool:
+        """Whether the period has ended, after a wait of at most this many seconds. Raises `WorldReset`."""
+        if (message := self._link.poll(timeout)) is None:
+            return False
+        if message[0] == "ready":
+            self._start(message)
+            raise WorldReset
+        self._running, self._held = False, self.drives.command is None
+        self._steps += self._steps_per_period
+        self._readings.take(message[1], self.flaws.gains, self._loads)
+        if not self._readings.finite:
+            raise self._link.failure(f"became unstable at {self.time:.3f} s")
+        return True
+
+    def push(self, force: Array, duration: float) -> None:
+        self._pushes.start(force, duration, self._steps + self._running * self._steps_per_period)
 
     def close(self) -> None:
-        self._cleanup.close()
+        self.session.close()
+
+    def _start(self, greeting: Message) -> None:
+        _, self._epoch, time, gravity, root_pose, _ = greeting
+        robot, conditions = self.session.robot, self.session.conditions
+        super().__init__(robot, conditions)
+        self._steps = conditions.steps(time)
+        self._held, self._running = True, False
+        self._loads: list[Load] = []
+        transform_root_to_odom = pin.SE3(robot.stance_rotation, robot.stance_position)
+        self.transform_odom_to_world = pin.XYZQUATToSE3(np.array(root_pose)) * transform_root_to_odom.inverse()
+        tree = self.session.model.dynamics()
+        self._readings = Readings(robot, tree, self.transform_odom_to_world, np.array(gravity), conditions.physics_step)
+
+    def _send_run(self) -> None:
+        model, turn = self.session.model, self.transform_odom_to_world.rotation
+        run, rows, listed = [], None, None
+        for step in range(self._steps, self._steps + self._steps_per_period):
+            command = self.drives.update(step)
+            if command is not listed and command is not None:
+                table = command.position, command.velocity, command.effort, command.stiffness, command.damping
+                rows, listed = np.transpose(table).tolist(), command
+            self._loads = self._loads_of(self._pushes.force(step))
+            wrenches = [
+                (model.names.links[model.body_links[body]], (turn @ force).tolist(), (turn @ moment).tolist())
+                for body, force, moment in self._loads
+            ]
+            run.append((rows, wrenches))
+        self._link.send("run", self._epoch, run)
+        self._running = True
+
+    def _loads_of(self, push: Array | None) -> list[Load]:
+        frames = self.robot.full_model.frames
+        forces: list[tuple[int, str | None, Array]] = [] if push is None else [(self._pushed, None, push)]
+        forces += [(frames[link_frame(self.robot, link)].parentJoint, link, f) for link, f in self.link_loads.items()]
+        return [(body, force, pin.skew(self._readings.lever(body, link)) @ force) for body, link, force in forces]
 
     def _step(self, command: Command, push: Array | None) -> None:
-        if push is not None or self.link_loads:
-            self._apply_loads(push)
-        self._torque = self.drives.torque(self._configuration[7:], self._velocity)
-        self._previous = self._configuration
-        self._configuration, self._velocity = read_state(self._world.step(self._torque.tolist()), self.robot)
-        if not np.isfinite(self._configuration).all():
-            raise self.server.failure(f"became unstable at {self.time:.3f} s")
-
-    def _apply_loads(self, push: Array | None) -> None:
-        model = self.robot.full_model
-        com = pin.centerOfMass(model, self._data, self._configuration)
-        loads = [] if push is None else [(self._pushed, push, com)]
-        for link, force in self.link_loads.items():
-            frame = link_frame(self.robot, link)
-            origin = pin.updateFramePlacement(model, self._data, frame).translation
-            loads.append((model.frames[frame].parentJoint, force, origin))
-        for joint, force, point in loads:
-            self._world.load(joint, force, np.cross(point - self._data.oMi[joint].translation, force))
-
-    def _feet(self) -> tuple[Array, Array]:
-        """Each sole's origin, and the floor's wrench about it in world axes."""
-        pin.forwardKinematics(self.robot.full_model, self._data, self._configuration)
-        soles = np.array([(self._data.oMi[joint] * placement).translation for joint, placement in self._mounts])
-        wrenches = np.zeros((len(soles), 6))
-        for (joint, foot), sensed in zip(self._pads.items(), self._world.pad_wrenches(), strict=True):
-            pad = self._data.oMi[joint]
-            about_sole = pin.SE3(pad.rotation, pad.translation - soles[foot])
-            wrenches[foot] += about_sole.act(pin.Force(read_vector(sensed.force), read_vector(sensed.torque))).vector
-        return soles, wrenches
+        raise AssertionError("the server takes the physics steps")
 
     def _measure(self) -> Sensors:
-        imu = self._world.imu()
-        gyro, accel = read_vector(imu.angular_velocity), read_vector(imu.linear_acceleration)
-        sensors = Sensors(self.time, self._configuration[7:], self._velocity, self._torque, gyro, accel)
-        if self.conditions.foot_sensors:
-            soles, wrenches = self._feet()
-            frames = [link_frame(self.robot, foot.link) for foot in self.robot.feet]
-            links = [pin.updateFramePlacement(self.robot.full_model, self._data, frame) for frame in frames]
-            sensors.foot_wrenches = np.array(
-                [
-                    wrench_in_link(wrench, sole, link.rotation, link.translation)
-                    for wrench, sole, link in zip(wrenches, soles, links, strict=True)
-                ]
-            )
-        return sensors
+        return self._readings.sensors(self.time, self.conditions.foot_sensors)
 
     def _observe(self, push: Array) -> Truth:
-        model, data = self.robot.full_model, self._data
-        soles, wrenches = self._feet()
-        # Gazebo reports no velocity of the root. DART moves by the velocity at a step's end, so the poses give it.
-        velocity = pin.difference(model, self._previous, self._configuration) / self.conditions.physics_step
-        velocity[6:] = self._velocity
-        pin.centerOfMass(model, data, self._configuration, velocity)
-        rotation = data.oMi[ROOT].rotation.copy()
-        return Truth(
-            time=self.time,
-            base_position=self._configuration[:3].copy(),
-            base_rotation=rotation,
-            base_velocity=rotation @ velocity[:3],
-            base_angular_velocity=rotation @ velocity[3:6],
-            joint_positions=self._configuration[7:].copy(),
-            com_position=data.com[0].copy(),
-            com_velocity=data.vcom[0].copy(),
-            sole_positions=soles,
-            foot_wrenches=wrenches,
-            push=push,
-        )
+        truth = self._readings.truth(self.time, push)
+        if not (self.scene.world or self.scene.attach):
+            return truth
+        return replace(truth, ground_height=float(truth.sole_positions[:, 2].min()))  # all that is known of the ground

@@ -1,70 +1,111 @@
-"""Gazebo's own processes: the server and, if wanted, its window."""
+"""Gazebo's own processes: the server and, if wanted, its window and its tools."""
 
 import ctypes
 import os
+import re
 import signal
 import subprocess
 import sys
 import tempfile
 import uuid
 from contextlib import ExitStack, suppress
-from functools import partial
+from pathlib import Path
 
+import surefoot
 from surefoot.errors import SurefootError
 from surefoot.sim.gazebo.install import Gazebo
 
 PR_SET_PDEATHSIG = 1
+_COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 
 
-class GazeboServer:
-    """Runs a world, paused, in a transport partition that no other simulation shares."""
+def offer_systems(folder: Path) -> None:
+    """With this folder in GZ_SIM_SYSTEM_PLUGIN_PATH, a server finds our systems and nothing else of our Python."""
+    (folder / "surefoot").symlink_to(Path(surefoot.__file__).resolve().parent)
 
-    def __init__(self, gazebo: Gazebo, world_text: str) -> None:
-        self.partition = f"surefoot_{uuid.uuid4().hex}"
-        self._gazebo = gazebo
-        with ExitStack() as self._cleanup:
-            self._log = self._cleanup.enter_context(tempfile.TemporaryFile())
-            self._world = self._cleanup.enter_context(tempfile.NamedTemporaryFile(prefix="surefoot_", suffix=".sdf"))
-            self._world.write(world_text.encode())
-            self._world.flush()
-            self.process = self._start("-s", "-v", "1", self._world.name)
-            self._cleanup = self._cleanup.pop_all()
 
-    def forget_world(self) -> None:
-        """Delete the world's file once it has been read, so that even a killed simulator leaves nothing behind."""
-        self._world.close()
+def private_partition() -> str:
+    """A partition of Gazebo's transport that no other simulation shares."""
+    return f"surefoot_{uuid.uuid4().hex}"
 
-    def open_window(self) -> None:
-        self._start("-g")
 
-    def failure(self, what: str) -> SurefootError:
-        """An error that ends with the last lines that Gazebo printed."""
-        size = os.fstat(self._log.fileno()).st_size
-        lines = os.pread(self._log.fileno(), 2000, max(0, size - 2000)).decode(errors="replace").splitlines()
-        return SurefootError("\n  ".join([f"Gazebo {what}", *lines[-8:]]))
+class GazeboProcesses:
+    """Starts programs in one partition of Gazebo's transport. They end with this process, even when it is killed."""
 
-    def check(self) -> None:
-        if self.process.poll() is not None:
-            raise self.failure(f"ended with status {self.process.returncode}")
+    def __init__(self, gazebo: Gazebo, partition: str) -> None:
+        """An empty partition is Gazebo's default one."""
+        self.gazebo, self.partition = gazebo, partition
+        self.environment = {**gazebo.environment, "GZ_PARTITION": partition}
+        if not partition:
+            del self.environment["GZ_PARTITION"]
+        self._cleanup = ExitStack()
+        self._log = self._cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
 
-    def close(self) -> None:
-        self._cleanup.close()
+    def start(self, *command: str, piped: bool = False) -> "subprocess.Popen[bytes]":
+        """With `piped`, the caller reads its output."""
+        prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
-    def _start(self, *arguments: str) -> "subprocess.Popen[bytes]":
-        die_with_us = None
-        if sys.platform == "linux":
-            die_with_us = partial(ctypes.CDLL(None).prctl, PR_SET_PDEATHSIG, signal.SIGKILL)
+        def prepare() -> None:
+            os.setpgid(0, 0)  # Ctrl-C reaches us alone, and we end Gazebo
+            if prctl is not None:
+                prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+
         process = subprocess.Popen(
-            [*self._gazebo.command, *arguments],
-            env={**os.environ, "GZ_PARTITION": self.partition},
+            command,
+            env=self.environment,
             stdin=subprocess.DEVNULL,
-            stdout=self._log,
+            stdout=subprocess.PIPE if piped else self._log,
             stderr=self._log,
-            start_new_session=True,  # Ctrl-C reaches us alone, and we end Gazebo
-            preexec_fn=die_with_us,
+            preexec_fn=prepare,
         )
         self._cleanup.callback(_kill, process)
         return process
+
+    def output(self) -> list[str]:
+        """The last lines that they printed."""
+        size = os.fstat(self._log.fileno()).st_size
+        text = os.pread(self._log.fileno(), 20_000, max(0, size - 20_000)).decode(errors="replace")
+        return [line for line in _COLOURS.sub("", text).splitlines() if line.strip()]
+
+    def close(self) -> None:
+        """End them all."""
+        self._cleanup.close()
+
+
+class GazeboServer(GazeboProcesses):
+    """A server, and a private folder for its world and its socket."""
+
+    process: "subprocess.Popen[bytes]"
+
+    def __init__(self, gazebo: Gazebo, partition: str, resources: Path | None = None) -> None:
+        """`resources` is a further folder in which to look for models."""
+        super().__init__(gazebo, partition)
+        self._folder = tempfile.TemporaryDirectory(prefix="surefoot_")
+        self.folder = Path(self._cleanup.enter_context(self._folder))
+        offer_systems(self.folder)
+        for name, path in (("GZ_SIM_SYSTEM_PLUGIN_PATH", self.folder), ("GZ_SIM_RESOURCE_PATH", resources)):
+            self.environment[name] = os.pathsep.join(str(part) for part in (self.environment.get(name), path) if part)
+
+    def run(self, world_text: str, *flags: str) -> None:
+        """Start to play this world."""
+        world = self.folder / "world.sdf"
+        world.write_text(world_text, encoding="utf-8")
+        if int(self.gazebo.major) >= 10:  # its clock would run while it still loads the models
+            flags += ("--wait-for-assets=1",)
+        self.process = self.start(*self.gazebo.command, "-s", "-r", "-v", "1", *flags, str(world))
+
+    def forget_world(self) -> None:
+        """Delete the folder once it has been read, so that even a killed simulator leaves nothing behind."""
+        self._folder.cleanup()
+
+    def failure(self, what: str) -> SurefootError:
+        """An error that ends with the last lines that Gazebo printed."""
+        return SurefootError("\n  ".join([f"Gazebo {what}", *self.output()[-8:]]))
+
+    def check(self) -> None:
+        """Raise if the server has ended."""
+        if self.process.poll() is not None:
+            raise self.failure(f"ended with status {self.process.returncode}")
 
 
 def _kill(process: "subprocess.Popen[bytes]") -> None:
