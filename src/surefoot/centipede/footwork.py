@@ -19,7 +19,6 @@ from surefoot.model.robot import Robot
 _STRAYING = 0.2  # of a leg's length: how far an inherited foothold may lie from the one that the leg would choose
 _PARKING_RATE = 8.0  # 1/s
 _APEX_RATE = 15.0  # 1/s at which a swing's apex follows the top of the workspace
-_TOUCH = 0.04  # of a leg's length: a swinging foot this far from its plan has hit something
 _FEWEST_FOR_TRIPODS = 6
 _LEADING_FEET = 4
 _BIAS = 0.45  # of the workspace's width
@@ -89,7 +88,7 @@ class Footwork:
         `errors` are from the plan that the feet can have followed by now, whose time may be off by `doubt` seconds.
         `offsets` are from the present plan.
         """
-        swings, touch = self._swings, _TOUCH * self._length
+        swings, touch = self._swings, self._roughness.touch
         count = _hits(errors, self.velocities, self._starts, self.positions, swings, touch, doubt, self._due)
         hits = self._due[:count].tolist()
         for foot in hits:

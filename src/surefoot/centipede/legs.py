@@ -10,6 +10,7 @@ from surefoot.dynamics.tree import Tree, carried
 from surefoot.model.robot import Robot
 
 _DAMPING = 0.02  # of a leg's length, in the least squares: a straight leg must not ask for endless speed
+_LEAST_RANGE = 0.03  # rad or m; a joint with less is the spring of a foot switch, and is held
 _LONGEST_STEP = 0.05  # rad
 
 
@@ -22,8 +23,9 @@ class Legs:
     def __init__(self, robot: Robot) -> None:
         self._tree = tree = Tree.in_stance(robot)
         self._hips = np.array([robot.model.parents[2 + int(foot.joints[0])] for foot in robot.feet])
-        self._entries = padded([(6 + foot.joints).tolist() for foot in robot.feet])
-        self._joints = np.concatenate([foot.joints for foot in robot.feet])
+        is_free = (robot.upper_limits - robot.lower_limits)[robot.active] > _LEAST_RANGE
+        self._entries = padded([(6 + foot.joints[is_free[foot.joints]]).tolist() for foot in robot.feet])
+        self._joints = self._entries[self._entries >= 0] - 6
         self._shins = np.array([2 + foot.joints[-1] for foot in robot.feet])
         self._radii = np.array([foot.radius for foot in robot.feet])
         self.feet = np.array([foot.ankle_position for foot in robot.feet])

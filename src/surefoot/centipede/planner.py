@@ -1,6 +1,6 @@
 """Plans every joint of a many-legged robot."""
 
-from math import ceil
+from math import ceil, hypot
 
 import numpy as np
 
@@ -101,11 +101,12 @@ class CentipedePlanner:
         settle(errors, feet.support, floors, self._robot.scale.leg_length, servos.lag, dt, feet.positions)
 
         way = dt * (pace.speed * spine.forward + pace.sideways * spine.left)
-        self.roughness.update(self._posture.residuals, errors, feet.support, way, dt)
+        lean = spine.root_to_plan[:2] @ base.rotation[2]  # of the true vertical in the plan's frame
+        self.roughness.update(self._posture.residuals, errors, feet.support, way, hypot(*lean), dt)
         gone = dt * (abs(pace.speed) + abs(pace.sideways) + abs(pace.spin) * self._layout.half_width)
         self.leg_faults.watch(errors, 0.0 if self.roughness.blocked else gone, dt)
 
-        slopes = _LEVELLING_RATE * dt * (spine.root_to_plan[:2] @ base.rotation[2])
+        slopes = _LEVELLING_RATE * dt * lean
         feet.turn(slopes, spine.centroid)
         self._posture.tilt += slopes[1], -slopes[0]
         return stopped

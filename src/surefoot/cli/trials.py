@@ -8,7 +8,7 @@ from tqdm import tqdm
 
 from surefoot.errors import InputError, SurefootError
 from surefoot.evaluation.examples import example_urdfs, is_humanoid
-from surefoot.evaluation.options import ROBOT_HELP, add_conditions, add_jobs, chosen_conditions, load_biped
+from surefoot.evaluation.options import ROBOT_HELP, add_conditions, add_jobs, chosen_conditions, load_robot
 from surefoot.evaluation.output import markdown_table
 from surefoot.evaluation.trials import TRIALS, Outcome
 from surefoot.evaluation.workers import local_workers
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plant:
         if len(set(arguments.robots)) != 1:
             raise InputError("--plant is the model of one robot: name that robot, and no other")
-        check_model_file("mujoco", load_biped(arguments.robots[0], arguments.config), arguments.plant)
+        check_model_file("mujoco", load_robot(arguments.robots[0], arguments.config), arguments.plant)
     sources = list(dict.fromkeys(arguments.robots or _default_robots()))
     rows, notes, passed = [], [f"Under {conditions.summary}."], True
     with local_workers(arguments.jobs) as workers:
@@ -65,12 +65,16 @@ def _default_robots() -> list[str]:
 
 def _try_robot(source: str, config: str | None, conditions: Conditions) -> tuple[float, int, list[Outcome]]:
     """The robot's mass, joint count and outcomes."""
-    robot = load_biped(source, config)
+    robot = load_robot(source, config)
     return robot.scale.mass, len(robot.joint_names), [_try(name, robot, conditions) for name in TRIALS]
 
 
 def _try(trial: str, robot: Robot, conditions: Conditions) -> Outcome:
     try:
-        return TRIALS[trial](robot, conditions)
+        if robot.kind == "biped":
+            return TRIALS[trial](robot, conditions)
+        from surefoot.evaluation.centipede import basic_trials  # bipeds need not load its kernels
+
+        return basic_trials.TRIALS[trial](robot, conditions)
     except Exception as error:  # one robot's crash is a row of the table, not its end
         return Outcome(False, f"{type(error).__name__}: {error}")

@@ -55,9 +55,14 @@ def chosen_conditions(arguments: argparse.Namespace, ideal: Conditions | None = 
     return conditions.made_real() if arguments.conditions == "real" else conditions
 
 
+def load_robot(name: str, config: str | None = None) -> Robot:
+    """The robot that `ROBOT_HELP` describes."""
+    return Robot.load(robot_source(name), config)
+
+
 def load_biped(name: str, config: str | None = None) -> Robot:
     """The robot that `ROBOT_HELP` describes, which must have two legs."""
-    robot = Robot.load(robot_source(name), config)
+    robot = load_robot(name, config)
     if robot.kind != "biped":
         raise InputError(f"this command is for bipeds, and {name} is a {robot.kind}")
     return robot

@@ -27,21 +27,21 @@ def stands(robot: Robot, conditions: Conditions) -> Outcome:
     impulse = scenarios.bracing_impulse(robot)
     for heading, side in ((0.0, "from behind"), (pi, "from the front")):
         recording = run_scenario(robot, replace(scenarios.one_push(impulse, heading), conditions=conditions))
-        if fault := _fault(recording) or (None if scoring.planted(recording) else "moved a foot"):
+        if fault := fault_of(recording) or (None if scoring.planted(recording) else "moved a foot"):
             return Outcome(False, f"{fault}, pushed {side}")
     return Outcome(True, f"{impulse:.3g} N s")
 
 
 def steps(robot: Robot, conditions: Conditions) -> Outcome:
     """A push too hard to brace against."""
-    fault = _fault(run_scenario(robot, replace(scenarios.step(robot), conditions=conditions)))
+    fault = fault_of(run_scenario(robot, replace(scenarios.step(robot), conditions=conditions)))
     return Outcome(fault is None, fault or f"{scenarios.stepping_impulse(robot):.3g} N s")
 
 
 def walks(robot: Robot, conditions: Conditions) -> Outcome:
     """Distance counts only forward, and only until the robot is told to stop."""
     recording = run_scenario(robot, replace(scenarios.walk(robot), conditions=conditions))
-    if fault := _fault(recording):
+    if fault := fault_of(recording):
         return Outcome(False, fault)
     start, stop = (event for event in recording.events if isinstance(event, Walk))
     ahead = recording.between(start.time, stop.time).true("com_position")[:, 0]
@@ -49,7 +49,8 @@ def walks(robot: Robot, conditions: Conditions) -> Outcome:
     return Outcome(share >= LEAST_DISTANCE, f"{share:.0%} of {start.vx:.2f} m/s")
 
 
-def _fault(recording: Recording) -> str | None:
+def fault_of(recording: Recording) -> str | None:
+    """Why the robot did not end upright and at rest, or None."""
     if scoring.fell(recording):
         return f"fell at {recording.truths[-1].time:.1f} s"
     return None if scoring.survived(recording) else "did not settle"

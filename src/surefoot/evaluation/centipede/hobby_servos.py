@@ -5,16 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from surefoot.controller import Controller, State
+from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
 from surefoot.sim.conditions import Conditions
+from surefoot.sim.flaws import ROTOR_INERTIA
 
 FULL_EFFORT_ERROR, LAG = 0.12, 0.018  # rad at which a servo gives its whole effort, and its damping over stiffness, s
 RESOLUTION = 0.005  # rad: that of a 10-bit potentiometer
 
 
-def on_hobby_servos(conditions: Conditions, rate: float = 50.0) -> Conditions:
-    """These conditions, with a loop of this rate (Hz) and no torque sensors."""
-    return replace(conditions, control_period=round(1.0 / rate, 3), torque_sensors=False)
+def on_hobby_servos(robot: Robot, conditions: Conditions, rate: float = 50.0) -> Conditions:
+    """These conditions, with a loop of this rate (Hz), no torque sensors, and the rotors of geared motors."""
+    rotor = max(conditions.rotor_inertia, ROTOR_INERTIA * float(robot.effort_limits.max()) / robot.scale.mass)
+    return replace(conditions, control_period=round(1.0 / rate, 3), torque_sensors=False, rotor_inertia=rotor)
 
 
 class HobbyServos:
