@@ -12,8 +12,8 @@ from surefoot.model.robot import Robot
 _STUMBLE = 0.5  # what one adds to the level
 _SMOOTH, _ROUGH = 0.5, 1.2  # the greatest unevenness of the feet at the levels 0 and 1, in lifts
 _MEMORY = 1.5, 6.0  # the way over which the level fades, in body lengths and in leg lengths: whichever is longer
-_TOUCHES = 0.015, 0.04  # of a leg's length: the least and the greatest error that counts as a touch
-_TOUCH_MARGIN, _NOISE_TIME = 3.5, 1.5  # between those, it is this many times a swing's mean error over so many s
+_TOUCHES = 0.012, 0.04  # of a leg's length: the least and the greatest error that counts as a touch
+_TOUCH_MARGIN, _NOISE_TIME = 6.0, 0.8  # between those, it is this many times a swing's mean error over so many s
 _BLOCKED, _BLOCKED_TIME = 0.4, 0.15  # the planted feet's mean lag behind their plan, in touches, and over s
 _STEADY, _ROCKING = 0.05, 0.11  # rad by which the body's tilt is off its plan, at the levels 0 and 1
 _MOST_RAISE = 0.65  # of the legs' spare reach
@@ -56,8 +56,8 @@ class Roughness:
         """`heights` are the feet's over their common surface, `errors` their own, `way` is the body's step, and
         `rocking` the tilt that was not planned."""
         if len(swinging := errors[support == 0.0]):
-            error = min(float(np.sqrt((swinging**2).sum(axis=1).max())), _TOUCHES[1] * self._length)
-            self._noise += dt / _NOISE_TIME * (error - self._noise)
+            median = sorted((swinging**2).sum(axis=1).tolist())[(len(swinging) - 1) // 2] ** 0.5
+            self._noise += dt / _NOISE_TIME * (min(median, 1.5 * self._noise) - self._noise)  # a hit is no noise
         planted, distance = heights * support, float(np.sqrt(way @ way))
         lowest, highest = float(planted.min()), float(planted.max())
         lags = (errors @ way).clip(-0.05 * self._length * distance, 0.05 * self._length * distance)
