@@ -46,7 +46,7 @@ setup(
     ],
     extras_require={
         "ros": ["ros-rclpy[fastrtps]==9.1.2", "ros-common-interfaces==5.5.1"],
-        "unitree": ["cyclonedds>=0.10.2"],
+        "unitree": ["cyclonedds>=0.10.2,<12"],
         "dask": ["distributed"],
         "dev": ["example-robot-data", "mypy", "pytest", "pytest-xdist", "ruff", "types-PyYAML"],
     },

@@ -163,11 +163,11 @@ def test_damping_follows_a_dead_controller_within_20_ms(tmp_path, example_robot,
         process.send_signal(blow)
         sent = []
         while len(sent) < 10 or any(stiff for _, stiff, _ in sent[-10:]):
-            assert (samples := commands.take(4096, timeout=30.0)) and len(sent) < 20_000
+            assert (samples := commands.take_all(timeout=30.0)) and len(sent) < 20_000
             for sample in samples:
-                assert command.load(sample.packet) and command.intact
+                assert command.load(sample.packet).intact
                 gains = command["motor_cmd"]["kp"][:29], command["motor_cmd"]["kd"][:29]
-                sent.append((sample.sample_info.source_timestamp / 1e9, gains[0].any(), gains[1].all()))
+                sent.append((sample.stamp / 1e9, gains[0].any(), gains[1].all()))
         process.kill() if blow == signal.SIGSTOP else None
         last = max(index for index, (_, stiff, _) in enumerate(sent) if stiff)
         assert all(damped for *_, damped in sent[last + 1 :])

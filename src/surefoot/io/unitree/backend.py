@@ -2,10 +2,8 @@
 
 import logging
 import time
-from collections import deque
 from contextlib import ExitStack
 from math import inf
-from typing import Any
 
 import numpy as np
 
@@ -69,7 +67,6 @@ class UnitreeBackend(Backend):
         self._battery = Message(messages.HG_BATTERY) if protocol == "hg" else self._state["bms_state"]
         self._patience = min(watchdog_timeout / 3, 0.01)
         self._beats, self._armed = (RESTING, COMMANDING), False
-        self._queue: deque[Any] = deque()
         self._packet = self._answered = self._sent = b""
         self._time = 0.0
         self._last_beat, self._outage = inf, 0.0
@@ -93,9 +90,7 @@ class UnitreeBackend(Backend):
     def read(self) -> Sensors | None:
         """Raises `ModelError` if the robot is not the URDF's."""
         self._listen_for_strangers()
-        if not self._queue:
-            self._queue.extend(self._states.take(BACKLOG if self.simulated_time else 1, self._patience))
-        sample = self._queue.popleft() if self._queue else None
+        sample = self._states.take(self._patience)
         if sample is None or not self._accept(sample.packet):
             if not self.simulated_time:
                 self._beat()  # waiting is not hanging
@@ -105,7 +100,7 @@ class UnitreeBackend(Backend):
         if self._mode_machine != self._identified_as:
             self._identify()
         self.stop_pressed, self.sticks = read_remote(self._remote.tobytes())
-        self._time = int(self._tick) / 1e3 if self.simulated_time else sample.sample_info.source_timestamp / 1e9
+        self._time = int(self._tick) / 1e3 if self.simulated_time else sample.stamp / 1e9
         return self._decoder.decode(self._time)
 
     def write(self, command: Command) -> None:
@@ -155,7 +150,7 @@ class UnitreeBackend(Backend):
         values = {"model": self._motors.model.name, "mode_machine": self._identified_as, "wrong_crcs": self._corrupt}
         if self._encoder is None:
             return [Health("link", "error", f"no sound {STATE_TOPIC} on {self._bus.place}", values)]
-        for sample in self._batteries.take() if self._batteries else ():
+        for sample in self._batteries.take_all() if self._batteries else ():
             self._battery.load(sample.packet)
         trouble = self.fault or ("the ankles are reported as motors A and B" if self._mode_pr else None)
         link = Health("link", "warn" if trouble else "ok", trouble or self._bus.place, values)
@@ -168,14 +163,14 @@ class UnitreeBackend(Backend):
     def _accept(self, packet: bytes) -> bool:
         if self.simulated_time and packet == self._answered:
             return False
-        if self._scratch.load(packet):
-            # Unitree's Python simulator sends no checksum. A robot that has once sent one must always.
-            unsigned = not (self._signed or self._scratch["crc"])
-            if unsigned or self._scratch.intact:
-                if unsigned and not self._packet:
-                    logger.warning("%s carries no CRC, as from a simulator: taking it unchecked", STATE_TOPIC)
-                self._signed, self._packet = not unsigned, packet
-                return self._state.load(packet)
+        # Unitree's Python simulator sends no checksum. A robot that has once sent one must always.
+        unsigned = not (self._scratch.load(packet)["crc"] or self._signed)
+        if unsigned or self._scratch.intact:
+            if unsigned and not self._packet:
+                logger.warning("%s carries no CRC, as from a simulator: taking it unchecked", STATE_TOPIC)
+            self._signed, self._packet = not unsigned, packet
+            self._state.load(packet)
+            return True
         if not self._corrupt:
             logger.warning("%s: dropping readings whose CRC is wrong", STATE_TOPIC)
         self._corrupt += 1
@@ -194,15 +189,15 @@ class UnitreeBackend(Backend):
     def _check_protocol(self) -> None:
         """DDS connects no writer of another type, and says nothing of it."""
         self._next_look = time.monotonic() + 0.5
-        wanted = self._state.struct.name.replace(".", "::")
+        wanted = self._state.struct.name
         spoken = {entry.type for entry in self._bus.publications().values() if entry.topic == STATE_TOPIC}
         if spoken and wanted not in spoken:
             model = self._motors.model.name
             raise ModelError(f"wrong model: the robot sends {min(spoken)}, but a {model}, as in the URDF, {wanted}")
 
     def _listen_for_strangers(self) -> None:
-        for sample in self._others.take(4):
-            writer = self._bus.publications().get(sample.sample_info.publication_handle)
+        for sample in self._others.take_all():
+            writer = self._bus.publications().get(sample.writer)
             if writer is None or writer.label != self._watchdog.label:
                 self._last_stranger = time.monotonic()
 

@@ -1,9 +1,7 @@
-"""Unitree's messages of fixed size, as C structs. The names and the order of the fields are the protocol's."""
+"""Unitree's messages, as C structs. The names and the order of the fields are the protocol's."""
 
-from collections.abc import Iterator
+import ctypes
 from dataclasses import dataclass
-from functools import cache
-from math import prod
 from typing import Any
 
 import numpy as np
@@ -11,26 +9,25 @@ import numpy as np
 from surefoot.io.unitree.crc import crc
 
 STATE_TOPIC, COMMAND_TOPIC, BATTERY_TOPIC = "rt/lowstate", "rt/lowcmd", "rt/lf/bmsstate"
-LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
 PITCH_AND_ROLL = 0
 """The `mode_pr` in which two motors of a parallel ankle or waist stand for its pitch and its roll."""
+TEXT = np.dtype([("address", np.uintp)], align=True)
+OCTETS = np.dtype([("room", "u4"), ("length", "u4"), ("address", np.uintp), ("owned", "u1")], align=True)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Struct:
     """A type of the protocol."""
 
     name: str
-    fields: dict[str, "tuple[str | Struct, tuple[int, ...]]"]
-    """For each, a NumPy type code or a struct, and its shape."""
     dtype: np.dtype[Any]
 
 
 def _struct(package: str, name: str, **fields: Any) -> Struct:
     """Each field is a type, or a pair of a type and a count."""
-    shaped = {key: (kind[0], kind[1:]) if isinstance(kind, tuple) else (kind, ()) for key, kind in fields.items()}
+    shaped = {key: kind if isinstance(kind, tuple) else (kind, ()) for key, kind in fields.items()}
     layout = [(key, getattr(kind, "dtype", kind), shape) for key, (kind, shape) in shaped.items()]
-    return Struct(f"unitree_{package}.msg.dds_.{name}_", shaped, np.dtype(layout, align=True))
+    return Struct(f"unitree_{package}::msg::dds_::{name}_", np.dtype(layout, align=True))
 
 
 _IMU = {"quaternion": ("f4", 4), "gyroscope": ("f4", 3), "accelerometer": ("f4", 3), "rpy": ("f4", 3)}
@@ -80,6 +77,12 @@ GO_COMMAND = _struct(
     bms_cmd=_struct("go", "BmsCmd", off="u1", reserve=("u1", 3)), wireless_remote=("u1", 40), led=("u1", 12),
     fan=("u1", 2), gpio="u1", reserve="u4", crc="u4",
 )
+
+# The structs of their headers are written out.
+REQUEST = _struct(
+    "api", "Request", id="i8", api_id="i8", lease="i8", priority="i4", noreply="u1", parameter=TEXT, binary=OCTETS
+)
+RESPONSE = _struct("api", "Response", id="i8", api_id="i8", code="i4", data=TEXT, binary=OCTETS)
 # fmt: on
 
 STATES = {"hg": HG_STATE, "go": GO_STATE}
@@ -87,37 +90,37 @@ COMMANDS = {"hg": HG_COMMAND, "go": GO_COMMAND}
 
 
 class Message:
-    """One reused struct. `message[field]` is a view of its memory.
-
-    The checksum covers the C struct, padding and all, while the wire pads by other rules. Both are fixed, so one table
-    of byte positions leads from either to the other.
-    """
+    """One reused struct. `message[field]` is a view of its memory, and a packet is a copy of that."""
 
     def __init__(self, struct: Struct) -> None:
         self.struct = struct
-        self._from_wire, self._to_wire = _byte_tables(struct)
-        # Each buffer has a tail, which holds the zeros of the padding and the wire's preamble.
-        self._memory = np.zeros(struct.dtype.itemsize + 4, np.uint8)
-        self._memory[-4:] = list(LITTLE_ENDIAN_CDR)
-        self._words = self._memory[:-4].view(np.uint32)
-        self._record = self._memory[:-4].view(struct.dtype).reshape(())
+        self._memory = bytearray(struct.dtype.itemsize)
+        self._words = np.frombuffer(self._memory, np.uint32)
+        self._record = np.frombuffer(self._memory, struct.dtype).reshape(())
+        self._texts: dict[str, Any] = {}
 
     def __getitem__(self, field: str) -> Any:
         return self._record[field]
 
     def __setitem__(self, field: str, value: Any) -> None:
+        if isinstance(value, str):
+            self._texts[field] = ctypes.create_string_buffer(value.encode())
+            value = (ctypes.addressof(self._texts[field]),)
         self._record[field] = value
 
-    def load(self, packet: bytes) -> bool:
-        """Take a packet in little-endian CDR. False, with nothing changed, if it is too short."""
-        if len(packet) < len(self._to_wire):
-            return False
-        np.frombuffer(packet, np.uint8).take(self._from_wire, out=self._memory[:-4], mode="clip")
-        return True
+    def text(self, field: str) -> str:
+        """A string's field. Read it before the reader of its packet takes another."""
+        address = int(self._record[field]["address"])
+        return ctypes.string_at(address).decode(errors="replace") if address else ""
+
+    def load(self, packet: bytes) -> "Message":
+        """Become a copy of a packet."""
+        self._memory[:] = packet
+        return self
 
     def packet(self) -> bytes:
-        """The message in little-endian CDR."""
-        return self._memory.take(self._to_wire).tobytes()
+        """As it is."""
+        return bytes(self._memory)
 
     def sealed(self) -> bytes:
         """The packet, with its checksum filled in."""
@@ -128,28 +131,3 @@ class Message:
     def intact(self) -> bool:
         """Whether its checksum is right."""
         return int(self._words[-1]) == crc(self._words[:-1])
-
-
-@cache
-def _byte_tables(struct: Struct) -> tuple[Any, Any]:
-    """For each byte of the struct its place in a packet, and for each byte of a packet its place in the struct."""
-    size = struct.dtype.itemsize
-    from_wire = np.zeros(size, np.intp)  # a packet's first byte is 0, as padding must be
-    to_wire = list(range(size, size + 4))
-    for offset, width in _numbers(struct.dtype, 0):
-        to_wire += [size] * (-len(to_wire) % width)
-        from_wire[offset : offset + width] = range(len(to_wire), len(to_wire) + width)
-        to_wire += range(offset, offset + width)
-    return from_wire, np.array(to_wire, np.intp)
-
-
-def _numbers(dtype: np.dtype[Any], start: int) -> Iterator[tuple[int, int]]:
-    """The offset and the width of every number in a type."""
-    if dtype.subdtype:
-        for index in range(prod(dtype.shape)):
-            yield from _numbers(dtype.base, start + index * dtype.base.itemsize)
-    elif dtype.fields:
-        for member, offset, *_ in dtype.fields.values():
-            yield from _numbers(member, start + offset)
-    else:
-        yield start, dtype.itemsize

@@ -95,7 +95,7 @@ class _Watch:
         answered = unanswered = 0
         self._line.send(READY)
         while self._needed():
-            samples = states.take(64, timeout=DAMPING_PERIOD if self._armed else 0.05)
+            samples = states.take_all(timeout=DAMPING_PERIOD if self._armed else 0.05)
             if samples:
                 state.load(samples[-1].packet)
             unanswered += len(samples)

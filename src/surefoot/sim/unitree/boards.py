@@ -49,8 +49,8 @@ class Boards:
         self._commands = bus.reader(messages.COMMAND_TOPIC, self._command.struct, depth=16)
         self._makers_commands = bus.writer(messages.COMMAND_TOPIC, self._command.struct)
         self._batteries = bus.writer(messages.BATTERY_TOPIC, messages.HG_BATTERY) if protocol == "hg" else None
-        self._requests = bus.reader(motion_switcher.REQUEST_TOPIC, motion_switcher.Request, depth=16)
-        self._responses = bus.writer(motion_switcher.RESPONSE_TOPIC, motion_switcher.Response)
+        self._requests = bus.reader(motion_switcher.REQUEST_TOPIC, messages.REQUEST, depth=16)
+        self._responses = bus.writer(motion_switcher.RESPONSE_TOPIC, messages.RESPONSE)
 
     def fill(self, sensors: Sensors) -> bytes:
         """The packet for a reading. Its attitude is left at zero: Surefoot does not use it."""
@@ -68,13 +68,13 @@ class Boards:
 
     def await_packets(self, timeout: float) -> list[bytes]:
         """The commands that have come, after waiting up to `timeout` seconds for the first."""
-        return [sample.packet for sample in self._commands.take(16, timeout)]
+        return [sample.packet for sample in self._commands.take_all(timeout)]
 
     def decode(self, packets: list[bytes]) -> Command | None:
         """The newest valid one. Joints without a motor get nothing."""
         newest, command, slots = None, self._command, self._motors.slots
         for packet in packets:
-            if not (command.load(packet) and command.intact and self._addressed_to_us()):
+            if not (command.load(packet).intact and self._addressed_to_us()):
                 self.ignored += 1
                 continue
             rows = np.zeros((5, len(self._motors.robot.joint_names)))
@@ -90,14 +90,15 @@ class Boards:
         """Call ten times a second: the battery's message, and the `motion_switcher`."""
         if self._batteries is not None:
             self._batteries.write(self.battery.packet())
-        for request in self._requests.take(16):
-            identity = request.header.identity
-            if identity.api_id == motion_switcher.RELEASE_MODE:
+        while sample := self._requests.take():
+            request, response = Message(messages.REQUEST).load(sample.packet), Message(messages.RESPONSE)
+            if request["api_id"] == motion_switcher.RELEASE_MODE:
                 self.makers_command = None
-            known = identity.api_id in (motion_switcher.CHECK_MODE, motion_switcher.RELEASE_MODE)
-            header = motion_switcher.ResponseHeader(identity, motion_switcher.Status(0 if known else UNKNOWN_CALL))
-            mode = {"form": "0", "name": "" if self.makers_command is None else MAKERS_MODE}
-            self._responses.write(motion_switcher.Response(header, json.dumps(mode), []))
+            elif request["api_id"] != motion_switcher.CHECK_MODE:
+                response["code"] = UNKNOWN_CALL
+            response["id"], response["api_id"] = request["id"], request["api_id"]
+            response["data"] = json.dumps({"form": "0", "name": "" if self.makers_command is None else MAKERS_MODE})
+            self._responses.write(response.packet())
 
     def close(self) -> None:
         """Leave the network."""
