@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from surefoot.arrays import Array, Indices
 
 
@@ -37,3 +39,7 @@ class Foot:
     def half_grip(self) -> Array:
         """The part of `half_size` that stays on the floor: without an ankle that rolls, a sole rocks like a line."""
         return self.half_size * [1.0, self.turns[0]]
+
+    def pressure_patch(self, margin: float) -> Array:
+        """Half the length and width within which a controller keeps the pressure, given the rim to leave free, m."""
+        return np.maximum(self.half_grip - margin, 0.7 * self.half_grip)

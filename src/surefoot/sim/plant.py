@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Protocol
 
 from surefoot.arrays import Array
-from surefoot.errors import InputError, no_such
+from surefoot.errors import InputError, SurefootError, no_such
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
 from surefoot.sim.conditions import Conditions
@@ -16,6 +16,10 @@ PLANTS = {
     "gazebo": ("gazebo.plant", "GazeboPlant"),
     "rigid": ("rigid.plant", "RigidPlant"),
 }
+
+
+class UnstableError(SurefootError):
+    """The physics blew up, as it does under gains that are too high for a sampled drive."""
 
 
 @dataclass(frozen=True)

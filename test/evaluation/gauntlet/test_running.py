@@ -12,14 +12,16 @@ from surefoot.evaluation.gauntlet import running
 from surefoot.evaluation.gauntlet.running import Gauntlet
 from surefoot.evaluation.gauntlet.trials import Trial, full_round, moderate_round, rounds
 from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import UnstableError
 from surefoot.sim.resting import at_rest
 
 
 class Puppet(Statue):
     """Controller and plant in one. It glides at a share of the asked velocity, and may do so for ever."""
 
-    def __init__(self, robot, share=1.0, top_speed=9.0, stops=True, drift=0.0):
+    def __init__(self, robot, share=1.0, top_speed=9.0, stops=True, drift=0.0, blows_up=99.0):
         super().__init__(robot)
+        self._blows_up = blows_up
         self._sensors, self._standing = at_rest(robot, Conditions())
         self._share, self._top_speed, self._stops, self._drift = share, top_speed, stops, drift
         self.pushes = []
@@ -36,6 +38,8 @@ class Puppet(Statue):
         return replace(self._sensors, time=self._now.time)
 
     def advance(self, command):
+        if self._now.time > self._blows_up:
+            raise UnstableError("blew up")
         place = self._now.com_position + 0.01 * self._velocity
         self._now = replace(self._now, time=self._now.time + 0.01, com_position=place, com_velocity=self._velocity)
 
@@ -97,6 +101,7 @@ def test_a_hindered_walk_changes_one_condition_and_needs_half_the_speed(judge, f
         ("kerb", {"top_speed": 0.1}, "fell"),
         ("kerb", {"share": 0.45}, "stuck at"),
         ("kerb", {"stops": False}, "did not come to a stand"),
+        ("kerb", {"blows_up": 2.0}, "blew up"),
         ("kerb", {"drift": 1.5}, "left the course"),
     ],
 )

@@ -4,7 +4,7 @@ import argparse
 import logging
 from collections.abc import Callable
 from dataclasses import replace
-from math import pi
+from math import inf, pi
 from pathlib import Path
 from time import perf_counter
 
@@ -18,12 +18,13 @@ from surefoot.evaluation.options import ROBOT_HELP, bounded, load_biped
 from surefoot.evaluation.output import markdown_table
 from surefoot.evaluation.push_limit import PushTrial, largest_push
 from surefoot.evaluation.recording import Recording
-from surefoot.evaluation.runner import run_scenario
-from surefoot.evaluation.scenario import Scenario
+from surefoot.evaluation.runner import Stop, run_scenario
+from surefoot.evaluation.scenario import Push, Scenario
 from surefoot.evaluation.scenarios import brace, step
 from surefoot.evaluation.scoring import fell
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
+from surefoot.sim.conditions import Conditions
 
 SOLVERS = ("daqp", "osqp")
 GAINS = [60.0, 120.0, 240.0, 480.0]
@@ -38,6 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--only", choices=("tick", "push"), help="measure just this")
     parser.add_argument("--rounds", type=bounded(int, 1, 100), default=5, help="turns that each takes at the tick")
     parser.add_argument("--gains", type=bounded(float, 0.1, 1e5), nargs="+", default=GAINS, help="for TSID, 1/s²")
+    parser.add_argument(
+        "--self-collision", action="store_true", help="limbs collide in the pushes, and that is counted"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -48,10 +52,11 @@ def run(arguments: argparse.Namespace) -> int:
     elif not python.is_file():
         raise InputError(f"there is no Python at {python}. {HOW_TO_INSTALL}")
     print(f"{robot.name}: {len(robot.active)} joints in the QP, ankle limit {robot.scale.ankle_limit:.3g} N s")
+    print("Under ideal conditions" + ", with self-collision in the pushes" * arguments.self_collision)
     if arguments.only != "push":
         print(f"\n{_tick_table(robot, python, arguments.rounds)}", flush=True)
     if arguments.only != "tick":
-        print(f"\n{_push_table(robot, python, arguments.gains)}")
+        print(f"\n{_push_table(robot, python, arguments.gains, arguments.self_collision)}")
     return 0
 
 
@@ -116,21 +121,38 @@ def _tick_table(robot: Robot, python: Path | None, rounds: int) -> str:
     return markdown_table(["Tick", "Median, µs", "99%, µs", "99% / median", "Median / TSID's"], rows)
 
 
-def _braced_limit(robot: Robot, heading: float, run: Callable[..., Recording]) -> float:
-    return largest_push(robot, PushTrial(robot.scale.ankle_limit, heading), TOLERANCE, run)
+def _braced_limit(
+    robot: Robot, heading: float, conditions: Conditions, run: Callable[..., Recording]
+) -> tuple[float, float]:
+    """The largest impulse survived, and the smallest up to that in which limbs touched, if any."""
+    touching = []
+
+    def watched(robot: Robot, scenario: Scenario, stop: Stop | None) -> Recording:
+        recording = run(robot, scenario, stop=stop)
+        if recording.true("limbs_touch").any():
+            touching.extend(event.impulse for event in scenario.events if isinstance(event, Push))
+        return recording
+
+    first = PushTrial(robot.scale.ankle_limit, heading, conditions=conditions)
+    limit = largest_push(robot, first, TOLERANCE, watched)
+    return limit, min((impulse for impulse in touching if impulse <= limit * (1 + 1e-9)), default=inf)
 
 
-def _push_table(robot: Robot, python: Path | None, gains: list[float]) -> str:
+def _push_table(robot: Robot, python: Path | None, gains: list[float], self_collision: bool) -> str:
     # A search fails half its trials on purpose.
     logging.getLogger("surefoot.safety").setLevel(logging.ERROR)
     runs: dict[str, Callable[..., Recording]] = {"Surefoot, noisy sensors": run_scenario}
     if python:
         runs |= {f"TSID, true state, gain {gain:g}": TsidPeer(python, gain).run for gain in gains}
-    limits = {
-        name: [_braced_limit(robot, heading, run) for heading in (0.0, pi)]
-        for name, run in tqdm(runs.items(), desc="Pushes", unit="controller", leave=False)
-    }
-    means = np.mean(list(limits.values()), axis=1)
+    conditions = Conditions(self_collision=self_collision)
+    found = np.array(
+        [
+            [_braced_limit(robot, heading, conditions, run) for heading in (0.0, pi)]
+            for run in tqdm(runs.values(), desc="Pushes", unit="controller", leave=False)
+        ]
+    )
+    limits, touches = found[..., 0], found[..., 1].min(axis=1) / robot.scale.ankle_limit
+    means = limits.mean(axis=1)
     best = means[1:].max(initial=0.0)
     rows = [
         [
@@ -139,8 +161,9 @@ def _push_table(robot: Robot, python: Path | None, gains: list[float]) -> str:
             f"{back:.1f}",
             f"{mean / robot.scale.ankle_limit:.2f}",
             f"{mean / best:.2f}" if best else "-",
+            *["never" if touch == inf else f"from {touch:.2f} ankle limits"] * self_collision,
         ]
-        for (name, (forward, back)), mean in zip(limits.items(), means, strict=True)
+        for name, (forward, back), mean, touch in zip(runs, limits, means, touches, strict=True)
     ]
     header = ["Largest braced push", "Forward, N s", "Back, N s", "Mean / ankle limit", "Mean / TSID's best"]
-    return markdown_table(header, rows)
+    return markdown_table(header + ["Limbs touch"] * self_collision, rows)

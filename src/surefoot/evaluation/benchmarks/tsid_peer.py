@@ -30,7 +30,7 @@ _FOREIGN_VARIABLES = ("LD_LIBRARY_PATH", "_ROS_WHEELS_BOOTSTRAP_COMPLETE")
 
 
 class TsidPeer:
-    """TSID with the true state and this centre-of-mass gain (1/s²), on the joints that Surefoot's QP has."""
+    """TSID with the true state and this centre-of-mass gain (1/s²), on the joints and soles of Surefoot's QP."""
 
     def __init__(self, python: Path, gain: float, timed: bool = False) -> None:
         self._python = python
@@ -75,7 +75,7 @@ class TsidPeer:
             {
                 "joint": robot.full_model.names[joint],
                 "placement": sole.homogeneous.tolist(),
-                "half_size": [*foot.half_size],
+                "half_size": [*foot.pressure_patch(robot.settings.sole_margin)],
             }
             for foot, (joint, sole) in zip(robot.feet, sole_mounts(robot), strict=True)
         ]

@@ -14,10 +14,9 @@ import numpy as np
 import pinocchio as pin
 from tsid import tsid_pywrap as tsid
 
-# The best that we found for it on Talos and G1. With softer contacts or the whole sole, its feet tip much sooner.
+# The best that we found for it on Talos and G1. With softer contacts, its feet tip much sooner.
 CONTACT_GAIN, POSTURE_GAIN = 300.0, 30.0
 POSTURE_WEIGHT, FORCE_WEIGHT = 1e-3, 1e-5
-SOLE_SHARE = 0.95
 
 
 class Balancer:
@@ -51,7 +50,7 @@ class Balancer:
         return result
 
     def _add_contact(self, name: str, foot: dict[str, Any], setup: dict[str, Any]) -> Any:
-        half_size = SOLE_SHARE * np.c_[[*foot["half_size"], 0.0]]
+        half_size = np.c_[[*foot["half_size"], 0.0]]
         corners = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [0, 0, 0, 0]]) * half_size
         normal = np.array([0.0, 0.0, 1.0])
         contact = tsid.Contact6d(name, self._robot, name, corners, normal, setup["friction"], 0.0, 5 * setup["weight"])

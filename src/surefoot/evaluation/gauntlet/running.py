@@ -20,7 +20,7 @@ from surefoot.evaluation.scenario import Push, Scenario, Walk
 from surefoot.model.robot import Robot
 from surefoot.sim import ground
 from surefoot.sim.conditions import Conditions
-from surefoot.sim.plant import make_plant
+from surefoot.sim.plant import UnstableError, make_plant
 
 # Speeds and lengths are the reference body's.
 START = 1.0
@@ -32,6 +32,7 @@ STOPPED_SPEED, STILL_SPEED, WATCH_TIME = 0.1, 0.02, 0.5
 """Under the first speed, as a mean over that time, a robot has stopped. Under the second, the trial is over."""
 _APPROACH, _RUN_OUT, _WIDTH = 0.8, 0.5, 3.5
 _SLOPE_RUN, _TOP, _RUBBLE_LENGTH, _TILE = 1.5, 1.0, 2.8, 0.35
+_UNSETTLED = "did not come to a stand"
 _HINDRANCES = {"slippery": "friction", "delay": "delay", "payload": "payload"}  # the condition that each sets
 
 
@@ -138,8 +139,8 @@ class Gauntlet:
             return self._stands_still(joystick.finished_at, STOPPING_TIME)(recording)
 
         outcome = self._play(scenario, is_over)
-        x, y, _ = outcome.recording.truths[-1].com_position
-        if scoring.fell(outcome.recording):
+        x = outcome.recording.truths[-1].com_position[0]
+        if outcome.fault not in (None, _UNSETTLED):
             return outcome
         if joystick.finished_at is None:
             return replace(outcome, fault=f"stuck at {x:.1f} m of {finish:.1f} m")
@@ -164,12 +165,21 @@ class Gauntlet:
 
     def _play(self, scenario: Scenario, stop: Stop) -> Outcome:
         robot, conditions = self.robot, scenario.conditions
+        so_far: list[Recording] = []
+
+        def watch(recording: Recording) -> bool:
+            so_far[:] = [recording]
+            return stop(recording)
+
         with closing(make_plant(self.sim, robot, conditions)) as plant:
             controller = Peer(self.peer, robot, plant, conditions) if self.peer else self.make_controller(robot)
-            recording = play(robot, scenario, plant, controller, stop)
+            try:
+                recording = play(robot, scenario, plant, controller, watch)
+            except UnstableError as error:
+                return Outcome(str(error), so_far[0])
         last = recording.truths[-1]
         if scoring.fallen(self.robot, last):
             return Outcome(f"fell at {last.time:.1f} s", recording)
         drift = np.linalg.norm(self._last_velocities(recording).mean(axis=0))
         settled = scoring.upright(self.robot, last) and drift < STOPPED_SPEED * pace_of(self.robot)
-        return Outcome(None if settled else "did not come to a stand", recording)
+        return Outcome(None if settled else _UNSETTLED, recording)

@@ -4,14 +4,13 @@ import mujoco
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.errors import SurefootError
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
 from surefoot.sim.conditions import Conditions
 from surefoot.sim.mujoco.maker_model import load_maker_model
 from surefoot.sim.mujoco.model import build_model
 from surefoot.sim.mujoco.poses import transform_body_to_world
-from surefoot.sim.plant import Truth
+from surefoot.sim.plant import Truth, UnstableError
 from surefoot.sim.pushes import pushed_body
 from surefoot.sim.resting import link_frame, sole_mounts, wrench_in_link
 from surefoot.sim.stepped_plant import SteppedPlant
@@ -66,7 +65,7 @@ class MujocoPlant(SteppedPlant):
         mujoco.mj_step1(model, data)
         # MuJoCo answers a blow-up by starting again from time 0, which would pass for a recovery.
         if data.time <= before:
-            raise SurefootError(f"the simulation became unstable at {self.time:.3f} s")
+            raise UnstableError(f"the simulation became unstable at {self.time:.3f} s")
 
     def _joints(self) -> tuple[Array, Array]:
         self._qpos.take(self._parts.positions, out=self._position)
