@@ -1,5 +1,6 @@
 """The plant's end of the socket to one of our systems in a server."""
 
+import re
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ from surefoot.sim.gazebo.server import GazeboServer
 POLL_PERIOD = 0.05
 START_TIMEOUT, ATTACH_TIMEOUT = 600.0, 60.0
 """A world may have models to download, s."""
+_LOAD_ERROR = re.compile(r"\[Server\w*\.cc:\d+\] Error Code \d+: (.*)")
 _LOADER_FAILED = ("Error while loading", "python-system-loader-system]")
 
 
@@ -21,14 +23,18 @@ class ServerLink:
 
     def __init__(self, folder: Path, server: GazeboServer | None) -> None:
         self._server = server
-        timeout = START_TIMEOUT if server else ATTACH_TIMEOUT
+        timeout, channel = START_TIMEOUT if server else ATTACH_TIMEOUT, None
         for _ in range(round(timeout / POLL_PERIOD)):
-            if (channel := Channel.connect(str(folder))) is not None:
-                self._channel = channel
-                return
             if server is not None:
                 _check_start(server)
+            with suppress(ConnectionError):  # it is ending, and its output will say why
+                channel = channel or Channel.connect(str(folder))
+                if channel is not None and (greeting := channel.receive(0.0)) is not None:
+                    self._channel, self.greeting = channel, greeting
+                    return
             time.sleep(POLL_PERIOD)
+        if channel is not None and server is None:
+            raise self.failure(f"does not answer: another simulator may be attached to {folder}")
         raise self.failure(f"did not load the robot of {folder} within {timeout:g} s")
 
     def send(self, *message: Any) -> None:
@@ -72,10 +78,12 @@ class ServerLink:
 
 
 def _check_start(server: GazeboServer) -> None:
-    output = server.output()
-    errors = [line for line in output if "Error Code" in line]
-    if errors and (server.process.poll() is not None or any("Failed to load a world" in line for line in errors)):
-        raise InputError("\n  ".join(["Gazebo cannot load the world:", *errors[:8]]))
-    server.check()
+    ended, output = server.process.poll() is not None, server.output()
+    if errors := [found[1] for line in output if (found := _LOAD_ERROR.search(line))]:
+        errors = [line for line in output if line.startswith("Error [")][:1] + errors[:3]
+        in_the_copy = re.compile(rf":?{re.escape(str(server.folder))}/world\.sdf(:L\d+)?")
+        raise InputError(in_the_copy.sub("", "\n  ".join(["Gazebo cannot load the world:", *errors])))
+    if ended:
+        server.check()
     if any(sign in line for line in output for sign in _LOADER_FAILED):
         raise server.failure("cannot run a system written in Python")

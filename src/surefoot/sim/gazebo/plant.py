@@ -38,7 +38,7 @@ class GazeboPlant(SteppedPlant):
         self.session = Session(robot, conditions, self.scene)
         self.server, self._link = self.session.server, self.session.link
         self._pushed = pushed_body(robot)
-        self._start(self.session.greeting)
+        self._start(self._link.greeting)
 
     @property
     def held(self) -> bool:

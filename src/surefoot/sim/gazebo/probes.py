@@ -14,8 +14,8 @@ from surefoot.sim.gazebo.server import GazeboServer
 from surefoot.sim.gazebo.world import World
 
 BALL_RADIUS = 0.02
-STRIDE = 1.5 * BALL_RADIUS
-"""From one place of the ball to the next, so that it skips no sheet however thin, m."""
+STRIDE = 0.9 * BALL_RADIUS
+"""From one place of the ball to the next, m. It feels a mesh only while its centre is in front of the face."""
 _RESOLUTION = 1e-6  # m
 _PARKED = {"surefoot_ball": [0.0, 0.0, 5e3], "surefoot_body": [0.0, 0.0, 6e3]}
 
@@ -29,7 +29,6 @@ class Probes:
         add_python_system(holder, "probe_system", {"folder": str(server.folder)})
         server.run(world.text(*map(_model, _PARKED, ([ball], body)), *holder, only_physics=True))
         self.link = ServerLink(server.folder, server)
-        self.link.receive()
 
     def ball_touches(self, x: float, y: float, z: float) -> bool:
         """With its centre at this point."""

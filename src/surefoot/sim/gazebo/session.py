@@ -15,7 +15,8 @@ from surefoot.errors import InputError, MissingDependencyError
 from surefoot.model.robot import Robot
 from surefoot.sim.conditions import Conditions
 from surefoot.sim.gazebo.install import Gazebo, find_gazebo
-from surefoot.sim.gazebo.link import ATTACH_TIMEOUT, POLL_PERIOD, ServerLink
+from surefoot.sim.gazebo.link import POLL_PERIOD, ServerLink
+from surefoot.sim.gazebo.model import RobotModel
 from surefoot.sim.gazebo.scene import Scene
 from surefoot.sim.gazebo.sdf import add
 from surefoot.sim.gazebo.server import GazeboProcesses, GazeboServer, private_partition
@@ -30,7 +31,7 @@ _RENDER_HINT = "It needs OpenGL 3.3, or Mesa's software renderer: sudo apt insta
 
 
 class Session:
-    """Once built, `greeting` is the system's "ready" message."""
+    """It has a `link` to the robot's system, the `model` that Gazebo was given, and perhaps a depth `camera`."""
 
     def __init__(self, robot: Robot, conditions: Conditions, scene: Scene) -> None:
         self.server: GazeboServer | None = None
@@ -41,7 +42,7 @@ class Session:
             else:
                 self._start(robot, conditions, scene)
             self._cleanup = self._cleanup.pop_all()
-        settings = self.greeting[-1]
+        settings = self.link.greeting[-1]
         self.conditions = replace(conditions, physics_step=settings["step"])
         self.robot = replace(
             robot, standing_pose=np.array(settings["stance"]), stance_position=np.array(settings["stance_position"])
@@ -79,15 +80,26 @@ class Session:
         if not renders:
             logger.warning("Gazebo cannot render here, so these sensors are left out: %s. %s", rendered, _RENDER_HINT)
         partition = self._public_partition() if scene.public else private_partition()
+        try:
+            self._serve(gazebo, partition, stage, renders)
+        except InputError as error:
+            if self.camera or not (sensors or self.model.blocks.systems):
+                raise
+            logger.warning("the URDF's <gazebo> sensors and systems are left out, because with them %s", error)
+            self.model = stage.model = RobotModel(robot, stage.world.conditions)
+            self._serve(gazebo, partition, stage, renders)
+        if scene.public:
+            variables = "GZ_IP=127.0.0.1" + (f" GZ_PARTITION={partition}" if partition else "")
+            logger.info("Gazebo %s runs the world %r; its tools need %s", gazebo.version, stage.world.name, variables)
+
+    def _serve(self, gazebo: Gazebo, partition: str, stage: Stage, renders: bool) -> None:
+        if self.server is not None:
+            self.server.close()
         server = GazeboServer(gazebo, partition, stage.world.file.parent if stage.world.file else None)
         self.server = self._tools = self._cleanup.enter_context(closing(server))
         server.run(stage.world_text(server.folder, renders=renders), *_render_flags())
         self.link = self._cleanup.enter_context(closing(ServerLink(server.folder, server)))
-        self.greeting = self.link.receive()
         server.forget_world()
-        if scene.public:
-            variables = "GZ_IP=127.0.0.1" + (f" GZ_PARTITION={partition}" if partition else "")
-            logger.info("Gazebo %s runs the world %r; its tools need %s", gazebo.version, stage.world.name, variables)
 
     def _attach(self, robot: Robot, conditions: Conditions, scene: Scene) -> None:
         folder = Path(scene.attach).absolute()
@@ -96,10 +108,7 @@ class Session:
         self.model, self.camera = robot_model(robot, conditions, scene)
         logger.info("waiting for a Gazebo that has loaded the robot of %s", folder)
         self.link = self._cleanup.enter_context(closing(ServerLink(folder, None)))
-        if (greeting := self.link.poll(ATTACH_TIMEOUT)) is None:
-            raise self.link.failure(f"does not answer: another simulator may be attached to {folder}")
-        self.greeting = greeting
-        if greeting[-1]["signature"] != signature(self.model):
+        if self.link.greeting[-1]["signature"] != signature(self.model):
             raise InputError(f"{folder} was written for another robot, or other conditions; write it again")
 
     def _public_partition(self) -> str:

@@ -1,6 +1,7 @@
 """Stands the robot on whatever ground a world has at the spawn pose, or says why it cannot stand there."""
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from math import degrees, radians
 
@@ -21,7 +22,7 @@ from surefoot.sim.resting import sole_mounts
 
 SINKING = 1e-5
 """DART finds a contact only where shapes overlap. Without this the robot would begin in free fall, m."""
-SEARCH_DEPTH = 50.0
+SEARCH_DEPTH = 20.0
 """How far below, and without a z above, the ground is looked for, m."""
 STEEPEST = radians(20.0)
 _KNEE, _ROUGHEST, _CLEARANCE, _BROAD = 0.5, 0.02, 0.01, 2.0  # leg lengths
@@ -39,19 +40,30 @@ class Placement:
 
 def place_robot(gazebo: Gazebo, world: World, model: RobotModel, spawn: Spawn) -> Placement:
     """Our own floor is known. Any other ground is felt out."""
-    turn, robot = pin.utils.rotate("z", spawn.yaw), model.robot
     if world.file is None and (spawn == Spawn() or not world.conditions.ground.boxes):
-        return Placement(pin.SE3(turn, np.array([spawn.x, spawn.y, -SINKING])), robot)
-    resources = world.file.parent if world.file else None
-    with closing(GazeboServer(gazebo, private_partition(), resources)) as server:
+        return Placement(pin.SE3(pin.utils.rotate("z", spawn.yaw), np.array([spawn.x, spawn.y, -SINKING])), model.robot)
+    with probes_for(gazebo, world, model) as probes:
+        return feel_for_place(probes, model.robot, spawn)
+
+
+@contextmanager
+def probes_for(gazebo: Gazebo, world: World, model: RobotModel) -> Iterator[Probes]:
+    """In a server that lasts as long as the block. Their body is the robot's, in its stance."""
+    with closing(GazeboServer(gazebo, private_partition(), world.file.parent if world.file else None)) as server:
         probes = Probes(server, world, _body_shapes(model))
         with closing(probes.link):
-            height, slope = _ground_plane(probes, robot, spawn, turn[:2, :2])
-            position = np.array([spawn.x, spawn.y, height])
-            # The probe has the level stance, so it is lifted clear of the slope.
-            lift = _CLEARANCE * robot.scale.leg_length + (_sole_points(robot) @ slope).max()
-            if probes.body_touches(position + [0.0, 0.0, lift], spawn.yaw):
-                raise InputError(f"the spawn pose {spawn} is inside an obstacle: the robot's body overlaps something")
+            yield probes
+
+
+def feel_for_place(probes: Probes, robot: Robot, spawn: Spawn) -> Placement:
+    """Raises for a pose inside an obstacle, over nothing, or on ground that is too rough or steep."""
+    turn = pin.utils.rotate("z", spawn.yaw)
+    height, slope = _ground_plane(probes, robot, spawn, turn[:2, :2])
+    position = np.array([spawn.x, spawn.y, height])
+    # The probe has the level stance, so it is lifted clear of the slope.
+    lift = _CLEARANCE * robot.scale.leg_length + (_sole_points(robot) @ slope).max()
+    if probes.body_touches(position + [0.0, 0.0, lift], spawn.yaw):
+        raise InputError(f"the spawn pose {spawn} is inside an obstacle: the robot's body overlaps something")
     return Placement(pin.SE3(turn, position - [0.0, 0.0, SINKING]), stance_on_slope(robot, slope))
 
 

@@ -35,11 +35,13 @@ class ProbeSystem:
     def _serve(self) -> Iterator[None]:
         """Each `yield` lets Gazebo take a step."""
         sim, math = gz_module("sim"), gz_module("math")
+        world, zero = sim.World(sim.world_entity(self._ecm)), math.Vector3d()
+        while not world.model_count(self._ecm):  # Jetty plays an empty world if the file has an error
+            yield
         yield  # the physics has then loaded every shape
         while (channel := self._listener.accept(_PATIENCE)) is None:
             pass
         channel.send("ready")
-        world, zero = sim.World(sim.world_entity(self._ecm)), math.Vector3d()
         while True:
             if (message := channel.receive(_PATIENCE)) is None:
                 continue
