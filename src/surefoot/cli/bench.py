@@ -19,12 +19,14 @@ def benchmarks() -> dict[str, str]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     # No word counts as an option here: they all belong to the benchmark, even when it is not named.
     parser.prefix_chars = "\0"
     parser.add_argument("words", nargs=argparse.REMAINDER)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """The benchmark's own exit status."""
     words = arguments.words
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
         words = [DEFAULT, *words]

@@ -20,6 +20,7 @@ from surefoot.model.robot import Robot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     body = parser.add_mutually_exclusive_group()
     body.add_argument("--robot", default="centipede", help="a centipede's .urdf or .xacro file (default: the shipped)")
     body.add_argument("--segments", type=bounded(int, *SEGMENTS), help="of the shipped centipede (default: 8)")
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Walk each gait, and print the results."""
     if arguments.segments and arguments.config:
         raise InputError("with --config, give the segments under its xacro_arguments")
     source = arguments.robot, arguments.config, arguments.segments

@@ -23,6 +23,7 @@ Table = tuple[list[str], list[list[str]]]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("robot", metavar="ROBOT", help=ROBOT_HELP)
     parser.add_argument("--config", metavar="FILE", help="a YAML config that overrides what is found")
     parser.add_argument("--write-config", metavar="FILE", help="write what was found to this new file, as a config")
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Print the tables and warnings, and write what was asked for."""
     level = logger.level
     logger.setLevel(logging.ERROR)  # the warnings are part of what is printed
     try:

@@ -16,6 +16,7 @@ from surefoot.text_files import write_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("score", help=score_help())
     parser.add_argument("--robot", default="humanoid", help=ROBOT_HELP)
     parser.add_argument("--config", help="the robot's YAML config")
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Write the trajectories, and print each link's shortfall."""
     score = load_score(arguments.score)
     if arguments.output and os.path.lexists(arguments.output):
         raise InputError(f"{arguments.output} already exists; choose another name or remove it")

@@ -22,6 +22,7 @@ LANDED = 0.05
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     actions = parser.add_subparsers(required=True, metavar="ACTION")
 
     experiments = actions.add_parser("experiments", help="release a lifted edge and a fold, and wave a corner")
@@ -59,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """The chosen action's exit status."""
     if "output" in arguments and not arguments.output.parent.is_dir():
         raise InputError(f"cannot write {arguments.output}: there is no folder {arguments.output.parent}")
     return int(arguments.action(arguments))

@@ -33,6 +33,7 @@ _PROGRESS = "{percentage:3.0f}%|{bar:30}| {n:.1f} of {total:.1f} s simulated [{e
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--robot", default="humanoid", help=f'"centipede", {ROBOT_HELP}')
     parser.add_argument("--config", help="the robot's YAML config")
     parser.add_argument("--sim", choices=PLANTS, default="mujoco", help="the simulator (default: %(default)s)")

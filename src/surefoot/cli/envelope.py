@@ -20,6 +20,8 @@ from surefoot.text_files import write_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+
     def add(name: str, default: object, meaning: str, **more: Any) -> None:
         parser.add_argument(name, default=default, help=f"{meaning} (default: %(default)s)", **more)
 
@@ -39,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """0 once every search has ended."""
     robot = load_biped(arguments.robot, arguments.config)
     conditions = chosen_conditions(arguments)
     check_model_file("mujoco", robot, conditions.model_file)

@@ -33,6 +33,7 @@ def world_parameters(arguments: argparse.Namespace) -> dict[str, Value]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("robot", help=ROBOT_HELP)
     parser.add_argument("--config", default="", help="the robot's YAML config")
     parser.add_argument("--output", "-o", required=True, type=Path, metavar="FOLDER", help="a new or empty folder")
@@ -41,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Write the model and the world."""
     scene, gazebo = scene_of("gazebo", world_parameters(arguments)), find_gazebo()
     robot = Robot.load(robot_source(arguments.robot), arguments.config or None)
     stage = Stage(gazebo, robot, Conditions.named(arguments.conditions), scene)

@@ -18,6 +18,7 @@ from surefoot.model.robot import Robot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument(
         "--grip",
         type=bounded(float, 1, 1e6),
@@ -27,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Print the outcome, and write the report."""
     print("Simulating. The first run also compiles the contact solver.", flush=True)
     robot = Robot.load("humanoid")
     result = hang(robot, arguments.grip)

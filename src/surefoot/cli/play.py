@@ -8,11 +8,13 @@ from surefoot.ros.launch.running import require_ros
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("score", help=score_help())
     parser.add_argument("--namespace", default="", help="of the robot's nodes")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Send the score, and raise if the planner refuses it."""
     score = load_score(arguments.score)
     message, options = score_to_message(score), Options(robot="", namespace=arguments.namespace)  # checks the name
     require_ros()

@@ -20,6 +20,7 @@ logger = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument(
         "robots", nargs="*", metavar="ROBOT", help=f"{ROBOT_HELP} (default: the humanoid and all of that package's)"
     )

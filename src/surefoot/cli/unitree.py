@@ -21,6 +21,7 @@ VIEW_PERIOD = 1 / 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     actions = parser.add_subparsers(required=True, metavar="ACTION", dest="action")
     summary = "stop the maker's controller; the robot goes limp, so hang it up first"
     release = actions.add_parser("release", help=summary, description=summary)
@@ -40,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """The chosen action's exit status."""
     return _release(arguments) if arguments.action == "release" else _simulate(arguments)
 
 

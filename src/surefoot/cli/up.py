@@ -26,6 +26,7 @@ WATCH_PERIOD = 0.05
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("robot", help="a shipped robot's name, or a .urdf or .xacro file")
     parser.add_argument("--config", default="", help="the robot's YAML config")
     parser.add_argument("--sim", choices=SIMULATORS, default=SIMULATORS[0], help="none is for hardware")
@@ -52,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """0 once it is asked to stop, and 1 if a node ends first."""
     require_ros()
     options = _options(arguments)
     # A bad model is then one message, not one from each node.

@@ -15,6 +15,8 @@ EDGE_ON_SHARE = 0.02
 
 
 class Air:
+    """The air's resistance to each point's motion along its normal."""
+
     def __init__(self, lattice: Lattice, material: Material) -> None:
         self._scale = 0.5 * AIR_DENSITY * material.drag * lattice.areas
         padded = np.pad(lattice.numbers, 1, mode="edge")
@@ -23,6 +25,7 @@ class Air:
         self._tangents = sparse.vstack([across, along], format="csr")
 
     def normals(self, positions: Array) -> Array:
+        """The sheet's unit normal at each point."""
         across, along = (self._tangents @ positions).reshape(2, -1, 3)
         normals = np.cross(across, along)
         return normals / np.maximum(np.sqrt(dots(normals, normals)), 1e-18)[:, None]

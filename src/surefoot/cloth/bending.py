@@ -38,6 +38,7 @@ class Bending:
         """Points x points; the same for x, y and z, and constant."""
 
     def forces(self, positions: Array, velocities: Array) -> Array:
+        """On each point, N."""
         curvatures, rates = self._curvature @ positions, self._curvature @ velocities
         # Only the rate along the curvature is damped: the rest is the bend turning as a rigid body.
         rates = NEARLY_FLAT**2 * rates + curvatures * dots(curvatures, rates)[:, None]
@@ -45,5 +46,6 @@ class Bending:
         return self._gather @ (curvatures + self.damping_time * rates)
 
     def energy(self, positions: Array) -> float:
+        """Stored in the bends, J."""
         curvatures = self._curvature @ positions
         return 0.5 * float(self._weights @ dots(curvatures, curvatures))

@@ -12,6 +12,7 @@ FARTHEST = 1e6
 
 
 def number_within(name: str, value: object, lowest: float, highest: float, unit: str = "") -> float:
+    """The value as a float, or an `InputError` that names the range."""
     if isinstance(value, bool) or not isinstance(value, Real) or not lowest <= value <= highest:  # type: ignore[operator]
         kind = "a positive, finite" if lowest > 0 else "a finite"
         limits = f"from {lowest:g} to {highest:g} {unit}".strip()
@@ -20,6 +21,7 @@ def number_within(name: str, value: object, lowest: float, highest: float, unit:
 
 
 def whole_number(name: str, value: object) -> int:
+    """The value as an int, or an `InputError`."""
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{name} must be a whole number; got {value!r}")
     return int(value)

@@ -10,7 +10,7 @@ from surefoot.cloth.steering import Motion, plan_motion
 
 
 class Cloth(Sheet):
-    """A rectangular sheet of cloth that can be pinned, moved, dropped and steered. `Sheet` describes its arguments."""
+    """A rectangular sheet of cloth that can be pinned, moved, dropped and steered."""
 
     def plan_motion(
         self, goals: Mapping[Point, ArrayLike], duration: float, reach: float, settling: float = 0.0

@@ -16,6 +16,8 @@ DT = 1 / 240
 
 @dataclass(frozen=True)
 class Experiment:
+    """A sheet, and what it did."""
+
     summary: str
     cloth: Cloth
     frames: Array
@@ -40,6 +42,7 @@ class Experiment:
 
 
 def lifted_edge(points: int = POINTS, duration: float = 1.0) -> Experiment:
+    """A sheet starts with one edge curled 15 mm up."""
     cloth = Cloth(points, points, 0.1, 0.1, 0.001, gravity=0.0)
     ramp = np.maximum(np.linspace(-1, 1, points - 1), 0)
     slope = brentq(lambda slope: cloth.lattice.cell_height * np.sin(slope * ramp).sum() - 0.015, 0, np.pi / 2)
@@ -51,6 +54,7 @@ def lifted_edge(points: int = POINTS, duration: float = 1.0) -> Experiment:
 
 
 def released_fold(points: int = POINTS, duration: float = 1.0) -> Experiment:
+    """A sheet starts folded double."""
     cloth = Cloth(points, points, 0.05, 0.05, 0.00025, gravity=0.0)
     _bend(cloth, np.radians(170) * np.clip(np.linspace(-2, 3, points - 1), 0, 1))
     frames = play(cloth, {}, round(duration / DT), DT)
@@ -58,6 +62,7 @@ def released_fold(points: int = POINTS, duration: float = 1.0) -> Experiment:
 
 
 def waved_corner(points: int = POINTS, duration: float = 1.0) -> Experiment:
+    """One corner is moved 30 mm down, then as far up."""
     cloth = Cloth(points, points, 0.1, 0.1, 0.001, gravity=0.0)
     times = np.arange(0, 0.5 + DT / 2, DT)
     heights = np.interp(times, (0, 0.2, 0.5), (0, -0.03, 0.03))

@@ -52,6 +52,7 @@ def resample(cloth: Sheet, rows: int, columns: int) -> Sheet:
 
 
 def top_corners(cloth: Sheet) -> list[Point]:
+    """The two ends of the first row."""
     return [(0, 0), (0, cloth.lattice.columns - 1)]
 
 

@@ -36,6 +36,8 @@ MODEL_ERROR = 0.005
 
 @dataclass(frozen=True)
 class Fit:
+    """A material, and how well the tracks support it."""
+
     material: Material
     uncertainties: dict[str, float]
     """As a share of each fitted value: the effects of noise, misfit, the prior and the lattice, added up."""
@@ -47,6 +49,7 @@ class Fit:
 
     @property
     def undetermined(self) -> list[str]:
+        """The parameters whose values are not to be trusted."""
         return [name for name, share in self.uncertainties.items() if share > DETERMINED or not self.explains_tracks]
 
 

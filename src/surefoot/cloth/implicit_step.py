@@ -39,6 +39,8 @@ class State:
 
 
 class ImplicitStep:
+    """The forces on one lattice, and the solver that steps it."""
+
     def __init__(self, lattice: Lattice, material: Material, mass: float, gravity: float, floor: float | None) -> None:
         self.masses = mass * lattice.areas / lattice.areas.sum()
         self.gravity = np.array([0.0, 0.0, -gravity])
@@ -55,6 +57,7 @@ class ImplicitStep:
         return State(positions, velocities, lengths, tensions, np.zeros_like(positions))
 
     def energy(self, state: State) -> float:
+        """Kinetic, gravitational and elastic, J."""
         kinetic = 0.5 * self.masses @ dots(state.velocities, state.velocities)
         potential = -self.masses @ state.positions @ self.gravity
         return float(kinetic + potential) + self.springs.energy(state.lengths) + self.bending.energy(state.positions)

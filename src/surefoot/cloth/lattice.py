@@ -35,6 +35,7 @@ class Lattice:
         self.areas: Array = np.outer(self.row_heights, self.column_widths).ravel()
 
     def number_of(self, point: Point) -> int:
+        """A point's place in the flat arrays. Raises if it is not on the lattice."""
         try:
             row, column = point
         except (TypeError, ValueError):
@@ -48,9 +49,11 @@ class Lattice:
         return row * self.columns + column
 
     def point_of(self, number: int) -> Point:
+        """The inverse of `number_of`."""
         return divmod(int(number), self.columns)
 
     def nearest(self, place: Array) -> Point:
+        """The point nearest to a place across and along the flat sheet, m."""
         return round(place[1] / self.cell_height), round(place[0] / self.cell_width)
 
     def stencil(self, *terms: tuple[float | Array, Indices]) -> sparse.csr_matrix:

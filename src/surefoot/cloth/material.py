@@ -37,6 +37,7 @@ class Material:
 
     @staticmethod
     def from_keywords(values: dict[str, float]) -> "Material":
+        """The defaults with these changes. An unknown name raises."""
         for name in values:
             if name not in PARAMETERS:
                 raise InputError(no_such("material parameter", name, PARAMETERS))

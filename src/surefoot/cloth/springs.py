@@ -42,7 +42,9 @@ class Springs:
         return lengths, spans / np.maximum(lengths, 1e-12)[:, None]
 
     def forces(self, tensions: Array, directions: Array) -> Array:
+        """On each point, from each spring's tension and unit direction, N."""
         return self._gather @ (tensions[:, None] * directions)
 
     def energy(self, lengths: Array) -> float:
+        """Stored at these lengths, J."""
         return 0.5 * float(self.stiffness @ (lengths - self.rest_lengths) ** 2)

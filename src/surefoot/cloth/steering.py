@@ -31,6 +31,8 @@ DIFFERENCE = 0.02
 
 @dataclass(frozen=True)
 class Motion:
+    """A plan for the held points."""
+
     paths: dict[Point, Array]
     """For each held point, frames x 3 positions from now on, `dt` apart."""
     dt: float

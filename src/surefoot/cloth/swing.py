@@ -22,6 +22,8 @@ RESTING = 0.5
 
 @dataclass(frozen=True)
 class Swing:
+    """The planned throw, and how the towel flew."""
+
     motion: Motion
     frames: Array
     """Frames x rows x columns x 3, `motion.dt` apart."""
@@ -30,10 +32,12 @@ class Swing:
 
     @property
     def corner_errors(self) -> Array:
+        """2 x 2: how far each corner ends from its mark, m."""
         return np.linalg.norm(self.frames[-1][np.ix_([0, -1], [0, -1])] - self.marks, axis=2)
 
     @property
     def highest_point(self) -> float:
+        """Of the towel at the end, m."""
         return max(0.0, float(self.frames[-1, ..., 2].max()))
 
 

@@ -23,6 +23,8 @@ MOST_READINGS = 1_000_000
 
 @dataclass(frozen=True)
 class Tracks:
+    """Where some points of a sheet were over time, and which were held."""
+
     times: Array
     places: Array
     """Points x 2: across the width and along the height of the flat sheet, m."""
@@ -48,6 +50,7 @@ class Tracks:
         return float(np.median(roughness)) / (0.6745 * np.sqrt(70)) if roughness.size else 0.0
 
     def as_csv(self) -> str:
+        """The text of a tracks file."""
         lines = [",".join([*UNITS, "held", "format_version"])]
         holds = np.where(self.free, "", np.where(self.on_bar, "bar", "pin"))
         for time, positions, held in zip(self.times, self.positions, holds, strict=True):

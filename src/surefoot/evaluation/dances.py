@@ -14,22 +14,27 @@ _RETURN_TIME = 2.5
 
 
 def reach(robot: Robot) -> Scenario:
+    """Plays the shipped score `reach`."""
     return _playing(robot, "reach", "reaches forward and down")
 
 
 def wave(robot: Robot) -> Scenario:
+    """Plays the shipped score `wave`."""
     return _playing(robot, "wave", "waves")
 
 
 def bow(robot: Robot) -> Scenario:
+    """Plays the shipped score `bow`."""
     return _playing(robot, "bow", "bows")
 
 
 def hands_together(robot: Robot) -> Scenario:
+    """Plays the shipped score `hands-together`."""
     return _playing(robot, "hands-together", "brings its hands together")
 
 
 def wave_push(robot: Robot) -> Scenario:
+    """A push to brace against, during `wave`."""
     waving = _playing(robot, "wave", "takes a push while it waves")
     push = Push.of(waving.duration - RECOVERY_TIME - 1.0, bracing_impulse(robot), pi / 4)
     return replace(waving, events=(*waving.events, push))

@@ -39,6 +39,7 @@ class Recording:
     """The scenario's events that took place."""
 
     def add(self, truth: Truth, estimate: Estimate) -> None:
+        """One more sample, with the props as they are now."""
         self.truths.append(truth)
         self.estimates.append(estimate)
         self.surfaces.append([prop.surface().copy() for prop in self.scenario.props])

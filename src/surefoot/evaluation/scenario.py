@@ -28,6 +28,7 @@ class Push:
 
     @property
     def impulse(self) -> float:
+        """Its size, N s."""
         return float(np.linalg.norm(self.force)) * self.duration
 
 

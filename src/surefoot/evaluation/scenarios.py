@@ -64,25 +64,30 @@ def one_push(impulse: float, heading: float = 0.0, duration: float = 0.1, steppi
 
 
 def brace(robot: Robot) -> Scenario:
+    """A push from behind, to take with planted feet."""
     push = Push.of(SETTLING_TIME, bracing_impulse(robot))
     return Scenario("braces against a push", SETTLING_TIME + RECOVERY_TIME, (push,))
 
 
 def step(robot: Robot) -> Scenario:
+    """A push from behind that takes a step."""
     push = Push.of(SETTLING_TIME, stepping_impulse(robot), duration=0.2)
     return Scenario("steps out of a push", SETTLING_TIME + RECOVERY_TIME, (push,))
 
 
 def walk(robot: Robot) -> Scenario:
+    """Eight seconds of walking, and a stop."""
     return Scenario("walks and stops", 11.5, (_stroll(robot, SETTLING_TIME), Walk(8.5)))
 
 
 def walk_push(robot: Robot) -> Scenario:
+    """A push from behind and the right, during a walk."""
     push = Push.of(3.0, stepping_impulse(robot) / 2, pi / 4, 0.2)
     return Scenario("takes a push while walking", 9.0, (_stroll(robot, SETTLING_TIME), push, Walk(6.0)))
 
 
 def tour(robot: Robot) -> Scenario:
+    """A push to brace against, one to step out of, and a walk."""
     # A fifth harder than in `step`, which a robot with long arms can sometimes still brace against.
     shove = Push.of(2.0, 1.2 * stepping_impulse(robot), duration=0.2)
     events = (Push.of(0.3, bracing_impulse(robot)), shove, _stroll(robot, 4.5), Walk(7.0))

@@ -35,10 +35,12 @@ def fallen(robot: Robot, truth: Truth) -> bool:
 
 
 def upright(robot: Robot, truth: Truth) -> bool:
+    """The centre of mass is over 85% of its standing height, and the root link within 25° of its stance."""
     return _height(robot, truth) > 0.85 * robot.scale.com_height and _level(robot, truth) > cos(radians(25))
 
 
 def fell(recording: Recording) -> bool:
+    """Whether the robot was ever `fallen`."""
     return any(fallen(recording.robot, truth) for truth in recording.truths)
 
 
@@ -55,6 +57,7 @@ def survived(recording: Recording) -> bool:
 
 
 def soles_stayed(robot: Robot, start: Truth, now: Truth) -> bool:
+    """Whether every sole is within the limits of a planted one, from where it was at `start`."""
     moves = (now.sole_positions - start.sole_positions) / robot.scale.sole_length
     return bool(np.linalg.norm(moves, axis=1).max() < SLIP_LIMIT and moves[:, 2].max() < LIFT_LIMIT)
 

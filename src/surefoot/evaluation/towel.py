@@ -51,6 +51,7 @@ _RETURN_TIME = 1.6
 
 
 def towel(robot: Robot) -> Scenario:
+    """The hands' score, with the towel and the table as props."""
     hands = Hands(robot)
     cues = [
         Cue("the towel's score", time, link, (ahead, side * HAND_GAP / 2, height), frame="body")
@@ -69,6 +70,8 @@ def towel(robot: Robot) -> Scenario:
 
 @dataclass(frozen=True)
 class Sample:
+    """The towel at one moment."""
+
     time: float
     positions: Array
     forces: Array
@@ -79,6 +82,8 @@ class Sample:
 
 @dataclass(frozen=True)
 class Outcome:
+    """How the towel fared over the whole run."""
+
     held: bool
     """By both corners, from the grasp until the hands let go."""
     clearance: float
@@ -90,6 +95,7 @@ class Outcome:
 
     @property
     def flat(self) -> bool:
+        """Whether it ended spread out."""
         return self.spread > FLAT_SPREAD
 
 
@@ -107,6 +113,7 @@ class Towel:
         self.samples: list[Sample] = []
 
     def update(self, truth: Truth) -> list[Load]:
+        """Catch up with the hands, and give the forces on them."""
         hands, elapsed = self._hands, truth.time - SETTLING_TIME
         if not self.samples:
             self.samples.append(Sample(truth.time, self.cloth.positions, np.zeros((2, 3)), 0, 0.0))
@@ -122,9 +129,11 @@ class Towel:
         return [Load(truth.time, link, force) for link, force in zip(hands.links, forces, strict=True)]
 
     def surface(self) -> Array:
+        """The cloth's points."""
         return self.cloth.positions
 
     def outcome(self) -> Outcome:
+        """From the samples so far."""
         carried = [sample.holding for sample in self._between(GRASP + 0.05, LET_GO - 0.05)]
         shaken = np.array([sample.positions for sample in self._between(SHAKE, LAY) or self.samples[-1:]])
         last, lattice = self.cloth.positions, self.cloth.lattice
@@ -149,7 +158,9 @@ class Table:
         self._surface = size * np.array([[(x, y, z) for x in TABLE_EDGES] for y, z in outline])
 
     def update(self, truth: Truth) -> tuple[()]:
+        """A table does nothing."""
         return ()
 
     def surface(self) -> Array:
+        """Its top."""
         return self._surface

@@ -26,6 +26,7 @@ class Robot:
     """The repaired text that models and simulators are built from: no world link, valid inertias and limits."""
     root_link: str
     imu_link: str
+    """The link in whose frame `Sensors.gyro` and `Sensors.accel` are."""
     joint_names: list[str]
     """Every movable joint."""
     mimic_joints: tuple[str, ...]
@@ -37,6 +38,7 @@ class Robot:
     actuators: Actuators
     """What the URDF and the config say of the motors."""
     standing_pose: Array
+    """The joints' positions in the stance."""
     active: Indices
     """The joints that matter to balance, in the order of `model`. The others are held at `standing_pose`."""
     model: pin.Model

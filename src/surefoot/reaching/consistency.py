@@ -63,4 +63,5 @@ class Floor:
 
 
 def zero_moment_point(wrench: Array) -> Array:
+    """The x and y on the floor at which a wrench about the origin has no tipping moment, m."""
     return np.array([-wrench[4], wrench[3]]) / wrench[2]

@@ -64,6 +64,7 @@ class Figure:
         return Rows(data.Jcom, self._feedback(path[0] - data.com[0], path[1] - data.vcom[0]) + path[2] - data.acom[0])
 
     def posture_rows(self, q: Array, v: Array, a: Array) -> Rows:
+        """The soft target of following this configuration, velocity and acceleration."""
         return Rows(np.eye(len(v)), self._feedback(pin.difference(self._model, self.q, q), v - self.v) + a)
 
     def step(self, soft: Rows) -> Frame:

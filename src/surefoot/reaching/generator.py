@@ -25,6 +25,8 @@ _CENTRE_WEIGHT, _POSTURE_WEIGHT = 3.0, 0.2  # a target weighs 1, in leg lengths 
 
 @dataclass(frozen=True)
 class Motion:
+    """The whole body's answer to a score."""
+
     rate: float
     """Frames a second."""
     frames: list[Frame]

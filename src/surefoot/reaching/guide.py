@@ -32,6 +32,7 @@ class Guide:
         self.reset()
 
     def reset(self) -> None:
+        """Return to rest in the stance."""
         self.poser.reset()
         self.q, self.v, self.a = self.poser.q.copy(), np.zeros(self._model.nv), np.zeros(self._model.nv)
         self.time_in_hand = 0.0

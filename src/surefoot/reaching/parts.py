@@ -34,6 +34,8 @@ class Part:
 
 
 class Parts:
+    """Those of one robot."""
+
     def __init__(self, robot: Robot) -> None:
         self._robot, self._model = robot, robot.full_model
         self._data = self._model.createData()
@@ -53,6 +55,7 @@ class Parts:
         self._find_arms()
 
     def find(self, name: str) -> Part:
+        """The part of this name, or an `InputError` with the near matches."""
         if not isinstance(name, str) or name not in self._points:
             raise InputError(no_such("link", name, self._points))
         joint, offset = self._points[name]

@@ -27,6 +27,8 @@ def trunk_joints(robot: Robot) -> Array:
 
 
 class PoseLimits:
+    """Those of one robot, as rows of the poser's QP."""
+
     def __init__(self, robot: Robot, hulls: list[Hull]) -> None:
         self._robot, self._model, scale = robot, robot.model, robot.scale
         self._clearance = Clearance(robot, hulls)

@@ -26,6 +26,8 @@ _UNBOUNDED = 1e30
 
 
 class Poser:
+    """Each step is one QP over its velocity."""
+
     def __init__(self, robot: Robot, hulls: list[Hull]) -> None:
         self._robot, self._model, self._data = robot, robot.model, robot.model.createData()
         self._limits = PoseLimits(robot, hulls)
@@ -42,6 +44,7 @@ class Poser:
         self.reset()
 
     def reset(self) -> None:
+        """Return to rest in the stance."""
         self.q, self.v = self._stance.copy(), np.zeros(self._model.nv)
         self._strain = 0.0
         self._limit_rows: tuple[Array, Array] | None = None
@@ -54,6 +57,7 @@ class Poser:
             self._limit_rows = self._limits.rows(self.q, self._data)
 
     def step(self, goals: list[Goal], dt: float) -> None:
+        """Move toward the goals for `dt` seconds."""
         self.survey()
         ranks = sorted({goal.priority for goal in goals}, reverse=True)
         tasks = [self._follow(goal, _PRIORITY_RATIO ** ranks.index(goal.priority)) for goal in goals] + self._support()

@@ -17,10 +17,12 @@ class Rows(NamedTuple):
     wanted: Array
 
     def weighted(self, weight: float | Array) -> "Rows":
+        """Scaled by one weight, or by one for each row."""
         return Rows((self.jacobian.T * weight).T, self.wanted * weight)
 
 
 def stacked(*blocks: Rows) -> Rows:
+    """The rows of all the blocks."""
     return Rows(np.vstack([block.jacobian for block in blocks]), np.concatenate([block.wanted for block in blocks]))
 
 

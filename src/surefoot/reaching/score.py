@@ -39,6 +39,7 @@ class Cue:
             raise InputError(f"{self.place}: {error}") from None
 
     def in_odom(self, stance_to_odom: pin.SE3, shoulder_height: float) -> Array:
+        """The target's position, whatever its frame, m."""
         position = np.asarray(self.position, float)
         if self.frame == "odom":
             return position
@@ -47,6 +48,8 @@ class Cue:
 
 @dataclass(frozen=True)
 class Score:
+    """Cues in the order of their times."""
+
     cues: tuple[Cue, ...]
 
     def __post_init__(self) -> None:
@@ -79,6 +82,7 @@ def checked_position(position: object) -> list[float]:
 
 
 def check_priority(priority: object) -> None:
+    """Raise unless it is one of `PRIORITIES`."""
     if not _is_number(priority) or priority not in PRIORITIES:
         raise InputError(f"priority must be 1 (first), 2 or 3, not {priority!r:.40}")
 

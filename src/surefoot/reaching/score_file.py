@@ -22,10 +22,12 @@ _AXES = ("x", "y", "z")
 
 
 def shipped_scores() -> dict[str, Path]:
+    """Their files, by name."""
     return {path.stem: path for path in sorted(shipped("config", "scores").iterdir())}
 
 
 def score_help() -> str:
+    """What may be given for a score, for `--help`."""
     return f"a .yaml or .csv file, or one of {', '.join(shipped_scores())}"
 
 

@@ -49,6 +49,8 @@ class _Track:
 
 
 class Targets:
+    """A track for each part that has a target."""
+
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
         self.tracks: dict[tuple[float, ...], _Track] = {}
@@ -57,6 +59,7 @@ class Targets:
         self._stance_to_odom = pin.SE3.Identity()
 
     def reach(self, link: str, position: object, priority: int) -> None:
+        """See `Controller.reach`."""
         part, target = self._parts.find(link), checked_position(position)
         check_priority(priority)
         if part.key not in self.tracks and len(self.tracks) == REACH_SLOTS:
@@ -64,6 +67,7 @@ class Targets:
         self.tracks[part.key] = _Track(link, part, deque([_Phrase(0.0, [Cue("", 0.0, link, target, priority)])]))
 
     def release(self, link: str | None) -> None:
+        """Drop a link's track, or all of them."""
         if link is None:
             self.tracks.clear()
         else:

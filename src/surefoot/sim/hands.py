@@ -13,6 +13,8 @@ GRIP_STRENGTH = 0.05
 
 
 class LinkPoses:
+    """Every link's pose in the world, by its name."""
+
     def __init__(self, robot: Robot) -> None:
         self._model, self._data = robot.full_model, robot.full_model.createData()
         self.frames = {
@@ -20,6 +22,7 @@ class LinkPoses:
         }
 
     def place(self, base_position: Array, base_rotation: Array, joint_positions: Array) -> None:
+        """Move to this true state."""
         root = pin.SE3ToXYZQUAT(pin.SE3(base_rotation, base_position))
         pin.forwardKinematics(self._model, self._data, np.concatenate([root, joint_positions]))
 
@@ -29,6 +32,8 @@ class LinkPoses:
 
 
 class Hands(LinkPoses):
+    """The same, for a robot with two hands."""
+
     def __init__(self, robot: Robot) -> None:
         super().__init__(robot)
         parts = Parts(robot)
@@ -44,6 +49,7 @@ class Hands(LinkPoses):
 
     @property
     def positions(self) -> Array:
+        """2 x 3: the left hand and the right one, in the world, m."""
         return np.array([self[link].translation for link in self.links])
 
     def _nearest_link(self, joint: int, offset: Array) -> str:

@@ -28,6 +28,7 @@ class Pushes:
         self._steps = range(0)
 
     def start(self, force: Array, duration: float, step: int) -> None:
+        """Begin at this physics step."""
         force = checked_force(force)
         if not (isfinite(duration) and duration >= 0):
             raise InputError(f"a push must last a finite time from 0 s up, not {duration!r}")

@@ -37,16 +37,20 @@ class SteppedPlant(ABC):
 
     @property
     def time(self) -> float:
+        """Simulated so far, s."""
         return self._steps * self.conditions.physics_step
 
     @property
     def held(self) -> bool:
+        """Whether the robot still waits for its first command to act."""
         return self.drives.command is None
 
     def read(self) -> Sensors:
+        """The noisy sensors now."""
         return self._noise.add(replace(self._resting_sensors, time=self.time) if self.held else self._measure())
 
     def advance(self, command: Command | None) -> None:
+        """Run for one control period. Without a new command the drives keep the last one."""
         if command is not None:
             self.drives.send(command, self._steps)
         for _ in range(self._steps_per_period):
@@ -59,14 +63,17 @@ class SteppedPlant(ABC):
         """A hint that the controller has the last reading: an engine in another process may work meanwhile."""
 
     def push(self, force: Array, duration: float) -> None:
+        """See `Plant.push`."""
         self._pushes.start(force, duration, self._steps)
 
     def load_link(self, link: str, force: Array) -> None:
+        """See `Plant.load_link`."""
         if link not in self._links:
             raise InputError(no_such("link", link, self._links))
         self.link_loads[link] = checked_force(force)
 
     def truth(self) -> Truth:
+        """The true state now."""
         if self.held:
             return replace(self._resting_truth, time=self.time)
         push = self._pushes.force(self._steps - 1)

@@ -28,11 +28,13 @@ class _HeapInfo(ctypes.Structure):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--segments", type=bounded(int, *SEGMENTS), nargs="+", default=[4, 8, 16, 40])
     parser.add_argument("--seconds", type=bounded(float, 0.2, 60), default=3.0, help="of walking (default: 3)")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Measure, and print the figures."""
     robots = [shipped_centipede(count) for count in arguments.segments]
     readings = [_record(robot, arguments.seconds) for robot in robots]
     controllers = [_with_size(Controller, robot) for robot in robots]

@@ -21,12 +21,14 @@ _HARD_PAIRS = (0, 1), (0, 2), (1, 3), (6, 8), (7, 9), (12, 14), (13, 15), (14, 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--all-pairs", action="store_true", help="disable all 120 pairs of legs in turn, and not ten")
     parser.add_argument("--seeds", type=bounded(int, 1, 100), default=3, help="of noise and bumps (default: 3)")
     add_jobs(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Measure, and print the figures."""
     feet = _robot().feet
     pairs = list(combinations(range(len(feet)), 2) if arguments.all_pairs else _HARD_PAIRS)
     with local_workers(arguments.jobs) as workers:

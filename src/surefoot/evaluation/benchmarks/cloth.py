@@ -29,6 +29,8 @@ HEADER = ["Simulator", "Step, ms", "Largest stretch", "CPU s per simulated s"]
 
 @dataclass(frozen=True)
 class Drop:
+    """One engine's result for the dropped sheet."""
+
     setting: FlexSetting | None
     """None for Surefoot."""
     stretch: float
@@ -37,17 +39,20 @@ class Drop:
     megabytes: float
 
     def row(self) -> list[str]:
+        """Its name, step in ms, stretch and cost."""
         name, substeps = (self.setting.name, self.setting.substeps) if self.setting else ("Surefoot", 1)
         return [name, f"{1e3 * FRAME_TIME / substeps:.2f}", f"{self.stretch:.2%}", f"{self.cost:.2f}"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--points", type=bounded(int, 3, 31), default=24, help="on each side of the lattice")
     parser.add_argument("--seconds", type=bounded(float, 0.1, 60), default=3.0, help="of the drop")
     parser.add_argument("--no-large", action="store_true", help="leave out the lattice with ten times the points")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Measure, and print the figures."""
     points, seconds = arguments.points, arguments.seconds
     print(f"{points} x {points} points, dropped by two corners for {seconds:g} s; MuJoCo {mujoco.__version__}")
     ours = drop(points, seconds, None)

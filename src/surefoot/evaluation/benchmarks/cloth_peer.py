@@ -19,6 +19,8 @@ STIFFENINGS = (1, 10, 100, None) if hasattr(mujoco.mjtIntegrator, "mjINT_DISCRET
 
 @dataclass(frozen=True)
 class FlexSetting:
+    """One way to make MuJoCo's cloth stretch little."""
+
     stiffening: int | None
     """The membrane's stiffness over that of our cloth, or None for edges held by constraints."""
     substeps: int
@@ -26,6 +28,7 @@ class FlexSetting:
 
     @property
     def name(self) -> str:
+        """For the table."""
         return "MuJoCo, " + (f"membrane {self.stiffening} x as stiff" if self.stiffening else "edge constraints")
 
 

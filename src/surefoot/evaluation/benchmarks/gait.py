@@ -27,10 +27,12 @@ PHASES = 12
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--only", choices=("estimates", "walking", "strategies"), help="measure just this")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Measure, and print the figures."""
     # A search fails half its trials on purpose.
     logging.getLogger("surefoot.safety").setLevel(logging.ERROR)
     robot = Robot.load("humanoid")

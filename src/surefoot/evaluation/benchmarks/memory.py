@@ -27,12 +27,14 @@ from surefoot.signals import Command, Sensors
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--robot", default="humanoid", help=ROBOT_HELP)
     parser.add_argument("--minutes", type=bounded(float, 0.1, 60), default=10.0, help="of simulated time")
     parser.add_argument("--nodes", action="store_true", help="measure the four ROS 2 nodes in one process instead")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Measure, and print the figures."""
     source = robot_source(arguments.robot)
     robot = load_biped(source)
     # Fills Numba's cache, so that the compiler's memory is not counted.

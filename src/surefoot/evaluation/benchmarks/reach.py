@@ -38,11 +38,13 @@ _VERDICT = ["Least gap, cm", "The robot"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--robot", default="humanoid", help=ROBOT_HELP)
     parser.add_argument("--only", choices=_TABLES, help="one table instead of all")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Measure, and print the figures."""
     robot = load_biped(arguments.robot)
     for name, (header, rows) in _TABLES.items():
         if arguments.only in (None, name):

@@ -32,10 +32,12 @@ _MIB = 2**20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--only", default="", metavar="WORDS", help="run the cases whose names hold these words")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Print the table. The status is 0 unless a case failed."""
     rows, failed = [], False
     for name, reader, files in cases():
         if arguments.only not in name:

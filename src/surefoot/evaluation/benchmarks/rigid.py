@@ -24,12 +24,14 @@ PAPER_ROUNDS = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--robot", default="humanoid", help=ROBOT_HELP)
     parser.add_argument("--seconds", type=bounded(float, 0.01, 600), default=5.0, help="of standing, to time")
     parser.add_argument("--no-rounds", action="store_true", help="only measure the speed")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Measure, and print the figures."""
     robot = load_biped(arguments.robot)
     costs = _step_costs(robot, arguments.seconds)
     physics_step = Conditions().physics_step

@@ -40,6 +40,7 @@ _ROAMING = 6.0  # m from the start, beyond which the robot is steered back
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--robot", default="humanoid", help="a shipped robot's name, or a .urdf or .xacro file")
     parser.add_argument("--config", help="the robot's YAML config")
     parser.add_argument("--minutes", type=float, default=60.0, help="of simulated time (default 60)")
@@ -49,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """0 if the robot stays up and the memory flat, else 1."""
     if not (isfinite(arguments.minutes) and arguments.minutes > 0.0 and arguments.seed >= 0):
         raise InputError("--minutes must be above 0, and --seed at least 0")
     robot = Robot.load(robot_source(arguments.robot), arguments.config)

@@ -33,6 +33,7 @@ TOLERANCE = 0.015
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--robot", default="humanoid", help=ROBOT_HELP)
     parser.add_argument("--config", help="the robot's YAML config")
     parser.add_argument("--tsid-python", type=Path, help=f"the Python that has TSID (default: {DEFAULT_PYTHON})")
@@ -45,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Measure, and print the figures."""
     robot = load_biped(arguments.robot, arguments.config)
     python = arguments.tsid_python or (DEFAULT_PYTHON if DEFAULT_PYTHON.exists() else None)
     if python is None:

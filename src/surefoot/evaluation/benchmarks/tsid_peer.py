@@ -58,6 +58,7 @@ class TsidPeer:
         return recording
 
     def step(self, sensors: Sensors) -> Command:
+        """TSID's torques for the plant's true state. Joints outside its QP are held."""
         robot, truth = self._robot, self._plant.truth()
         self.state = Estimate(truth.base_position, truth.base_velocity, truth.foot_wrenches[:, :3], truth.push)
         rotation = truth.base_rotation

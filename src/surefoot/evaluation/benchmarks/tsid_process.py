@@ -65,6 +65,7 @@ class Balancer:
         self._problem.addMotionTask(task, weight, 1, 0.0)
 
     def state(self, line: str) -> tuple[np.ndarray, np.ndarray]:
+        """The configuration and velocity in a line, in this model's order."""
         configuration, velocity = json.loads(line)
         return self._reordered(configuration, 7), self._reordered(velocity, 6)
 
@@ -75,6 +76,7 @@ class Balancer:
             self._torques = self._problem.getActuatorForces(solution)
 
     def torques(self) -> list[float]:
+        """Of the last tick, in the sender's order."""
         return self._torques[self._order].tolist()
 
 
@@ -102,6 +104,7 @@ def _seconds(balancer: Balancer, configuration: np.ndarray, velocity: np.ndarray
 
 
 def main() -> None:
+    """Answer lines until the input ends."""
     # TSID prints its warnings on stdout, so the answers get a descriptor of their own.
     with os.fdopen(os.dup(1), "w", buffering=1) as answers:
         os.dup2(2, 1)

@@ -26,6 +26,8 @@ _TIE = 0.01  # speeds closer than this share are called equal
 
 @dataclass(frozen=True)
 class Experiment:
+    """Gaits to compare."""
+
     title: str
     gaits: dict[str, Gait]
     ranking: str
@@ -46,6 +48,8 @@ EXPERIMENTS = (
 
 @dataclass(frozen=True)
 class Result:
+    """Of one gait on one floor."""
+
     speed: float
     """Body lengths a second."""
     planned_speed: float
@@ -65,6 +69,7 @@ def all_gaits(with_map: bool) -> list[Gait]:
 
 
 def try_gait(robot: Robot, gait: Gait, floor: str, seconds: float) -> Result:
+    """Walk with this gait, at the cadence that all the experiments share."""
     layout = Layout(robot)
     pace, controller = pace_of(robot, layout), Controller(robot)
     pace.set_gait(1.0, 0.0)

@@ -11,6 +11,7 @@ from surefoot.sim.conditions import Conditions
 
 
 def crawl(robot: Robot) -> Scenario:
+    """A brisk walk through a push from the side, then a turn."""
     layout = Layout(robot)
     speed = _brisk_speed(robot, layout)
     turning = Walk(2.5, 0.8 * speed, 0.0, 0.6 * speed * layout.top_curvature)
@@ -20,6 +21,7 @@ def crawl(robot: Robot) -> Scenario:
 
 
 def bumps(robot: Robot) -> Scenario:
+    """A brisk walk over a bumpy floor."""
     floor = Conditions(bump_height=0.2 * float(robot.stance_position[2]))
     events = (Walk(0.2, _brisk_speed(robot, Layout(robot))), Walk(7.0))
     return Scenario("crosses bumps of a fifth of its height", 8.0, events, conditions=floor)

@@ -53,9 +53,11 @@ class Harness:
 
     @property
     def state(self) -> object:
+        """The controller's."""
         return self.controller.state
 
     def step(self, sensors: Sensors) -> Command:
+        """The controller's step, while the joints' positive work is summed."""
         if sensors.time > WARM_UP and sensors.effort is not None:
             self.work += float(np.maximum(sensors.effort * sensors.velocity, 0.0).sum()) * (sensors.time - self._time)
         self._time = sensors.time
@@ -67,6 +69,8 @@ class Harness:
 
 @dataclass(frozen=True)
 class Trial:
+    """A walk, and the joints' positive work after the warm-up, J."""
+
     recording: Recording
     work: float
 

@@ -15,6 +15,7 @@ _MEASURES = {"speed": "body lengths a second", "cost": "cost of transport"}
 
 
 def result_rows(gaits: dict[str, Gait], results: Results) -> list[list[str]]:
+    """For each gait, its speed and cost on each floor."""
     rows = []
     for name, gait in gaits.items():
         each = [results[gait, floor] for floor in FLOORS]
@@ -25,6 +26,7 @@ def result_rows(gaits: dict[str, Gait], results: Results) -> list[list[str]]:
 
 
 def experiments_report(robot: Robot, results: Results) -> str:
+    """One page that needs no network."""
     parts = [
         paragraph(
             "The experiments of Yano's thesis on centipede walking with body undulation (2018), in MuJoCo, all at one "

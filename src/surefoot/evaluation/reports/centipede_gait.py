@@ -11,6 +11,7 @@ from surefoot.model.anatomy.trunk import trunk_of
 
 
 def gait_section(recording: Recording) -> str:
+    """HTML with the figure of the gait."""
     return "\n".join(
         [
             heading("Gait"),
@@ -24,6 +25,7 @@ def gait_section(recording: Recording) -> str:
 
 
 def gait_figure(recording: Recording) -> Figure:
+    """The feet's tracks from above, the footfalls, and the spine's wave."""
     robot, times = recording.robot, recording.true("time")
     figure = Figure(figsize=(10, 9), layout="constrained")
     above, falls, wave = figure.subplots(3, height_ratios=[1.7, 1, 1])

@@ -12,11 +12,13 @@ EXPERIMENT_HEADER = ("Experiment", "Largest growth", "Farthest from flat", "From
 
 
 def experiment_row(name: str, experiment: Experiment) -> tuple[str, ...]:
+    """Its cells under `EXPERIMENT_HEADER`."""
     unevenness = 1e3 * experiment.unevenness
     return name, f"{experiment.growth.max():.3%}", f"{unevenness.max():.1f} mm", f"{unevenness[-1]:.3f} mm"
 
 
 def experiments_page(experiments: dict[str, Experiment]) -> str:
+    """A table, and snapshots of each experiment."""
     parts = [table(EXPERIMENT_HEADER, [experiment_row(*item) for item in experiments.items()])]
     for experiment in experiments.values():
         figure = snapshots(experiment.frames, DT, experiment.pictured)
@@ -25,6 +27,7 @@ def experiments_page(experiments: dict[str, Experiment]) -> str:
 
 
 def swing_page(swing: Swing, summary: str, landed: bool) -> str:
+    """The verdict, and snapshots of the throw."""
     dt = swing.motion.dt
     times = tuple(np.linspace(0, dt * (len(swing.frames) - 1), 8))
     return page(

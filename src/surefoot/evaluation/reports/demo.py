@@ -19,6 +19,7 @@ _ESTIMATE_LAG = 0.1
 
 
 def outcome(recording: Recording) -> str:
+    """A sentence on how the run ended."""
     end = recording.truths[-1].time
     if scoring.fell(recording):
         return f"The robot fell at {end:.2f} s."
@@ -92,6 +93,7 @@ def joint_poses(recording: Recording) -> list[list[pin.SE3]]:
 
 
 def demo_report(recording: Recording, sim: str) -> str:
+    """One page that needs no network."""
     robot, scenario = recording.robot, recording.scenario
     poses, story = joint_poses(recording), episodes(recording)
     drift = np.linalg.norm(recording.estimates[-1].base_position - recording.truths[-1].base_position)

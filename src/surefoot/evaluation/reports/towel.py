@@ -12,10 +12,12 @@ from surefoot.evaluation.towel import GRASP, LAY, LET_GO, PHASES, SHAKE, Towel
 
 
 def towel_captions(recording: Recording) -> list[tuple[float, str]]:
+    """Each phase's start and words, for the player."""
     return [(SETTLING_TIME + time, words) for words, time in PHASES.items()] if _towel_of(recording) else []
 
 
 def towel_verdict(recording: Recording) -> str:
+    """A sentence on how the towel fared."""
     if not (towel := _towel_of(recording)):
         return ""
     outcome = towel.outcome()
@@ -25,6 +27,7 @@ def towel_verdict(recording: Recording) -> str:
 
 
 def towel_section(recording: Recording) -> str:
+    """HTML with the towel's figures."""
     if not (towel := _towel_of(recording)):
         return ""
     outcome, samples = towel.outcome(), towel.samples

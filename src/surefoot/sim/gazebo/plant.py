@@ -42,9 +42,11 @@ class GazeboPlant(SteppedPlant):
 
     @property
     def held(self) -> bool:
+        """Whether the robot still waits for its first command."""
         return self._held
 
     def advance(self, command: Command | None) -> None:
+        """See `Plant.advance`. Raises if the world is reset meanwhile."""
         self.begin(command)
         try:
             while not self.finish(POLL_PERIOD):
@@ -79,9 +81,11 @@ class GazeboPlant(SteppedPlant):
         return True
 
     def push(self, force: Array, duration: float) -> None:
+        """See `Plant.push`. It starts after the period that is under way."""
         self._pushes.start(force, duration, self._steps + self._running * self._steps_per_period)
 
     def close(self) -> None:
+        """End the session with Gazebo."""
         self.session.close()
 
     def _start(self, greeting: Message) -> None:

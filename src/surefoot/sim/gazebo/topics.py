@@ -23,12 +23,15 @@ class Inbox:
 
     @property
     def connected(self) -> bool:
+        """Whether a message has arrived."""
         return self.count > 0
 
     def announce(self, node: Any) -> None:
+        """Subscribe from this node too, to repeat what discovery may have lost."""
         node.subscribe_raw(self.topic, lambda *_: None, *self._terms)
 
     def newest(self) -> Any:
+        """The last message, decoded."""
         return self._type.FromString(self._bytes)
 
     def _store(self, data: bytes, _: object) -> None:
@@ -49,10 +52,13 @@ class Outbox:
 
     @property
     def connected(self) -> bool:
+        """Whether somebody subscribes."""
         return bool(self._publisher.has_connections())
 
     def announce(self, node: Any) -> None:
+        """Advertise from this node too, to repeat what discovery may have lost."""
         self._announcer = node.advertise(self.topic, self._type)  # a topic is withdrawn when its publisher is dropped
 
     def send(self, **fields: Any) -> None:
+        """Publish a message with these fields."""
         self._publisher.publish(self._type(**fields))

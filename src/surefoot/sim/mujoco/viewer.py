@@ -17,6 +17,7 @@ OPENING_TIME = 20.0
 
 
 def has_screen() -> bool:
+    """Whether a window can be opened."""
     return sys.platform == "linux" and bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
 
@@ -45,6 +46,7 @@ class Viewer:
 
     @property
     def open(self) -> bool:
+        """Whether the window's process still runs."""
         return self._window is not None and self._window.is_alive()
 
     def wait_for_window(self) -> None:

@@ -42,6 +42,7 @@ def _scene(robot: Robot) -> Any:
 
 
 def show_frames(robot: Robot, frames: Any, on_open: Callable[[], None]) -> None:
+    """Draw each state from the queue until the window is closed."""
     if not glfw.init():
         logger.warning("the screen cannot be opened, so there is no viewer")
         return

@@ -145,6 +145,7 @@ def slip_axes(x: float, y: float, arm: float) -> tuple[Vector, Vector, Vector]:
 
 @kernel
 def combine(axes: tuple[Vector, Vector, Vector], amounts: Vector) -> Vector:
+    """The sum of the axes, each times its amount."""
     return add(add(scaled(amounts[0], axes[0]), scaled(amounts[1], axes[1])), scaled(amounts[2], axes[2]))
 
 

@@ -27,6 +27,7 @@ class Contact:
 
 
 def read_contacts(stepper: Stepper) -> list[Contact]:
+    """One for each body that the floor pushed in the last step."""
     model, shapes, hypothesis = stepper.model, stepper.shapes, stepper.hypothesis
     links = {frame.parentJoint: frame.name for frame in reversed(list(model.frames))}
     contacts = []

@@ -22,6 +22,7 @@ class Grasp:
         self._size = 6 if locked else 3
 
     def release(self) -> None:
+        """Let go."""
         self.holding = False
         self.force, self.torque = np.zeros(3), np.zeros(3)
 

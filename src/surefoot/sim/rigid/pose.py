@@ -24,6 +24,7 @@ class Pose:
         self._transforms = [self.data.oMi[int(joint)] for joint in shapes.joints]
 
     def place(self, q: Array, v: Array) -> None:
+        """Compute everything for this configuration and velocity."""
         model, data = self.model, self.data
         self.v = v
         self.mass_matrix: Array = np.ascontiguousarray(pin.crba(model, data, q, pin.Convention.WORLD))
@@ -38,6 +39,7 @@ class Pose:
         return -min([0.0, *self.near[:, HEIGHT].tolist(), *self.stop_gaps.tolist()])
 
     def patches(self, near: Array, targets: Array) -> Patches:
+        """These features near the floor, grouped by body."""
         return gather(self.shapes, near, targets, self._placements, self._twists)
 
     def rows(self, stop_gaps: Array, duration: float, mend_grasps: bool) -> Rows:

@@ -24,6 +24,8 @@ SLIP, COMPLIANCE, PRESSURE_X, PRESSURE_Y, SPIN_ARM = 0, 3, 4, 5, 6
 
 
 class Patches(NamedTuple):
+    """The points that may touch the floor, in one patch for each body."""
+
     bodies: Indices
     starts: Indices
     """Patch `k` has the points from `starts[k]` up to `starts[k + 1]`."""
@@ -38,6 +40,8 @@ class Patches(NamedTuple):
 
 
 class Rows(NamedTuple):
+    """Constraints of one row each, whose impulses have bounds."""
+
     slots: Indices
     """Each row's place in `Hypothesis.held`."""
     jacobian: Array
@@ -60,6 +64,7 @@ class Hypothesis(NamedTuple):
 
     @staticmethod
     def free(features: int, bodies: int, slots: int) -> "Hypothesis":
+        """Nothing touches, and nothing is held."""
         return Hypothesis(
             np.zeros(features, dtype=bool),
             np.zeros((bodies, 7)),

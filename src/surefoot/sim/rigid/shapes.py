@@ -54,6 +54,7 @@ class Shapes(NamedTuple):
 
 
 def corners(points: Array) -> Array:
+    """The features of plain points."""
     return np.hstack([points, np.zeros((len(points), 5))])
 
 

@@ -26,6 +26,8 @@ MOST_CORRECTIONS = 30
 
 
 class Surface(NamedTuple):
+    """The floor's coefficients."""
+
     static_friction: float
     kinetic_friction: float
     restitution: float

@@ -59,6 +59,7 @@ class RigidWorld:
 
     @property
     def q(self) -> Array:
+        """The configuration. Writable."""
         return self._q
 
     @q.setter
@@ -67,6 +68,7 @@ class RigidWorld:
 
     @property
     def v(self) -> Array:
+        """The velocity. Writable."""
         return self._v
 
     @v.setter
@@ -75,10 +77,12 @@ class RigidWorld:
 
     @property
     def dt(self) -> float:
+        """The step, s."""
         return self._stepper.dt
 
     @property
     def time(self) -> float:
+        """Simulated so far, s."""
         return self._steps * self.dt
 
     @property
