@@ -6,14 +6,12 @@ BIN := $(VENV)/bin
 CONDA := $(shell command -v micromamba || command -v mamba || command -v conda || echo "$${MAMBA_EXE:-$$CONDA_EXE}")
 GAZEBO_PACKAGES ?= gz-sim=10 gz-math-python sdformat-python python=3.11
 
-# A sourced ROS 2 is used as it is. Without one, rclpy comes from wheels.
-ifdef ROS_DISTRO
-VENV_FLAGS := --system-site-packages
-else
-ROS_EXTRA := [ros]
-endif
+# A sourced ROS 2 is used as it is. Without one, rclpy comes from wheels. Changing between them installs again.
+ROS := $(or $(ROS_DISTRO),wheels)
+# ROS's own pytest plugins are written for its own pytest.
+PYTEST := PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(BIN)/pytest -p xdist -n 2
 
-.PHONY: demo gazebo gazebo-install test test-slow kernels lint clean
+.PHONY: demo workspace gazebo gazebo-install test test-slow kernels lint clean FORCE
 
 demo: $(VENV)/installed
 	$(BIN)/surefoot demo $(ARGS)
@@ -34,11 +32,15 @@ gazebo-install: $(VENV)/installed
 	  "$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/$(VENV)/gazebo" --override-channels --channel conda-forge $(GAZEBO_PACKAGES) && \
 	  $(BIN)/python -m surefoot.sim.gazebo.install; }
 
+# Builds the colcon workspace that this clone is in, or the one at WORKSPACE. EXTRAS are those of setup.py.
+workspace:
+	$(PYTHON) tools/install.py workspace $(if $(WORKSPACE),"$(WORKSPACE)") --extras "$(EXTRAS)"
+
 test: $(VENV)/developer kernels
-	$(BIN)/pytest -n 2 -m "not slow" $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
 
 test-slow: $(VENV)/developer kernels
-	$(BIN)/pytest -n 2 -m slow $(ARGS)
+	$(PYTEST) -m slow $(ARGS)
 
 lint: $(VENV)/developer
 	$(BIN)/ruff check .
@@ -47,13 +49,12 @@ lint: $(VENV)/developer
 clean:
 	rm -rf $(VENV) build src/*.egg-info
 
-$(VENV)/installed: setup.py
-	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
-	$(BIN)/pip install --editable ".$(ROS_EXTRA)"
-	touch $@
+$(VENV)/installed: setup.py $(wildcard tools/*.py) $(if $(filter $(ROS),$(shell cat $(VENV)/installed 2>/dev/null)),,FORCE)
+	$(PYTHON) tools/install.py checkout $(VENV)
+	echo $(ROS) > $@
 
 $(VENV)/developer: $(VENV)/installed
-	$(BIN)/pip install --editable ".[dask,dev,unitree]"
+	$(PYTHON) tools/install.py checkout $(VENV) --extras dask,dev,unitree
 	touch $@
 
 # Fills the kernels' cache, so that no test waits for the compiler.

@@ -26,17 +26,18 @@
   <exec_depend>rviz2</exec_depend>
   <exec_depend>xacro</exec_depend>
 
-  <exec_depend>gz_msgs_vendor</exec_depend>
-  <exec_depend>gz_sim_vendor</exec_depend>
-  <exec_depend>gz_tools_vendor</exec_depend>
-  <exec_depend>gz_transport_vendor</exec_depend>
+  <!-- Humble has no such keys. -->
+  <exec_depend condition="$ROS_DISTRO != humble">gz_msgs_vendor</exec_depend>
+  <exec_depend condition="$ROS_DISTRO != humble">gz_sim_vendor</exec_depend>
+  <exec_depend condition="$ROS_DISTRO != humble">gz_tools_vendor</exec_depend>
+  <exec_depend condition="$ROS_DISTRO != humble">gz_transport_vendor</exec_depend>
   <exec_depend>python3-protobuf</exec_depend>
 
-  <!-- daqp and osqp have no rosdep key for Python: see docs/launch.md. -->
+  <!-- `make workspace` installs its own copies of these, and the libraries that have no key: see docs/install.md. -->
   <exec_depend>coal</exec_depend>
   <exec_depend>pinocchio</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-mujoco-pip</exec_depend>
+  <exec_depend condition="$PIP_BREAK_SYSTEM_PACKAGES == 1">python3-mujoco-pip</exec_depend>
   <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-psutil</exec_depend>

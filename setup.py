@@ -36,7 +36,7 @@ setup(
         "mujoco>=3.3",
         "numba>=0.60",
         "numpy",
-        "osqp>=1.0",
+        "osqp>=1.1",
         "pin>=3.4",
         "psutil",
         "PyYAML",

@@ -9,10 +9,12 @@ from importlib import import_module
 
 from surefoot import __version__
 from surefoot.errors import SurefootError
+from surefoot.ros.interpreter import enter_own_python
 
 # Each is a module of this package with `add_arguments(parser)` and `run(arguments) -> int`.
 COMMANDS = {
     "demo": "push and walk a simulated robot over ROS 2 topics, and write a report",
+    "doctor": "say what is installed, what is missing or in conflict, and how to mend it",
     "check": "print and draw what was found in a URDF",
     "up": "start the nodes, with a simulator or for hardware",
     "gazebo": "write a robot's model and world for a Gazebo that you start",
@@ -30,6 +32,8 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        enter_own_python()
     # Our matrices are small: BLAS threads only add jitter. This must precede NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if argv is None else argv)
@@ -48,6 +52,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(arguments.run(arguments))
     except (SurefootError, OSError) as error:
         print(f"surefoot: {error}", file=sys.stderr)
+        return 2
+    except ImportError as error:
+        print(f"surefoot: {error}; `surefoot doctor` says how to mend the install", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -3,10 +3,12 @@
 import os
 import sys
 
+from surefoot.ros.interpreter import enter_own_python
 from surefoot.ros.launch.stopping import StopRequest
 
 
 def main() -> int:
+    enter_own_python()
     # Both must precede the slow imports: Ctrl-C may come during them, and NumPy reads its thread count once.
     stop = StopRequest(interrupts=True)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

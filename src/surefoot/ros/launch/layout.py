@@ -27,14 +27,20 @@ def rviz_layout(namespace: str, kind: str = "biped") -> dict[str, Any]:
     return layout
 
 
-def rviz_command(options: Options) -> list[str]:
-    """It opens a copy of the layout that lasts as long as this process, so saving in rviz2 harms no shipped file."""
+def rviz_command(options: Options, folder: str | None = None) -> list[str]:
+    """It opens a copy of the layout, so saving in rviz2 harms no shipped file.
+
+    The copy is in `folder`, or else lasts as long as this process.
+    """
     program = shutil.which("rviz2")
     if program is None:
         raise MissingDependencyError("rviz2 was not found; install ros-$ROS_DISTRO-rviz2 and source ROS's setup.bash")
-    with NamedTemporaryFile("w", prefix="surefoot-", suffix=".rviz", encoding="utf-8", delete=False) as file:
+    with NamedTemporaryFile(
+        "w", prefix="surefoot-", suffix=".rviz", encoding="utf-8", dir=folder, delete=False
+    ) as file:
         yaml.safe_dump(rviz_layout(options.namespace, Robot.load(options.robot, options.config or None).kind), file)
-    atexit.register(Path(file.name).unlink, missing_ok=True)
+    if folder is None:
+        atexit.register(Path(file.name).unlink, missing_ok=True)
     simulated_time = str(options.use_sim_time or options.simulated).lower()
     ros_arguments = [*remappings(options.namespace), "-p", f"use_sim_time:={simulated_time}"]
     return [program, "-d", file.name, "--ros-args", *ros_arguments]
