@@ -118,6 +118,7 @@ class Hardware:
     def __init__(self, ros, robot, plant):
         self.ros, self.robot, self.plant = ros, robot, plant
         self.stamp_offset = 0.0
+        self.imu_frame = ""
         self.sent = self.answered = 0
         self.command = None
         self._random = np.random.default_rng(1)
@@ -152,6 +153,7 @@ class Hardware:
             effort=[] if sensors.effort is None else sensors.effort[order].tolist(),
         )
         imu = Imu()
+        imu.header.frame_id = self.imu_frame
         imu.angular_velocity.x, imu.angular_velocity.y, imu.angular_velocity.z = sensors.gyro.tolist()
         imu.linear_acceleration.x, imu.linear_acceleration.y, imu.linear_acceleration.z = sensors.accel.tolist()
         for stamp in (joints.header.stamp, imu.header.stamp):

@@ -156,9 +156,9 @@ def test_a_stage_that_stalls_is_named_and_its_readings_are_still_answered(rig):
     assert_standing(rig)
 
 
-def test_a_cmd_vel_of_the_wrong_type_is_named(rig):
+def test_a_cmd_vel_of_the_other_type_is_taken(rig):
     rig.ros.node.create_publisher(TwistStamped, "cmd_vel", 1)
-    rig.ros.wait(lambda: "stamped_cmd_vel to true" in rig.ros.log)
+    rig.ros.wait(lambda: "taken as geometry_msgs/msg/TwistStamped" in rig.ros.log)
 
 
 def test_a_silent_topic_is_named_and_a_dead_imu_ends_in_damping(rig):

@@ -47,3 +47,9 @@ def test_a_dead_imu_is_not_passed_off_as_alive():
 
 def test_a_clock_set_back():
     assert [entry[:2] for entry in pair("i100 j100 j2 i2 i4 j4")] == [(100, 100), (2, 2), (4, 4)]
+
+
+@pytest.mark.parametrize("lag", [0.03, -0.03])
+def test_broadcasters_that_stamp_separately_are_paired(lag):
+    delivered = pair(" ".join(f"j{t} i{t + lag}" for t in range(2, 20, 2)))
+    assert [imu - stamp for stamp, imu, _ in delivered] == pytest.approx([lag] * 9)

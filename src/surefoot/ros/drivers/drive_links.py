@@ -1,5 +1,6 @@
 """The ways in which a command reaches the drives. The bridge and the watchdog both send through them."""
 
+import logging
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
@@ -8,17 +9,28 @@ from std_msgs.msg import Float64MultiArray, MultiArrayDimension
 
 from surefoot.arrays import Array
 from surefoot.io.folding import Folder, Servo
-from surefoot.ros.drivers.ros2_control import COMMAND_CONTROLLER, INTERFACES, driven_joints
+from surefoot.ros.drivers.ros2_control import (
+    COMMAND_CONTROLLER,
+    GAIN_CONTROLLERS,
+    INTERFACES,
+    driven_joints,
+    gain_interfaces,
+)
 from surefoot.ros.launch.graph import DRIVERS
 from surefoot.ros.nodes.node import RobotNode
 from surefoot.ros.nodes.parameters import Parameter
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.joints import JointWriter, doubles, gains_message, read_gains
 from surefoot.signals import Command
+from surefoot.wbc.gains import resting_damping
+
+logger = logging.getLogger(__name__)
 
 FORWARD_COMMANDS = topics.Topic(f"{COMMAND_CONTROLLER}/commands", Float64MultiArray)
 ROBOT_JOINT_COMMANDS = topics.Topic("robot_joint_commands", topics.JOINT_COMMANDS.type)
 ROBOT_JOINT_STATES = topics.Topic("robot_joint_states", topics.JOINT_STATES.type)
+
+GAIN_CHECK_PERIOD = 0.2
 
 STOPPED = "stopped"
 """Stands in the sender's place in the last message of a process, which is no sign of a live controller."""
@@ -39,6 +51,11 @@ class DriveLink(ABC):
     """What the driver publishes."""
     damps_alone = False
     """Whether the drives go on damping without further messages."""
+
+    @property
+    def unused_gains(self) -> bool:
+        """Whether the drives take gains that this link does not send."""
+        return False
 
     @abstractmethod
     def send(self, stamp: int, command: Command, position: Array, velocity: Array) -> None:
@@ -124,14 +141,71 @@ class FoldingLink(DriveLink):
 
 
 class ForwardControllerLink(FoldingLink):
-    """ros2_control's `forward_command_controller` takes a bare array in the order of its `joints` parameter."""
+    """ros2_control's `forward_command_controller` takes a bare array in the order of its `joints` parameter.
+
+    Once the four `GAIN_CONTROLLERS` listen too, joints that take gains get their whole law, and nothing is folded in.
+    Only their listening shows that they run: with a YAML for efforts alone, a bare feedforward would drop the robot.
+    """
 
     commands = FORWARD_COMMANDS
 
     def __init__(self, node: RobotNode, sender: str) -> None:
         super().__init__(node, sender)
+        self._node = node
         self._message = Float64MultiArray()
         self._message.layout.dim = [MultiArrayDimension(size=len(self._names), stride=len(self._names))]
+        names = [] if self._servo else gain_interfaces(node.robot)[1]
+        self._with_gains = np.array([node.robot.joint_names.index(name) for name in names], int)
+        self._law_topics = [f"{name}/commands" for name in GAIN_CONTROLLERS] if names else []
+        self._law_publishers = [node.advertise(topics.Topic(name, Float64MultiArray)) for name in self._law_topics]
+        self._law_message = Float64MultiArray()
+        self._last_target: Array | None = None
+        self.sends_gains = False
+        if names:
+            self._resting_damping = resting_damping(node.robot)
+            node.every(GAIN_CHECK_PERIOD, self._look_for_gain_controllers)
+
+    @property
+    def unused_gains(self) -> bool:
+        return bool(self._law_topics) and not self.sends_gains
+
+    def send(self, stamp: int, command: Command, position: Array, velocity: Array) -> None:
+        if not self.sends_gains:
+            super().send(stamp, command, position, velocity)
+            return
+        joints, limits = self._with_gains, self._node.robot.effort_limits
+        effort = command.effort.clip(-limits, limits)
+        if len(joints) < len(self._driven):
+            unfolded, effort = effort[joints], self._folder.effort(command, position, velocity)
+            effort[joints] = unfolded
+        self._stamp, self._last_target = stamp, command.position.copy()
+        self._publish_law(command.position, command.velocity, command.stiffness, command.damping)
+        self._publish(stamp, effort[self._driven], self._sender)
+
+    def leave(self) -> None:
+        """A kept spring would hold the last pose stiffly; kept damping lets the robot down."""
+        if self._last_target is not None:
+            zeros = np.zeros(len(self._last_target))
+            self._publish_law(self._last_target, zeros, zeros, self._resting_damping)
+        super().leave()
+
+    def _look_for_gain_controllers(self) -> None:
+        node = self._node
+        if self.sends_gains:
+            return  # for good, as the drives keep their gains
+        # By name, because a recorder listens to every topic.
+        self.sends_gains = all(
+            any(end.node_name == name for end in node.get_subscriptions_info_by_topic(node.resolve_topic_name(topic)))
+            for name, topic in zip(GAIN_CONTROLLERS, self._law_topics, strict=True)
+        )
+        if self.sends_gains and self._sender == "bridge":
+            logger.info("the drives get position, velocity, effort and gains, and close their own loop")
+
+    def _publish_law(self, *rows: Array) -> None:
+        """The targets go before the gains, so that a cycle between two messages has no new spring on an old target."""
+        for publisher, row in zip(self._law_publishers, rows, strict=True):
+            self._law_message.data = doubles(row[self._with_gains])
+            publisher.publish(self._law_message)
 
     def _publish(self, stamp: int, values: Array, sender: str) -> None:
         self._message.layout.dim[0].label = sender

@@ -66,6 +66,9 @@ class HardwareBridgeNode(RobotNode):
         listeners = self.get_subscriptions_info_by_topic(self.resolve_topic_name(self._link.commands.name))
         if all(listener.node_name == "watchdog" for listener in listeners):
             logger.warning("no driver listens to %s", self._link.commands.name)
+        elif self._link.unused_gains:
+            advice = "write the YAML again with `surefoot hardware`, and spawn all its controllers"
+            self.get_logger().warning(f"the drives take gains, but get only efforts: {advice}", once=True)
 
     def _on_state(self, raw: bytes) -> None:
         if joints := self._decoder.decode(raw):

@@ -10,6 +10,9 @@ from surefoot.model.robot import Robot
 INTERFACES = ("effort", "position")
 COMMAND_CONTROLLER = "surefoot_controller"
 IMU_BROADCASTER = "imu_sensor_broadcaster"
+GAIN_CONTROLLERS = tuple(f"surefoot_{name}_controller" for name in ("position", "velocity", "kp", "kd"))
+"""Beside `COMMAND_CONTROLLER`'s efforts, these give drives their whole law. A stock controller has one interface."""
+GAIN_NAMES = (("kp", "kd"), ("stiffness", "damping"))
 
 
 def foot_broadcaster(foot: int) -> str:
@@ -35,8 +38,46 @@ def driven_joints(robot: Robot, interface: str) -> list[str]:
     return [name for name in names if interface in offered.get(name, ())]
 
 
+def gain_interfaces(robot: Robot) -> tuple[tuple[str, ...], list[str]]:
+    """The interfaces of `GAIN_CONTROLLERS`, and the joints that take all five. None do unless every leg joint does."""
+    offered = _declared(robot, "joint", "command_interface")
+    names = [name for name in robot.joint_names if name not in robot.mimic_joints]
+    legs = {robot.joint_names[joint] for foot in robot.feet for joint in robot.active[foot.joints]}.intersection(names)
+    for gains in GAIN_NAMES:
+        interfaces = ("position", "velocity", *gains)
+        joints = [name for name in names if {"effort", *interfaces} <= set(offered.get(name, ()))]
+        if legs <= set(joints):
+            return interfaces, joints
+    return (), []
+
+
+def limits_differ(robot: Robot, joints: Sequence[str]) -> bool:
+    """Whether the URDF, as written, gives one of these joints tighter limits than we work with."""
+    written = {joint.get("name"): joint for joint in ElementTree.fromstring(robot.urdf).iterfind("joint")}
+    for name in joints:
+        index, limit = robot.joint_names.index(name), written[name].find("limit")
+        if limit is None:
+            continue
+        ours = {"effort": robot.effort_limits[index], "velocity": robot.speed_limits[index]}
+        if written[name].get("type") != "continuous":
+            ours |= {"upper": robot.upper_limits[index], "lower": robot.lower_limits[index]}
+        for key, value in ours.items():
+            try:
+                room = value - float(limit.get(key, "0"))
+            except ValueError:
+                return True
+            if (-room if key == "lower" else room) > 1e-6:
+                return True
+    return False
+
+
 def controller_parameters(
-    robot: Robot, interface: str, rate: int, imu: str | None = None, foot_sensors: Sequence[str] = ()
+    robot: Robot,
+    interface: str,
+    rate: int,
+    imu: str | None = None,
+    foot_sensors: Sequence[str] = (),
+    gains: bool = True,
 ) -> dict[str, Any]:
     """The content of the YAML for `controller_manager`, in any namespace. Sensors go by their ros2_control names."""
     if foot_sensors and len(foot_sensors) != len(robot.feet):
@@ -53,12 +94,17 @@ def controller_parameters(
             {"joints": driven_joints(robot, interface), "interface_name": interface},
         ),
     }
+    interfaces, joints = gain_interfaces(robot) if gains and interface == "effort" else ((), [])
+    for controller, name in zip(GAIN_CONTROLLERS, interfaces, strict=False):
+        controllers[controller] = (controllers[COMMAND_CONTROLLER][0], {"joints": list(joints), "interface_name": name})
     for foot, name in enumerate(foot_sensors):
         controllers[foot_broadcaster(foot)] = (
             "force_torque_sensor_broadcaster/ForceTorqueSensorBroadcaster",
             {"sensor_name": _sensor(robot, name, "force.z", "force sensor"), "frame_id": robot.feet[foot].link},
         )
     manager = {"update_rate": rate, **{name: {"type": plugin} for name, (plugin, _) in controllers.items()}}
+    if limits_differ(robot, driven_joints(robot, interface)):
+        manager["enforce_command_limits"] = False  # from Kilted on, it would clamp an effort to the URDF's 0
     nodes = {"controller_manager": manager, **{name: values for name, (_, values) in controllers.items()}}
     return {f"/**/{name}": {"ros__parameters": values} for name, values in nodes.items()}
 

@@ -4,13 +4,17 @@ import os
 import time
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from surefoot.model.robot import Robot
+from surefoot.morphology import morphology_of
 from surefoot.ros.launch.graph import SIMULATED
 from surefoot.ros.nodes.stage import Need, StageNode, StampedTick
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.commands import CommandReceiver
+from surefoot.ros.transport.executor import after_waiting_messages, back_to_back
 from surefoot.ros.transport.records import ArrayCodec, OdometryDecoder
 from surefoot.ros.transport.sensor_feed import Reading, SensorFeed
 from surefoot.ros.transport.silence import SilenceLog
@@ -25,8 +29,6 @@ PATIENCE = 1.0
 """How long a reading waits for another node when no further reading comes, in wall-clock seconds."""
 MOST_PENDING = 4
 """With more readings than this to work through, only the newest gets a tick."""
-BACK_TO_BACK = 0.0003
-"""A reading that follows a tick this closely may be the first of a queue, s."""
 OLDEST_RECORD = 0.25
 """A record that is older ends the balancing, in the robot's seconds."""
 HELD_WITHIN = 0.005
@@ -41,8 +43,7 @@ class ControlLoop:
         host = self._host = self._nodes[-1]
         self._commands = host.MAKES is None
         self._tick = StampedTick(host.morphology)
-        guard = SensorGuard(host.robot) if self._commands else SensorGuard(host.robot, warn=lambda message: None)
-        self._pipeline = Pipeline(self._tick, guard, [stage for node in nodes for stage in node.stages])
+        self._pipeline = self._pipeline_for(host.robot)
         self._pending: deque[Reading] = deque()
         self._last_stamp: int | None = None
         self._started = not host.values["start_together"]
@@ -62,6 +63,16 @@ class ControlLoop:
         self._silence = SilenceLog()
         host.every(CHECK_PERIOD, self._check)
 
+    def _pipeline_for(self, robot: Robot) -> Pipeline:
+        guard = SensorGuard(robot) if self._commands else SensorGuard(robot, warn=lambda message: None)
+        return Pipeline(self._tick, guard, [stage for node in self._nodes for stage in node.stages])
+
+    def _place_imu(self, link: str) -> None:
+        """Before the first tick. Only the kinematics and the guard know where the IMU is."""
+        if link != self._host.robot.imu_link:
+            robot = replace(self._host.robot, imu_link=link)
+            self._tick.kinematics, self._pipeline = morphology_of(robot).kinematics(), self._pipeline_for(robot)
+
     def _connect(self, need: Need) -> Upstream:
         topic, record = RECORD_TOPICS[need.record], getattr(self._tick, need.record)
         codec = OdometryDecoder() if need.record == "base" else ArrayCodec(record)
@@ -80,10 +91,9 @@ class ControlLoop:
         self._pending.append(reading)
         for upstream in self._upstreams if self._started else ():
             upstream.expect(reading.stamp)
-        if not self._draining and reading.arrival - self._finished < BACK_TO_BACK:
-            # A task goes to the back of the executor's queue, so by then we know how far behind we are.
-            self._draining = True
-            self._host.executor.create_task(self._on_drained)
+        if not self._draining and reading.arrival - self._finished < back_to_back(self._host.executor):
+            self._draining = True  # until we know how far behind we are
+            after_waiting_messages(self._host.executor, self._on_drained)
         self._run_ready()
 
     def _on_drained(self) -> None:
@@ -136,6 +146,8 @@ class ControlLoop:
     def _run(self, reading: Reading) -> None:
         tick = self._tick
         tick.stamp, tick.arrival = reading.stamp, reading.arrival
+        if self._last_stamp is None:
+            self._place_imu(self._feed.imu_frame.link)
         self._last_stamp = reading.stamp
         repeated = self._may_be_held and self._repeats_first(reading)
         clean = self._pipeline.screen(None if repeated else reading.sensors)

@@ -1,6 +1,7 @@
 """The balance controller's `diagnostics`: its mode and the reason, its rate, its latency and the solver's health."""
 
 import time
+from dataclasses import replace
 from statistics import median
 from typing import Protocol
 
@@ -13,6 +14,8 @@ from surefoot.ros.transport.conversions import NANOSECONDS, set_stamp
 from surefoot.safety.modes import Mode
 
 PERIOD = 0.5
+AGGREGATED = "/diagnostics"
+"""Where the aggregator and the monitors listen, whatever the namespace. A status's name tells the robots apart."""
 
 
 class Supervised(Protocol):
@@ -26,7 +29,9 @@ class Supervised(Protocol):
 class Diagnostics:
     def __init__(self, node: RobotNode, supervisor: Supervised) -> None:
         self._node, self._supervisor = node, supervisor
-        self._publisher = node.advertise(topics.DIAGNOSTICS)
+        self._publishers = [node.advertise(topics.DIAGNOSTICS)]
+        if node.resolve_topic_name(topics.DIAGNOSTICS.name) != node.resolve_topic_name(AGGREGATED):
+            self._publishers.append(node.advertise(replace(topics.DIAGNOSTICS, name=AGGREGATED)))
         self.others: list[DiagnosticStatus] = []
         """Published after the controller's own status."""
         self._latencies: list[float] = []
@@ -45,7 +50,7 @@ class Diagnostics:
     def _publish(self) -> None:
         latencies, self._latencies = self._latencies, []
         since, self._since = self._since, time.monotonic()
-        if not self._publisher.get_subscription_count():
+        if not any(publisher.get_subscription_count() for publisher in self._publishers):
             return
         supervisor, stamp_span = self._supervisor, (self._stamp - self._first_stamp) / NANOSECONDS
         values = {
@@ -69,4 +74,5 @@ class Diagnostics:
         )
         message = DiagnosticArray(status=[status, *self.others])
         set_stamp(message.header.stamp, self._stamp if self._node.simulated_time else time.time_ns())
-        self._publisher.publish(message)
+        for publisher in self._publishers:
+            publisher.publish(message)

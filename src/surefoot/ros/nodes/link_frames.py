@@ -18,7 +18,10 @@ MOST_PUBLISHERS = 6
 
 
 class LinkFramesNode(RobotNode):
-    """Does the job of `robot_state_publisher` for the repaired model, whose root has no `world` above it."""
+    """Does the job of `robot_state_publisher` for the repaired model, whose root has no `world` above it.
+
+    It keeps quiet while a real one runs in its namespace, so that no frame has two publishers.
+    """
 
     def __init__(self) -> None:
         super().__init__("link_frames")
@@ -34,12 +37,21 @@ class LinkFramesNode(RobotNode):
         self._newest: deque[bytes] = deque(maxlen=MOST_PUBLISHERS)
         self.subscribe(topics.JOINT_STATES, self._keep, raw=True)
         self.every(PERIOD, self._send)
+        self._relieved = False
+        self.every(1.0, self._look_for_relief)
+
+    def _look_for_relief(self) -> None:
+        relieved = ("robot_state_publisher", self.get_namespace()) in self.get_node_names_and_namespaces()
+        if relieved and not self._relieved:
+            self.get_logger().info("leaving the links' frames to robot_state_publisher")
+        self._relieved = relieved
 
     def _keep(self, raw: bytes) -> None:
         self._newest.append(raw)
 
     def _send(self) -> None:
-        readings = list(filter(None, map(self._decoder.decode, self._newest))) if self._frames.wanted else []
+        wanted = self._frames.wanted and not self._relieved
+        readings = list(filter(None, map(self._decoder.decode, self._newest))) if wanted else []
         self._newest.clear()
         if not readings:
             return

@@ -9,7 +9,7 @@ from surefoot.ros.launch.graph import CONDITIONS, DRIVERS, UNITREE, Value
 
 @dataclass(frozen=True)
 class Parameter:
-    """The default's type is the parameter's type. All are read once, at start-up."""
+    """The default's type is the parameter's type. Unless `live`, it is read once, at start-up."""
 
     name: str
     default: Value
@@ -17,6 +17,9 @@ class Parameter:
     low: float = 0.0
     high: float = inf
     options: tuple[str, ...] = ()
+    live: bool = False
+    """It may be set while the robot runs, so its users read `RobotNode.values` each time."""
+    fixed_because: str = "it is read once, at start-up; start the graph again with the new value"
 
     def parsed(self, text: str) -> Value:
         """The value that this text on a command line stands for."""

@@ -7,6 +7,7 @@ from surefoot.ros.nodes.stage import START_TOGETHER, Need, StageNode, StampedTic
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.conversions import set_covariances, set_odometry
 from surefoot.ros.transport.frames import FrameBroadcaster, footprint_to_odom, pose_of
+from surefoot.ros.transport.robot_description import robot_description
 from surefoot.tick import BaseEstimation
 
 
@@ -21,7 +22,7 @@ class StateEstimatorNode(StageNode):
         self._odometry = Odometry(child_frame_id=self.frame(self.robot.root_link))
         self._odometry.header.frame_id = self.frame("odom")
         self._odom = self.advertise(topics.ODOM)
-        self.advertise(topics.ROBOT_DESCRIPTION).publish(String(data=self.robot.urdf))
+        self.advertise(topics.ROBOT_DESCRIPTION).publish(String(data=robot_description(self.robot)))
         root = self.robot.root_link
         # A URDF that has a base_footprint of its own already has a publisher for it.
         self._own_footprint = not self.robot.full_model.existBodyName("base_footprint")

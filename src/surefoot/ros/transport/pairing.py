@@ -11,6 +11,8 @@ from surefoot.arrays import Array
 
 IMU_LIFETIME = 50_000_000
 """How long one IMU sample may serve, by the joints' stamps, ns."""
+SAME_CYCLE = 200_000
+"""Stamps this close are of one cycle, ns: ros2_control reads the clock anew for each broadcaster."""
 MATCHES_TO_TRUST = 3
 MOST_WAITING = 3
 
@@ -41,8 +43,8 @@ class Pairing(Generic[Joints]):
     def add_joints(self, stamp: int, joints: Joints) -> None:
         if self._unmatched_stamp is not None:
             self._matches_in_a_row, self._unmatched_stamp = 0, None
-        sample = next((entry for entry in reversed(self._samples) if entry.stamp <= stamp), None)
-        if sample is not None and sample.stamp == stamp:
+        sample = next((entry for entry in reversed(self._samples) if entry.stamp <= stamp + SAME_CYCLE), None)
+        if sample is not None and sample.stamp >= stamp - SAME_CYCLE:
             self.give_up()
             self._waiting.append((stamp, joints))
             self._match(sample)
@@ -53,12 +55,13 @@ class Pairing(Generic[Joints]):
 
     def add_imu(self, sample: ImuSample) -> None:
         self._samples.append(sample)
-        if sample.stamp == self._unmatched_stamp:  # waiting would have paid
+        if self._unmatched_stamp is not None and abs(sample.stamp - self._unmatched_stamp) <= SAME_CYCLE:
+            # Waiting would have paid.
             self._matches_in_a_row += 1
             self._unmatched_stamp = None
-        while self._waiting and self._waiting[0][0] < sample.stamp:
+        while self._waiting and self._waiting[0][0] < sample.stamp - SAME_CYCLE:
             self._miss()
-        while self._waiting and self._waiting[0][0] == sample.stamp:
+        while self._waiting and self._waiting[0][0] <= sample.stamp + SAME_CYCLE:
             self._match(sample)
 
     def give_up(self) -> None:

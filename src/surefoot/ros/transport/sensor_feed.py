@@ -12,6 +12,7 @@ from surefoot.arrays import Array
 from surefoot.ros.nodes.node import RobotNode
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.conversions import NANOSECONDS, read_vector
+from surefoot.ros.transport.imu_frame import ImuFrame
 from surefoot.ros.transport.joints import JointStateDecoder
 from surefoot.ros.transport.pairing import ImuSample, Pairing
 from surefoot.ros.transport.wire import read_imu
@@ -35,6 +36,7 @@ class SensorFeed:
     def __init__(self, node: RobotNode, deliver: Callable[[Reading], None], foot_sensors: bool, quiet: bool) -> None:
         self._deliver = deliver
         self._decoder = JointStateDecoder(node.robot, None if quiet else topics.JOINT_STATES.name)
+        self.imu_frame = ImuFrame(node, quiet)
         self._pairing: Pairing[Array] = Pairing(self._assemble)
         self._wrenches = np.zeros((len(node.robot.feet), 6))
         self._readings = 0
@@ -57,8 +59,9 @@ class SensorFeed:
             self._pairing.add_joints(*joints)
 
     def _on_imu(self, raw: bytes) -> None:
-        self.last_heard[topics.IMU.name] = time.monotonic()
-        self._pairing.add_imu(ImuSample(*read_imu(raw)))
+        if self.imu_frame.accepts(raw):
+            self.last_heard[topics.IMU.name] = time.monotonic()
+            self._pairing.add_imu(ImuSample(*read_imu(raw)))
 
     def _on_foot_sensor(self, foot: int, topic: str, message: WrenchStamped) -> None:
         self.last_heard[topic] = time.monotonic()  # these are optional, so only one that has spoken can fall silent

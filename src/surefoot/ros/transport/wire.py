@@ -35,8 +35,7 @@ class Cursor:
         self.stamp: int = min(seconds * NANOSECONDS + nanoseconds, LAST_STAMP)
         self.raw = raw
         self.offset = PREAMBLE + _STAMP.size
-        if message_type is not Clock:
-            self.text()  # the header's frame
+        self.frame = b"" if message_type is Clock else self.text()
 
     def count(self) -> int:
         start = self.offset + -self.offset % 4
