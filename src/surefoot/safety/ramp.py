@@ -9,6 +9,7 @@ class StanceRamp:
         self.offset = position - robot.standing_pose
         self._start = time
         self._duration = max(float(abs(self.offset).max()) / robot.settings.stance_speed, 1e-3)
+        self.end = time + self._duration
 
     def remaining(self, time: float) -> tuple[float, float]:
         """The part of `offset` that is left, from 1 to 0, and its rate of change."""

@@ -3,9 +3,11 @@
 import logging
 from collections.abc import Callable
 from copy import deepcopy
+from typing import Protocol
 
 import numpy as np
 
+from surefoot.arrays import Array
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.dynamics.stance import hanging_efforts
 from surefoot.estimation.state import BaseState, Contacts
@@ -24,11 +26,20 @@ MOST_FAILURES = 25
 """Ticks in a row without a usable command from the balancer."""
 
 
+class Exercise(Protocol):
+    """A motion about the stance, for a robot that hangs."""
+
+    def add_to(self, rows: Array, elapsed: float, sensors: Sensors) -> str | None:
+        """Change the rows of a command, this long after the stance was reached. Returns why to stop, or None."""
+
+
 class Supervisor:
     """Each tick: `assess`; then, if the mode is active, run the balancer on `ease(plan)`; then `finish`."""
 
     mode: Mode
     reason: str
+    exercise: Exercise | None = None
+    """With one, an enabled robot does that and then goes to damping. It never balances."""
 
     def __init__(self, robot: Robot, autostart: bool, fallen: Callable[[Kinematics], bool], footing: Footing) -> None:
         """With `autostart` the first usable reading makes it active; without, it is passive until enabled."""
@@ -51,6 +62,11 @@ class Supervisor:
         self._ramp: StanceRamp | None = None
         self._refusals = 0
         self.mode, self.reason = Mode.PASSIVE, "waiting for sensors" if autostart else "not enabled"
+
+    @property
+    def autostart(self) -> bool:
+        """Whether the next usable reading will make it active."""
+        return self._autostart
 
     def enable(self) -> str | None:
         """Start moving to the stance. Returns why not, or None."""
@@ -93,7 +109,9 @@ class Supervisor:
     ) -> None:
         """Update the mode from clean sensors, the estimates and `SensorGuard.fault`."""
         kinematics.place(base)
-        if self._autostart:
+        if self._autostart and self.exercise:
+            self._enter(Mode.MOVING_TO_STANCE, "enabled")
+        elif self._autostart:
             self._activate(sensors.time)
         if fault or self._fallen(kinematics):
             self.halt(fault or "the robot has fallen: its centre of mass is not above its feet")
@@ -104,6 +122,9 @@ class Supervisor:
                 self._enter(Mode.MOVING_TO_STANCE, "the robot is hanging: its feet carry no weight")
                 logger.warning("holding the stance: %s", self.reason)
         elif self._ramp and self._footing.landed(sensors.time, sensors.position, contacts):
+            if self.exercise:
+                self.halt("the feet carry weight: hang the robot with them clear of the floor")
+                return
             self._activate(sensors.time)
             self._start_ramp(sensors)
 
@@ -169,6 +190,8 @@ class Supervisor:
         rows[POSITION], rows[VELOCITY] = self._robot.standing_pose + left * ramp.offset, rate * ramp.offset
         rows[EFFORT] = (1.0 - left) * self._hanging_efforts
         rows[STIFFNESS], rows[DAMPING] = SPRING_RATE * self._damping, self._damping
+        if self.exercise and (reason := self.exercise.add_to(rows, sensors.time - ramp.end, sensors)):
+            self.halt(reason)
         admit(rows, sensors.position, sensors.velocity, self._limits, self.sent)
 
     def _rest(self, sensors: Sensors | None) -> None:
