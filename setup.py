@@ -33,6 +33,7 @@ setup(
     install_requires=[
         "daqp>=0.11",
         "matplotlib>=3.6",
+        "mcap>=1.6",
         "mujoco>=3.3",
         "numba>=0.60",
         "numpy",
@@ -40,6 +41,7 @@ setup(
         "pin>=3.4",
         "psutil",
         "PyYAML",
+        "rosbags>=0.11",
         "scipy",
         "tqdm",
         "xacro",

@@ -4,15 +4,18 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
-from math import isfinite
+from math import isfinite, nan
 from pathlib import Path
 
+import numpy as np
+
+from surefoot.arrays import Array
 from surefoot.errors import InputError
-from surefoot.text_files import collector_paused, read_text
+from surefoot.text_files import collector_paused, open_text, read_text
 
 MAX_ROWS = 400_000
 MAX_LINES = 1_100_000
@@ -105,13 +108,91 @@ def read_table(
     tabulated = []
     for number, cells in records:
         if len(cells) > len(header):
-            raise InputError(
-                f"{path}, row {number}: {len(cells)} cells under {len(header)} column names; "
-                "with decimal commas, separate the cells by semicolons"
-            )
+            raise _too_many_cells(path, number, len(cells), len(header))
         tabulated.append((number, {name: cells[index] for name, index in columns.items() if index < len(cells)}))
     mark = _decimal_mark({cell for _, cells in tabulated for cell in cells.values()}, separator)
     return [Row(f"{path}, row {number}", cells, mark) for number, cells in tabulated]
+
+
+class NumberStream:
+    """The same for a table of numbers of any length, a row at a time. Its first rows must show the decimal mark."""
+
+    def __init__(self, path: str | Path, required: Sequence[str], units: Mapping[str, str]) -> None:
+        """`units` has every column that is wanted, by its `column_name`."""
+        self._path, self._units, self._required = path, units, required
+        self.notes: list[str] = []
+        text = "".join(islice(self._lines(), 2 * _HEADER_SEARCH_ROWS))
+        self._separator, self._first_row = _find_header(path, text, required)
+        sample = [record for record in _records(path, text, self._separator) if record[0] >= self._first_row]
+        named = [_name_and_unit(cell) for cell in sample.pop(0)[1]]
+        self.names = [name for name, _ in named]
+        """Of all the columns."""
+        place = f"{path}, row {self._first_row}"
+        self._columns = {name: index for index, name in enumerate(self.names) if name in units}
+        for index, (name, unit) in enumerate(named):
+            if self._columns.get(name, index) != index:
+                raise InputError(f"{place}: two columns are called {name!r}")
+            _check_unit(place, name, unit, units)
+        if sample and _states_units(f"{path}, row {sample[0][0]}", sample[0][1], self._columns, units):
+            self._first_row = sample.pop(0)[0]
+        if not sample:
+            raise InputError(f"{path}: there are no rows below the header in row {self._first_row}")
+        cells = {row[index] for _, row in sample for index in self._columns.values() if index < len(row)}
+        self._mark = _decimal_mark(cells, self._separator)
+
+    def rows(self) -> Iterator[Array]:
+        """Each row, in the order of `units`, with NaN for gaps and for the columns that the file lacks."""
+        order = {name: place for place, name in enumerate(self._units)}
+        places, indices = np.array([order[name] for name in self._columns]), list(self._columns.values())
+        records = (row for row in _records(self._path, self._lines(), self._separator) if row[0] > self._first_row)
+        following, width = next(records, None), 0
+        while following:
+            (number, cells), following = following, next(records, None)
+            if not following and len(cells) < width:
+                self.notes.append(f"its last row, {number}, is cut short, and is left out")
+                return
+            row, width = np.full(len(order), nan), min(width or len(cells), len(cells), max(indices) + 1)
+            row[places] = self._numbers(number, cells, indices)
+            if not all(isfinite(row[order[name]]) for name in self._required):
+                raise InputError(f"{self._path}, row {number}: {' and '.join(self._required)} must be a number")
+            yield row
+
+    def _lines(self) -> Iterator[str]:
+        with open_text(self._path) as file:
+            for number, whole in enumerate(iter(lambda: file.readline(MAX_LINE_LENGTH + 1), ""), start=1):
+                line = whole.lstrip("\ufeff").rstrip("\x1a\0")  # DOS tools end a file with Ctrl-Z
+                if "\0" in line:
+                    raise InputError(f"{self._path} is not a text file, from line {number} on")
+                if len(line) > MAX_LINE_LENGTH:
+                    raise InputError(f"{self._path}, line {number}: longer than {MAX_LINE_LENGTH} characters")
+                yield line.replace("\N{NO-BREAK SPACE}", " ")
+
+    def _numbers(self, number: int, cells: list[str], indices: list[int]) -> list[float]:
+        if len(cells) > len(self.names):
+            raise _too_many_cells(self._path, number, len(cells), len(self.names))
+        cells += [""] * (len(self.names) - len(cells))
+        wanted = [cells[index] for index in indices]
+        try:  # what Python reads is nearly everything, and far quicker
+            if self._mark == ".":
+                return [float(cell or "nan") for cell in wanted]
+            if self._mark == "," and "." not in "".join(wanted):
+                return [float(cell.replace(",", ".") or "nan") for cell in wanted]
+        except ValueError:
+            pass
+        row = Row(f"{self._path}, row {number}", dict(zip(self._columns, wanted, strict=True)), self._mark)
+        return [nan if (value := row.number_or_gap(name)) is None else value for name in self._columns]
+
+
+def column_name(name: str) -> str:
+    """A column's name as it is compared."""
+    return name.rstrip().casefold().replace(" ", "_")
+
+
+def _too_many_cells(path: str | Path, number: int, cells: int, names: int) -> InputError:
+    return InputError(
+        f"{path}, row {number}: {cells} cells under {names} column names; "
+        "with decimal commas, separate the cells by semicolons"
+    )
 
 
 def _check_size(path: str | Path, text: str) -> None:
@@ -124,9 +205,11 @@ def _check_size(path: str | Path, text: str) -> None:
             raise InputError(f"{path}, line {number}: longer than the limit of {MAX_LINE_LENGTH} characters")
 
 
-def _records(path: str | Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _records(path: str | Path, text: str | Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """The rows that hold anything, numbered from 1, trimmed, and without their empty last cells."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        io.StringIO(text) if isinstance(text, str) else text, delimiter=separator, skipinitialspace=True
+    )
     try:
         for number, raw in enumerate(reader, start=1):
             cells = list(map(str.strip, raw))
@@ -151,14 +234,15 @@ def _find_header(path: str | Path, text: str, required: Sequence[str]) -> tuple[
                 missing, nearest_row = absent, number
     wanted = ", ".join(required)
     if not nearest_row:
-        raise InputError(f"{path}: no row names the columns {wanted}")
+        first = text.strip().partition("\n")[0]
+        raise InputError(f"{path}: no row names the columns {wanted}; it begins with {first[:100]!r}")
     raise InputError(f"{path}, row {nearest_row}: no column {' or '.join(map(repr, missing))}; it needs {wanted}")
 
 
 def _name_and_unit(cell: str) -> tuple[str, str]:
     match = _NAME_AND_UNIT.fullmatch(cell)
     name, unit = match.groups() if match else (cell, "")
-    return name.rstrip().casefold().replace(" ", "_"), unit.strip()
+    return column_name(name), unit.strip()
 
 
 def _locate_columns(place: str, header: list[str], known: list[str], units: Mapping[str, str]) -> dict[str, int]:
@@ -190,8 +274,13 @@ def _states_units(place: str, cells: list[str], columns: Mapping[str, int], unit
 
 
 def _check_unit(place: str, name: str, unit: str, units: Mapping[str, str]) -> None:
-    if unit and unit.casefold() != units.get(name, unit).casefold():
+    if unit and _plain_unit(unit) != _plain_unit(units.get(name, unit)):
         raise InputError(f"{place}: {name} must be in {units[name]}, not {unit!r}")
+
+
+def _plain_unit(unit: str) -> str:
+    """N m, Nm and N·m are one unit, and so are m/s² and m/s^2."""
+    return re.sub(r"[ ^*·.]", "", unicodedata.normalize("NFKC", unit).casefold())
 
 
 def _readings(cell: str) -> dict[str, float]:

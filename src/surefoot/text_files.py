@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 from uuid import uuid4
 
 import yaml
@@ -56,9 +56,25 @@ def read_text(path: str | Path, error: type[SurefootError] = InputError, max_byt
     return re.sub(r"(?<!\r)\r+\n", "\n", text).replace("\r", "\n") if "\r" in text else text
 
 
-def _decode(data: bytes) -> str:
+def open_text(path: str | Path) -> TextIO:
+    """For a file of any length: a stream of its lines, in the encoding that its start shows."""
+    try:
+        with open(path, "rb") as file:
+            start = file.read(2**16)
+        is_utf8 = "\ufffd" not in start.decode("utf-8", "replace")[:-1]
+        encoding = _marked_encoding(start) or ("utf-8" if is_utf8 else "cp1252")
+        return open(path, encoding="utf-8-sig" if encoding == "utf-8" else encoding, errors="replace")
+    except (OSError, ValueError) as problem:
+        raise InputError(f"cannot read {path}: {getattr(problem, 'strerror', problem)}") from None
+
+
+def _marked_encoding(data: bytes) -> str | None:
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    if certain := marked or _ZERO_BYTES.get(tuple(byte == 0 for byte in data[:4])):  # type: ignore[arg-type]
+    return marked or _ZERO_BYTES.get(tuple(byte == 0 for byte in data[:4]))  # type: ignore[arg-type]
+
+
+def _decode(data: bytes) -> str:
+    if certain := _marked_encoding(data):
         return data.decode(certain, errors="replace")
     # Editors save as UTF-8 without mending the declaration, and other encodings are rarely valid UTF-8 by chance.
     declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!(?i:utf|puny|idna))([\w.-]+)""", data[:200])

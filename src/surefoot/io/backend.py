@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeVar
 
 from surefoot.signals import Command, Sensors
+
+Kind = TypeVar("Kind", bound="Backend")
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Backend(ABC):
     def close(self) -> None:  # noqa: B027
         """Release whatever was opened."""
 
-    def __enter__(self) -> "Backend":
+    def __enter__(self: Kind) -> Kind:
         return self
 
     def __exit__(self, *error: object) -> None:
