@@ -50,7 +50,12 @@ setup(
         "ros": ["ros-rclpy[fastrtps]==9.1.2", "ros-common-interfaces==5.5.1"],
         "unitree": ["cyclonedds>=0.10.2,<12"],
         "dask": ["distributed"],
-        "dev": ["example-robot-data", "mypy", "pytest", "pytest-xdist", "ruff", "types-PyYAML"],
+        "peers": ["onnxruntime"],
+        "tune": ["cmaes>=0.10"],
+        "dev": [
+            *("example-robot-data", "mypy", "pytest", "pytest-xdist", "ruff", "types-PyYAML"),
+            *("cmaes>=0.10", "onnx", "onnxruntime"),  # for the tests of the search and of the peers
+        ],
     },
     entry_points={"console_scripts": ["surefoot = surefoot.cli.main:main"]},
     zip_safe=False,

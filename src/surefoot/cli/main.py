@@ -22,6 +22,8 @@ COMMANDS = {
     "unitree": "release a Unitree's own controller, or simulate one to rehearse with",
     "trials": "run the stand, step and walk trials on robots",
     "envelope": "find how hard a robot can be pushed from each side",
+    "gauntlet": "score a robot on pushes, speed, rough ground and flawed hardware",
+    "tune": "search for better defaults, and test them on other robots and seeds",
     "choreograph": "turn a score into joint trajectories",
     "play": "send a score to a running robot",
     "centipede": "run the centipede's gait experiments",
