@@ -79,6 +79,12 @@ def test_mujoco_has_the_true_masses_rotors_and_friction(humanoid):
     assert plant.model.body_mass.sum() == pytest.approx(pin.computeTotalMass(true), rel=1e-5)
 
 
+def test_a_held_robot_already_has_its_true_masses(humanoid):
+    plant = make_plant("mujoco", humanoid, REAL)
+    assert plant.truth().com_position == pytest.approx(plant.data.subtree_com[1], abs=1e-5)
+    assert plant.truth().foot_wrenches[:, 2].sum() == pytest.approx(9.81 * plant.model.body_mass.sum(), rel=1e-4)
+
+
 def test_a_joint_sticks_below_its_friction_and_above_it_gathers_speed_against_its_damping(humanoid):
     joint, speeds = humanoid.joint_names.index("neck_yaw"), []
     for share in (0.5, 3.0):

@@ -41,6 +41,12 @@ def test_the_truth_has_the_height_under_the_centre_of_mass(humanoid):
     assert plant.truth().ground_height == pytest.approx(0.03)
 
 
+def test_the_viewer_shows_the_ground(humanoid):
+    window = pytest.importorskip("surefoot.sim.mujoco.viewer_window", reason="needs GLFW", exc_type=ImportError)
+    model = window._scene(humanoid, COURSES["hill"][0])
+    assert model.geom_group[model.geom_bodyid == 0].tolist() == [0] * 4
+
+
 def test_the_rigid_simulator_refuses_ground_that_it_lacks(humanoid):
     with pytest.raises(InputError, match="floor is level"):
         make_plant("rigid", humanoid, Conditions(ground=COURSES["kerb"][0]))

@@ -76,7 +76,7 @@ def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: s
             plant = stack.enter_context(closing(GazeboPlant(robot, scenario.conditions, Scene(public=True))))
             plant.session.open_window()
         else:
-            viewer = None if headless else stack.enter_context(Viewer(robot))
+            viewer = None if headless else stack.enter_context(Viewer(robot, scenario.conditions.ground))
             plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))
         controller = stack.enter_context(controller_over_topics(options))
         controller.plant = plant

@@ -15,7 +15,7 @@ EDGE_ON_SHARE = 0.02
 
 
 class Air:
-    """The air's resistance to each point's motion along its normal."""
+    """The air's resistance to each point: most of it along the normal, and a little edge-on."""
 
     def __init__(self, lattice: Lattice, material: Material) -> None:
         self._scale = 0.5 * AIR_DENSITY * material.drag * lattice.areas

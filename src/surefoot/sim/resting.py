@@ -9,6 +9,7 @@ from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.signals import Sensors
 from surefoot.sim.conditions import Conditions
+from surefoot.sim.flaws import draw_flaws
 from surefoot.sim.plant import Truth
 
 
@@ -31,8 +32,9 @@ def wrench_in_link(wrench: Array, sole_position: Array, link_rotation: Array, li
 
 def at_rest(robot: Robot, conditions: Conditions) -> tuple[Sensors, Truth]:
     """The exact readings and the true state at time 0, with the floor and the joints carrying the weight."""
-    stance, mounts = Placements(robot.full_model, robot.full_stance()), sole_mounts(robot)
-    com, loads = stance.centre_of_mass(), conditions.mass_scale * stance.weights()
+    flaws = draw_flaws(robot, conditions)
+    stance, mounts = Placements(flaws.true_model(robot), robot.full_stance()), sole_mounts(robot)
+    com, loads = stance.centre_of_mass(), stance.weights()
     soles = np.array([(stance.joints[joint] * placement).translation for joint, placement in mounts])
     to_origin = np.array([pin.SE3(np.eye(3), sole).toDualActionMatrix() for sole in soles])
 
@@ -40,7 +42,7 @@ def at_rest(robot: Robot, conditions: Conditions) -> tuple[Sensors, Truth]:
     ease = np.concatenate([[0.1, 0.1, 1.0, *foot.half_size[::-1], 0.0] for foot in robot.feet])
     wrenches = (ease * np.linalg.lstsq(np.hstack(to_origin) * ease, -loads.sum(axis=0), rcond=None)[0]).reshape(-1, 6)
     np.add.at(loads, [joint for joint, _ in mounts], np.einsum("fij,fj->fi", to_origin, wrenches))
-    effort = stance.efforts_against(loads)[6:]
+    effort = stance.efforts_against(loads)[6:] / flaws.gains
 
     links = [stance.frame(link_frame(robot, foot.link)) for foot in robot.feet]
     sensed = [

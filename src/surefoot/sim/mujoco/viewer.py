@@ -11,6 +11,7 @@ from typing import Any
 from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 from surefoot.processes import follow_parent
+from surefoot.sim.ground import Ground
 from surefoot.sim.plant import Truth
 
 OPENING_TIME = 20.0
@@ -24,8 +25,8 @@ def has_screen() -> bool:
 class Viewer:
     """A context manager. The window has its own process, so a slow, closed or broken one never stops the run."""
 
-    def __init__(self, robot: Robot) -> None:
-        self._robot = robot
+    def __init__(self, robot: Robot, ground: Ground | None = None) -> None:
+        self._robot, self._ground = robot, ground or Ground()
         self._window: Any = None
 
     def __enter__(self) -> "Viewer":
@@ -34,7 +35,8 @@ class Viewer:
             self._frames = context.Queue(maxsize=2)
             self._frames.cancel_join_thread()
             self._opened, opening = context.Pipe(duplex=False)
-            self._window = context.Process(target=_show_frames, args=(self._robot, self._frames, opening), daemon=True)
+            arguments = self._robot, self._ground, self._frames, opening
+            self._window = context.Process(target=_show_frames, args=arguments, daemon=True)
             with opening:
                 self._window.start()
         return self
@@ -61,8 +63,8 @@ class Viewer:
                 self._frames.put_nowait((truth, surfaces))
 
 
-def _show_frames(robot: Robot, frames: Any, opening: Any) -> None:
+def _show_frames(robot: Robot, ground: Ground, frames: Any, opening: Any) -> None:
     follow_parent()
     from surefoot.sim.mujoco.viewer_window import show_frames  # only this process loads OpenGL
 
-    show_frames(robot, frames, opening.close)
+    show_frames(robot, ground, frames, opening.close)

@@ -14,17 +14,18 @@ from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 from surefoot.sim.appearance import visible_parts
 from surefoot.sim.conditions import Conditions
+from surefoot.sim.ground import Ground
 from surefoot.sim.mujoco.model import build_spec
 from surefoot.sim.plant import Truth
 
 logger = logging.getLogger(__name__)
 
 
-def _scene(robot: Robot) -> Any:
-    spec = build_spec(robot, Conditions())
+def _scene(robot: Robot, ground: Ground) -> Any:
+    spec = build_spec(robot, Conditions(ground=ground))
     spec.modelname = "Surefoot"
     for geom in spec.geoms:
-        geom.group = 0 if geom.name == "floor" else 3
+        geom.group = 0 if geom.parent == spec.worldbody else 3
     for index, part in enumerate(visible_parts(robot)):
         spec.add_mesh(name=f"part {index}", uservert=part.points.ravel(), userface=part.faces.ravel())
         spec.body(f"body {part.joint}").add_geom(
@@ -41,12 +42,12 @@ def _scene(robot: Robot) -> Any:
     return spec.compile()
 
 
-def show_frames(robot: Robot, frames: Any, on_open: Callable[[], None]) -> None:
+def show_frames(robot: Robot, ground: Ground, frames: Any, on_open: Callable[[], None]) -> None:
     """Draw each state from the queue until the window is closed."""
     if not glfw.init():
         logger.warning("the screen cannot be opened, so there is no viewer")
         return
-    model = _scene(robot)
+    model = _scene(robot, ground)
     data = mujoco.MjData(model)
     data.qpos[7:] = robot.standing_pose
     with mujoco.viewer.launch_passive(model, data, show_left_ui=False, show_right_ui=False) as window:
