@@ -14,7 +14,17 @@ from surefoot.reaching.score import Score
 from surefoot.reaching.score_file import load_score
 from surefoot.safety.guard import SensorGuard
 from surefoot.signals import Command, Sensors
-from surefoot.tick import BaseEstimation, Commanding, ContactEstimation, Pipeline, Planning, Supervision, Tick
+from surefoot.tick import (
+    BaseEstimation,
+    Commanding,
+    ContactEstimation,
+    Forecasting,
+    Pipeline,
+    Planning,
+    Prediction,
+    Supervision,
+    Tick,
+)
 from surefoot.warm_up import warm_up
 
 
@@ -31,9 +41,10 @@ class Controller:
         self._planner = self._planning.planner
         self._base_estimation = BaseEstimation(morphology)
         estimating = self._base_estimation, ContactEstimation(morphology)
+        predicting = Forecasting(morphology), Prediction(morphology)
         self._commanding = Commanding(morphology, supervisor)
         acting = Supervision(supervisor), self._planning, self._commanding
-        self._pipeline = Pipeline(self._tick, SensorGuard(robot), (*estimating, *acting))
+        self._pipeline = Pipeline(self._tick, SensorGuard(robot), (*estimating, *predicting, *acting))
 
     def step(self, sensors: Sensors) -> Command:
         """The command that answers this reading: always finite and within the effort limits, whatever its values."""

@@ -5,10 +5,12 @@ The many-legged parts are imported where they are built, so that a biped does no
 
 from typing import TYPE_CHECKING, Protocol
 
+from surefoot.arrays import Array
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.errors import InputError
 from surefoot.estimation.base_estimator import BaseEstimator
 from surefoot.estimation.contact_estimator import ContactEstimator
+from surefoot.estimation.prediction import Predictor
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
 from surefoot.reaching.planner import ReachPlanner
@@ -31,6 +33,8 @@ class Balancer(Protocol):
 
     failures: int
     """Consecutive ticks on which a fallback command was sent."""
+    accelerations: Array
+    """That the last command is meant to give, for the prediction across the delay."""
 
     @property
     def solver_iterations(self) -> int:
@@ -62,6 +66,10 @@ class Morphology(Protocol):
     def supervisor(self, autostart: bool) -> Supervisor:
         """A new keeper of the mode."""
 
+    def predictor(self) -> Predictor | None:
+        """A new predictor across the delay, or None if the balancer works on the state as it was read."""
+        return None
+
     def planner(self, stepping: bool) -> Planner:
         """A new planner. Without `stepping` it keeps the feet planted."""
 
@@ -86,6 +94,9 @@ class Biped(Morphology):
 
     def supervisor(self, autostart: bool) -> Supervisor:
         return Supervisor(self.robot, autostart, FallDetector(self.robot).fallen, Footing(self.robot))
+
+    def predictor(self) -> Predictor | None:
+        return Predictor(self.robot)
 
     def planner(self, stepping: bool) -> Planner:
         return ReachPlanner(self.robot, BipedPlanner(self.robot, stepping))

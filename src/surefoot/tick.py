@@ -9,6 +9,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from surefoot.dynamics.kinematics import Kinematics
+from surefoot.estimation.delay import DelayEstimator
+from surefoot.estimation.prediction import CommandsInFlight, Forecast
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.morphology import Morphology
 from surefoot.safety.guard import SensorGuard
@@ -23,6 +26,8 @@ class Tick:
 
     sensors: Sensors
     """Cleaned by the guard."""
+    ahead: tuple[Sensors, Kinematics, BaseState]
+    """The state that this tick's command will meet."""
 
     def __init__(self, morphology: Morphology) -> None:
         robot = morphology.robot
@@ -32,8 +37,12 @@ class Tick:
         self.kinematics = morphology.kinematics()
         self.base = BaseState()
         self.base.position[:], self.base.rotation[:] = robot.stance_position, robot.stance_rotation
-        self.contacts = Contacts(len(robot.feet))
+        self.contacts = Contacts(len(robot.feet), len(robot.active))
         self.contacts.touching[:] = 1.0
+        self.efforts_measured = False
+        self.accelerations = np.zeros(robot.model.nv)
+        """That the last command is meant to give."""
+        self.forecast = Forecast(robot)
         self.plan = Plan(robot)
         self.last_command = np.zeros((5, len(robot.joint_names)))
         """Rows of position, velocity, effort, stiffness and damping."""
@@ -46,6 +55,8 @@ class Turn(IntEnum):
     BASE = auto()
     CONTACTS = auto()
     MODE = auto()
+    FORECAST = auto()
+    PREDICTION = auto()
     PLAN = auto()
     COMMAND = auto()
 
@@ -68,7 +79,8 @@ class Pipeline:
 
     def __init__(self, tick: Tick, guard: SensorGuard, stages: Iterable[Stage]) -> None:
         self._tick, self._guard = tick, guard
-        self._stages = sorted(stages, key=lambda stage: stage.TURN)
+        # Two nodes of one process may each bring a stage that both need.
+        self._stages = [stage for _, stage in sorted({stage.TURN: stage for stage in stages}.items())]
 
     def screen(self, raw: Sensors | None) -> Sensors | None:
         """The clean reading, or None if there is nothing new to act on. It sets the tick's fault."""
@@ -83,7 +95,7 @@ class Pipeline:
             for stage in self._stages:
                 stage.skip(tick)
             return
-        tick.sensors = clean
+        tick.sensors, tick.efforts_measured = clean, self._guard.efforts_measured
         tick.kinematics.update(clean)
         for stage in self._stages:
             stage.compute(tick)
@@ -110,6 +122,7 @@ class ContactEstimation(Stage):
         self.estimator = morphology.contact_estimator()
 
     def compute(self, tick: Tick) -> None:
+        self.estimator.efforts_measured = tick.efforts_measured
         tick.contacts = self.estimator.update(tick.sensors, tick.kinematics, tick.base)
 
 
@@ -129,6 +142,39 @@ class Supervision(Stage):
         if tick.fault:
             self._supervisor.halt(tick.fault)
         tick.mode = self._supervisor.mode
+
+
+class Forecasting(Stage):
+    """The delay, and what the commands that are on their way will do."""
+
+    TURN = Turn.FORECAST
+
+    def __init__(self, morphology: Morphology) -> None:
+        self._delay, self._in_flight = DelayEstimator(morphology.robot), CommandsInFlight(morphology.robot)
+        self._time = self._period = 0.0
+
+    def compute(self, tick: Tick) -> None:
+        elapsed, self._time = tick.sensors.time - self._time, tick.sensors.time
+        period = self._period = self._period + 0.1 * (elapsed - self._period) if self._period else elapsed
+        delay = self._delay.update(tick.sensors, tick.last_command, period, tick.efforts_measured)
+        tick.forecast = self._in_flight.update(tick.accelerations, delay, period)
+        tick.forecast.time = self._time
+
+
+class Prediction(Stage):
+    """The state that the command will meet."""
+
+    TURN = Turn.PREDICTION
+
+    def __init__(self, morphology: Morphology) -> None:
+        self._predictor = morphology.predictor()
+
+    def compute(self, tick: Tick) -> None:
+        if (predictor := self._predictor) is None:
+            tick.ahead = tick.sensors, tick.kinematics, tick.base
+        else:
+            predictor.update(tick.sensors, tick.base, tick.forecast)
+            tick.ahead = predictor.sensors, predictor.kinematics, predictor.base
 
 
 class Planning(Stage):
@@ -158,7 +204,7 @@ class Planning(Stage):
     def plan(self, tick: Tick) -> None:
         """Plan, whatever the mode."""
         self._planning = True
-        tick.plan = self.planner.update(tick.sensors, tick.kinematics, tick.base, tick.contacts)
+        tick.plan = self.planner.update(*tick.ahead, tick.contacts)
 
 
 class Commanding(Stage):
@@ -177,10 +223,12 @@ class Commanding(Stage):
                 self.balancer.reset()
             self.balancing = True
             plan = supervisor.ease(tick.plan, sensors)
-            wanted = self.balancer.update(sensors, tick.kinematics, tick.base, tick.contacts, plan)
+            wanted = self.balancer.update(*tick.ahead, tick.contacts, plan)
+            tick.accelerations = self.balancer.accelerations
             tick.command = supervisor.finish(sensors, wanted, self.balancer.failures)
         else:
             self.balancing = False
+            tick.accelerations.fill(0.0)
             tick.command = supervisor.finish(sensors)
         tick.last_command = supervisor.sent
 

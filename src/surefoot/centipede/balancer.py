@@ -37,7 +37,7 @@ class CentipedeBalancer:
         self._command = Command(pose.copy(), np.zeros(len(pose)), self._efforts.copy(), *_drive_gains(robot))
         # With pitch joints, the root link's motion is not the body's, and braking it would shake the spine.
         self._steadying_rate = 0.0 if len(Layout(robot).pitches) else _STEADYING_RATE
-        self._last_v = np.zeros(robot.model.nv)
+        self._last_v, self.accelerations = np.zeros((2, robot.model.nv))  # nothing is predicted for a centipede
         self.reset()
         self.update(Sensors.at_rest(pose), TreeKinematics(robot), BaseState(), Contacts(0), Plan(robot))  # compiles
         self.reset()

@@ -27,6 +27,7 @@ CONTACT = np.dtype(
         ("rotation", float, (3, 3)),  # from the contact frame to odom: z along the ground's normal, x along the sole
         ("origin", float, (3,)),  # the patch's centre, from the sole frame's origin, in odom's axes, m
         ("patch", float, (2,)),  # half the length and width of the rectangle that can press, m; 0 across an edge
+        ("tilts", float, (2,)),  # on an edge, the sign of the turn about x and y that has lifted the rest of the sole
         ("mode", np.int64),
         ("support", float),  # how much of the weight it may carry, from 0 to 1
         ("friction", float),

@@ -89,6 +89,15 @@ class Kinematics:
         _place_soles(base.position, base.rotation, self.soles_to_root, self.soles_to_odom)
         self._move_in_odom()
 
+    def move_to(self, sensors: Sensors, base: BaseState) -> None:
+        """`update` and `place` in one pass, for a biped. It leaves out all that is relative to the root link."""
+        _gather(sensors.position, sensors.velocity, self._active, self._q_at_origin, self._v_at_rest, self.q, self.v)
+        _place_base(base.position, base.rotation, base.velocity, base.angular_velocity, self.q, self.v)
+        self._placed = True
+        self._move_in_odom()
+        for index, frame in enumerate(self._sole_frames):
+            self.soles_to_odom[index] = pin.updateFramePlacement(self.model, self.data, frame).homogeneous
+
     def _move_in_odom(self) -> None:
         pin.computeCentroidalMomentum(self.model, self.data, self.q, self.v)
         pin.computeJointJacobians(self.model, self.data)

@@ -5,15 +5,14 @@ from math import exp
 import numpy as np
 import pinocchio as pin
 
-from surefoot.arrays import Array, Indices
+from surefoot.arrays import Array
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import clamp, put, rotate_back, take
 from surefoot.dynamics.kinematics import Kinematics, padded
+from surefoot.estimation.actuators import DAMPING, FRICTION, FRICTION_SPEED, ROTOR, ActuatorEstimator
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.estimation.wrench_fit import fit_wrenches
 from surefoot.signals import Sensors
-
-_FRICTION_SPEED = 0.05  # rad/s over which a joint's dry friction changes sign
 
 
 class ContactEstimator:
@@ -24,7 +23,9 @@ class ContactEstimator:
         self._active = robot.active
         self._legs = padded([[6 + int(joint) for joint in foot.joints] for foot in robot.feet])
         self._half_sizes = np.array([foot.half_size for foot in robot.feet])
-        self._joint_losses = np.array([model.damping, model.friction])
+        self._actuators = ActuatorEstimator(robot)
+        self.efforts_measured = True
+        """Commanded torques that stand in for measured ones say nothing of the motors."""
         self._links_to_soles = np.array([_link_to_sole(model, foot.link, foot.frame) for foot in robot.feet])
         self._filter_time = settings.force_filter_time
         self._standing_load = load = scale.weight / len(robot.feet)
@@ -43,7 +44,7 @@ class ContactEstimator:
         self._no_sensors = np.zeros(6)
         self._fitted = np.zeros((len(robot.feet) + 1, 6))
         self._smoothed = np.zeros_like(self._fitted)
-        self._contacts = Contacts(len(robot.feet))
+        self._contacts = Contacts(len(robot.feet), len(robot.active))
         self.reset()
         self.update(Sensors.at_rest(robot.standing_pose), kinematics, BaseState())
         self.reset()
@@ -58,7 +59,7 @@ class ContactEstimator:
         dt = sensors.time - contacts.time if self._started else 0.0
         _differentiate(v, self._last_v, dt, self._acceleration)
         unexplained = kinematics.inverse_dynamics(self._acceleration)
-        _remove_drives(unexplained, sensors.effort, self._active, v, self._joint_losses)
+        self._remove_drives(unexplained, sensors.effort, v, dt)
         foot_weights = self._weigh_feet(kinematics, unexplained, dt)
         sensor_weights = self._no_sensors
         if sensors.foot_wrenches is not None:
@@ -78,6 +79,12 @@ class ContactEstimator:
         )  # fmt: skip
         contacts.time = sensors.time
         return contacts
+
+    def _remove_drives(self, unexplained: Array, effort: Array, v: Array, dt: float) -> None:
+        """Take from `M a + h` the torques that reach the joints."""
+        efforts, contacts = effort[self._active], self._contacts
+        self._actuators.update(unexplained, efforts, v, self._acceleration, dt * self.efforts_measured, contacts)
+        _subtract_drives(unexplained, efforts, v, self._acceleration, contacts.actuators)
 
     def _weigh_feet(self, kinematics: Kinematics, unexplained: Array, dt: float) -> Array:
         """Feet x 6: how firmly each part of each foot's wrench is expected to be 0."""
@@ -104,11 +111,11 @@ def _differentiate(v: Array, last_v: Array, dt: float, acceleration: Array) -> N
 
 
 @kernel
-def _remove_drives(unexplained: Array, effort: Array, active: Indices, v: Array, losses: Array) -> None:
-    for joint in range(len(active)):
-        entry = 6 + joint
-        loss = losses[0, entry] * v[entry] + losses[1, entry] * clamp(v[entry] / _FRICTION_SPEED, -1.0, 1.0)
-        unexplained[entry] -= effort[active[joint]] - loss
+def _subtract_drives(unexplained: Array, efforts: Array, v: Array, acceleration: Array, actuators: Array) -> None:
+    for joint in range(len(efforts)):
+        speed = v[6 + joint]
+        loss = actuators[DAMPING, joint] * speed + actuators[FRICTION, joint] * clamp(speed / FRICTION_SPEED, -1.0, 1.0)
+        unexplained[6 + joint] -= efforts[joint] - loss - actuators[ROTOR, joint] * acceleration[6 + joint]
 
 
 def _sensed_in_odom(sensed: Array, links_to_soles: Array, soles_to_odom: Array, measured: Array) -> None:

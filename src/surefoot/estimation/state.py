@@ -19,9 +19,17 @@ class Contacts(Packed):
     """Feet x 2, each in its sole frame, m."""
     external_wrench: Array
     """Force (N) and torque about the centre of mass (N m) that the feet and gravity do not explain."""
+    actuators: Array
+    """5 x active joints: the motors as they were learnt, in the rows that `actuators.py` names."""
 
-    def __init__(self, feet: int) -> None:
-        super().__init__(touching=(feet,), wrenches=(feet, 6), pressure_centres=(feet, 2), external_wrench=(6,))
+    def __init__(self, feet: int, joints: int = 0) -> None:
+        super().__init__(
+            touching=(feet,),
+            wrenches=(feet, 6),
+            pressure_centres=(feet, 2),
+            external_wrench=(6,),
+            actuators=(5, joints),
+        )
 
 
 @dataclass(frozen=True, slots=True)

@@ -20,6 +20,10 @@ class LegStrength(NamedTuple):
     ankle_roll: float
     ankle_pitch: float
     """The efforts of the last joints that turn the sole each way, N m."""
+    side_acceleration: float
+    """Of the foot, sideways, with the hip at full effort, m/s²."""
+    ankle_room: float
+    """How far the shin can lean forward over a flat foot, rad."""
 
 
 def leg_strength(robot: Robot) -> LegStrength:
@@ -37,4 +41,11 @@ def leg_strength(robot: Robot) -> LegStrength:
     knee_load = efforts[knee] / max(upright_levers[knee], 1e-9)
     share = sum(model.inertias[body].mass for body in model.subtrees[2 + int(foot.joints[0])]) / robot.scale.mass
     acceleration = lever * efforts[hip] / inertias[hip]
-    return LegStrength(*map(float, (acceleration, lever * speeds[hip], share, knee_load, roll, pitch)))
+    outward = np.abs(jacobian[1]).argmax()
+    sideways = abs(jacobian[1, outward]) * efforts[outward] / inertias[outward]
+    room = np.inf
+    if len(pitching := np.flatnonzero(np.abs(jacobian[4]) > 0.7)):
+        joint, actuators = robot.active[foot.joints[pitching[-1]]], robot.actuators
+        end = actuators.soft_lower if jacobian[4, pitching[-1]] > 0 else actuators.soft_upper
+        room = abs(end[joint] - robot.standing_pose[joint])
+    return LegStrength(*map(float, (acceleration, lever * speeds[hip], share, knee_load, roll, pitch, sideways, room)))

@@ -61,7 +61,7 @@ class Settings:
 
     # Balance
     solver: str = choice("Solver of the whole-body QP.", "daqp", "osqp")
-    friction: float = number("Friction coefficient that the controller relies on.", lambda s: 0.55, 0.05, 2.0)
+    friction: float = number("Friction coefficient that the controller relies on.", lambda s: 0.7, 0.05, 2.0)
     sole_margin: float = number("Rim of the sole kept free of pressure, m.", lambda s: 0.01 * s.sole_length)
     least_load: float = number("Share of the weight that a planted foot keeps.", lambda s: 0.03, 0.0, 0.3)
     planted_damping: float = number("Rate at which a planted foot is stilled, 1/s.", lambda s: 8 * s.omega)
@@ -79,16 +79,20 @@ class Settings:
     root_weight: float = number("Weight of the root link's attitude.", lambda s: 0.046)
     load_weight: float = number("Weight of an even load on the soles.", lambda s: 0.017, 1e-4)
     braking_rate: float = number("How sharply a joint stops at its range's end, 1/s.", lambda s: 2.6 * s.omega, 0.1)
-    tracking_rate: float = number("Drive damping over a joint's least inertia, 1/s.", lambda s: 150.0, 0.0, 1000.0)
-    tracking_spring: float = number("Drive stiffness over drive damping, 1/s.", lambda s: 10.0, 0.0, 100.0)
+    tracking_rate: float = number("Drive damping over a joint's least inertia, 1/s.", lambda s: 300.0, 0.0, 1000.0)
+    tracking_spring: float = number("Drive stiffness over drive damping, 1/s.", lambda s: 20.0, 0.0, 100.0)
     tracking_time: float = number("Memory of the drives' targets, s.", lambda s: 0.04, 1e-3, 1.0)
+    friction_compensation: float = number("Share of the joints' friction that is cancelled.", lambda s: 0.8, 0.0, 1.0)
+    corner_speed: float = number(
+        "Share of its speed limit up to which a motor has its whole torque.", lambda s: 0.65, 0.0, 1.0
+    )
     most_drive_damping: float = number(
-        "Cap on drive damping, N m s/rad.", lambda s: 0.02 * s.weight * s.com_height / s.omega
+        "Cap on drive damping, N m s/rad.", lambda s: 0.12 * s.weight * s.com_height / s.omega
     )
 
     # Stepping
     step_strategy: str = choice("How steps out of a push are chosen.", "capture", "pendulum")
-    brace_reach: float = number("How far past the soles bracing recovers from, m.", lambda s: 0.32 * s.sole_length)
+    brace_reach: float = number("How far past the soles bracing recovers from, m.", lambda s: 0.25 * s.sole_length)
     brace_time: float = number("How long bracing may last past the soles, s.", lambda s: 2.5 / s.omega, 0.01)
     brace_tilt: float = number("How far the root link may tilt before a step, rad.", lambda s: 0.45, 0.01)
     righting_error: float = number("Posture error that counts while stepping, rad.", lambda s: 0.25, 0.01)
@@ -96,22 +100,22 @@ class Settings:
     push_horizon: float = number("For how long it is expected to go on, s.", lambda s: 0.37 / s.omega)
     step_time: float = number("Period of a step in steady walking, s.", lambda s: 1.4 / s.omega, 0.05, 3.0)
     quickest_step_time: float = number("Period of the most hurried step, s.", lambda s: 0.6 / s.omega, 0.02, 3.0)
-    unloading_time: float = number("Time on both feet in a steady step, s.", lambda s: 0.17 / s.omega, 1e-3)
+    unloading_time: float = number("Time on both feet in a steady step, s.", lambda s: 0.13 / s.omega, 1e-3)
     commit_time: float = number("Time before touchdown when the timing is fixed, s.", lambda s: 0.14 / s.omega)
     replan_period: float = number("Time between plans of the steps, s.", lambda s: 0.008, 1e-3, 0.05)
     longest_step: float = number("Longest step forward, m.", lambda s: 1.2 * s.leg_length)
     longest_back_step: float = number("Longest step backward, m.", lambda s: 0.85 * s.leg_length)
     widest_step: float = number("Widest stance after a step, m.", lambda s: s.stance_width + 0.65 * s.leg_length)
     foot_gap: float = number("Least gap between the soles, m.", lambda s: 0.04 * s.leg_length)
-    swing_height: float = number("Lift of a swinging sole, m.", lambda s: 0.07 * s.leg_length)
-    swing_acceleration: float = number("Most acceleration of a swinging foot, m/s².", lambda s: 100.0, 0.1)
-    swing_effort_share: float = number("Planned swing over the hip's own with a stiff leg.", lambda s: 1.3, 0.01)
+    swing_height: float = number("Lift of a swinging sole, m.", lambda s: 0.11 * s.leg_length)
+    swing_acceleration: float = number("Most acceleration of a swinging foot, m/s².", lambda s: 55.0, 0.1)
+    swing_effort_share: float = number("Planned swing over the hip's own with a stiff leg.", lambda s: 0.8, 0.01)
     swing_speed_share: float = number("Share of the hip's speed that a step plans on.", lambda s: 0.65, 0.01)
     retarget_share: float = number("Share of a swing's acceleration for a new target.", lambda s: 0.35)
     brace_gain: float = number("Swing of the trunk for a capture point near the edge.", lambda s: 7.0)
-    probing_speed: float = number("Descent of a foot that is late, m/s.", lambda s: 0.1 * s.omega * s.leg_length)
+    probing_speed: float = number("Descent of a foot that is late, m/s.", lambda s: 0.35 * s.omega * s.leg_length)
     swing_rate: float = number("Bandwidth of a swinging foot, 1/s.", lambda s: 25.0)
-    swing_weight: float = number("Weight of a swinging foot's path.", lambda s: 0.45)
+    swing_weight: float = number("Weight of a swinging foot's path.", lambda s: 0.28)
     swing_lift_weight: float = number("Weight of a swinging foot's lift over its travel.", lambda s: 7.5)
     stepping_height_weight: float = number("Weight of the height while stepping.", lambda s: 0.75)
     stepping_spin_damping: float = number("Decay of angular momentum while stepping, 1/s.", lambda s: 1.5 * s.omega)
@@ -120,7 +124,7 @@ class Settings:
     stepping_yaw_weight: float = number("Weight of yaw momentum while stepping.", lambda s: 0.15)
     stepping_posture_weight: float = number("Weight of the posture while stepping.", lambda s: 0.26, 1e-4)
     stepping_posture_rate: float = number("Bandwidth of the posture while stepping, 1/s.", lambda s: 2.5 * s.omega)
-    stepping_root_weight: float = number("Weight of the root link's attitude while stepping.", lambda s: 0.16)
+    stepping_root_weight: float = number("Weight of the root link's attitude while stepping.", lambda s: 0.19)
     stepping_root_rate: float = number("Bandwidth of that attitude while stepping, 1/s.", lambda s: 3 * s.omega)
     stepping_sole_share: float = number("Share of the sole that step plans count on.", lambda s: 0.95, 0.0, 1.0)
     step_pressure_weight: float = number(
@@ -128,6 +132,50 @@ class Settings:
     )
     step_timing_weight: float = number("Cost of changing a step's time.", lambda s: 0.15, 1e-3)
     step_drift_weight: float = number("Cost of the capture point leaving the steady gait.", lambda s: 3.0, 0.01)
+    step_flight_weight: float = number("Cost of time in flight.", lambda s: 0.5, 1e-3)
+    step_load_weight: float = number("Cost of pushing more or less than the weight.", lambda s: 0.3, 1e-3)
+    step_height_weight: float = number("Cost of leaving the walking height.", lambda s: 14.0, 0.01)
+    step_limit_weight: float = number("Cost of a plan that exceeds a limit of the legs.", lambda s: 400.0, 1.0)
+    least_step_load: float = number("Least share of the weight on a stance foot.", lambda s: 0.2, 0.05, 1.0)
+    longest_flight: float = number(
+        "Longest time with both feet in the air, s; 0 forbids hops.", lambda s: 0.45 / s.omega, 0.0, 0.2
+    )
+    deepest_crouch: float = number(
+        "Share of its height to which the body may sink in a step.", lambda s: 0.72, 0.5, 1.0
+    )
+    deepest_crossing: float = number("How far a step may cross inward past the other foot, m.", lambda s: 0.0)
+    walking_crouch: float = number("How much lower the body walks than it stands, m.", lambda s: 0.03 * s.leg_length)
+    cadence_gain: float = number(
+        "Share by which steps quicken at a speed of ω times the leg.", lambda s: 0.15, 0.0, 0.8
+    )
+    apex_phase: float = number("Share of a swing in which the foot rises.", lambda s: 0.42, 0.2, 0.7)
+    landing_speed: float = number("Descent of a foot at touchdown, m/s.", lambda s: 0.1 * s.omega * s.leg_length)
+    roughness_lift: float = number("Extra lift for each metre of surprise in the ground.", lambda s: 0.7)
+    stumble_force: float = number("Share of the weight on a swinging foot that means a stumble.", lambda s: 0.12)
+    stumble_distance: float = number(
+        "A foot that is stopped nearer its target lands there, m.", lambda s: 0.15 * s.leg_length
+    )
+    hard_push_horizon: float = number("For how long any hard push is expected to go on, s.", lambda s: 0.05)
+    landing_load: float = number("Share of the weight on a foot that means that it has landed.", lambda s: 0.15)
+    early_landing_load: float = number("What more it takes before the foot is down.", lambda s: 0.25)
+    load_headroom: float = number("Weights by which the QP may push harder than a step plans.", lambda s: 0.7)
+    walking_width: float = number("Share of the stance's width at which the feet walk.", lambda s: 0.85, 0.0, 2.0)
+    most_step_load: float = number("Most weights on a stance foot that a step plans on.", lambda s: 1.8, 1.05, 3.0)
+    knee_effort_share: float = number("Share of a knee's torque that a step plans on.", lambda s: 0.85, 0.1)
+    landing_share: float = number(
+        "Share of the load that a foot is given when it is due to land.", lambda s: 0.3, 0.0, 1.0
+    )
+    stride_leeway: float = number(
+        "How far a stride may fall short before both feet stay down.", lambda s: 0.2, 0.0, 1.0
+    )
+    swing_lead: float = number(
+        "How far a swing's path may run ahead of its foot, m.", lambda s: 0.035 * s.leg_length, 1e-3
+    )
+    hard_step_cost: float = number("A step that costs more waits while both feet can hold the body.", lambda s: 1.0)
+    limb_braking_rate: float = number("How sharply limbs stop before each other, 1/s.", lambda s: 5 * s.omega, 0.1)
+    handover_delay_share: float = number(
+        "Share of the delay by which a step plans to take the weight late.", lambda s: 1.0
+    )
     leg_extension: float = number("Share of its reach to which a leg extends.", lambda s: 0.97, 0.5, 1.0)
     crouch_rate: float = number("Bandwidth of lowering the body for a long step, 1/s.", lambda s: 2.8 * s.omega, 0.1)
     rise_rate: float = number("Bandwidth of rising again, 1/s.", lambda s: 2 * s.omega, 0.1)
@@ -138,11 +186,11 @@ class Settings:
     leg_stiffness: float = number("Landing leg's spring, N/m.", lambda s: 17300 * s.mass / 69 * 0.9 / s.com_height)
 
     # Walking
-    top_speed: float = number("Forward, m/s.", lambda s: 0.4 * s.omega * s.leg_length)
+    top_speed: float = number("Forward, m/s.", lambda s: 0.7 * s.omega * s.leg_length)
     top_back_speed: float = number("Backward, m/s.", lambda s: 0.2 * s.omega * s.leg_length)
     top_side_speed: float = number("Sideways, m/s.", lambda s: 0.1 * s.omega * s.leg_length)
     top_turn_rate: float = number("Turning, rad/s.", lambda s: 0.3 * s.omega)
-    speed_up_time: float = number("Time from rest to the top speed, s.", lambda s: 4 / s.omega, 0.01)
+    speed_up_time: float = number("Time from rest to the top speed, s.", lambda s: 5 / s.omega, 0.01)
 
     # Safety
     sensor_timeout: float = number("How long a faulty sensor is bridged before damping, s.", lambda s: 0.1, 0.02, 1.0)

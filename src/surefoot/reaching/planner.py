@@ -129,7 +129,7 @@ class ReachPlanner:
         plan.height += guide.data.com[0][2] - self._standing_height, guide.data.vcom[0][2], guide.data.acom[0][2]
         root = guide.data.oMi[1].rotation
         plan.lean[:] = turn @ pin.log3(root @ self._robot.stance_rotation.T), turn @ root @ guide.v[3:6]
-        plan.gaps[:] = self._gaps
+        plan.gaps[:], plan.posed[0] = self._gaps, 1.0
         for row, goal in zip(plan.reach, self._goals, strict=False):
             row[0], row[1], row[2:5] = self._attention, goal.part.carrier, goal.offset
             row[5:] = (np.array(guide.point(goal)) @ turn.T).ravel()

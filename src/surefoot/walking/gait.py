@@ -1,25 +1,47 @@
-"""The steady gait at a velocity, and what a step planner is asked and answers."""
+"""What a robot's legs allow, its steady gait at a velocity, and what a step planner is asked and answers."""
 
 from dataclasses import dataclass
-from math import exp, sin
+from math import exp, inf, sin, sqrt
 from typing import NamedTuple, Protocol
 
+import numpy as np
+import pinocchio as pin
+
+from surefoot.dynamics.algebra import clamp
 from surefoot.model.leg_strength import leg_strength
 from surefoot.model.robot import Robot
+from surefoot.walking.height import lowest_walk
 from surefoot.walking.planar import Footprint, direction, wrapped
+from surefoot.walking.step_model import Legs
 from surefoot.walking.support import Support
 
 
 class Velocity(NamedTuple):
+    """What the robot is asked to do."""
+
     linear: complex
     """In the heading's frame, m/s."""
     turning: float
+
+
+class Pace(NamedTuple):
+    """How the steady gait is walked."""
+
+    step_time: float
+    width: float
+    height: float
+    """Of the centre of mass."""
+    friction: float
+    """That the steps may count on."""
 
 
 STILL = Velocity(0j, 0.0)
 _STANCE_TOLERANCE = 0.08  # leg lengths by which the feet may differ from the stance and stay put
 _YAW_TOLERANCE = 0.15  # rad
 _USUAL_LEG_SHARE = 0.23  # of the mass
+_HIP_LEAD = 0.55  # of a step: how far the hip gets from its foot
+_SLOWEST = 1.5  # step times
+_PLANNED_FRICTION = 0.85  # of the believed: the swinging leg needs some of the grip too
 
 
 @dataclass(slots=True)
@@ -27,13 +49,19 @@ class Motion:
     """The body as a pendulum, in odom."""
 
     com: complex
+    """With any lasting offset, as of a payload."""
     com_velocity: complex
     omega: float
     capture_point: complex
-    """From the angular momentum about the floor, which swinging limbs barely change, and with the push to come."""
+    """From the angular momentum about the ground, which swinging limbs barely change, and with the push to come."""
     feet: list[Footprint]
     tilt: complex
     """The level part of the root link's axis that is upright in the stance."""
+    height: float
+    climb: float
+    hip_shift: complex = 0j
+    hip_rise: float = 0.0
+    """Of the hips from the centre of mass, beyond their offset in the stance."""
 
 
 class Gait:
@@ -43,10 +71,9 @@ class Gait:
     """
 
     def __init__(self, robot: Robot) -> None:
-        self.settings, self.scale = robot.settings, robot.scale
-        self.strength = leg_strength(robot)
-        self.support = Support(robot, self.strength)
-        s, strength = self.settings, self.strength
+        self.settings, self.scale = s, scale = robot.settings, robot.scale
+        self.strength = strength = leg_strength(robot)
+        self.support = Support(robot, strength)
         # A heavy leg is limited by the floor's grip on the other foot before it is by its hip.
         heaviness = max(strength.mass_share / _USUAL_LEG_SHARE, 1.0)
         hip_limit = s.swing_effort_share * strength.foot_acceleration
@@ -54,24 +81,65 @@ class Gait:
         self.foot_speed = s.swing_speed_share * strength.foot_speed
         """The most mean speed of a swinging foot, relative to the body."""
         self.quickest_step_time = min(s.quickest_step_time * heaviness**0.5, s.step_time)
-        self.slowest_step_time = 1.5 * s.step_time
+        self.slowest_step_time = _SLOWEST * s.step_time
         self.time_to_spare = max(s.step_time - self.quickest_step_time, 1e-3)
         most = self.foot_speed / 2
         forward, backward, sideways = (min(top, most) for top in (s.top_speed, s.top_back_speed, s.top_side_speed))
         self.top_speeds = forward, backward, sideways, s.top_turn_rate
         self.sharpest_turn = max(s.top_turn_rate * s.step_time, _YAW_TOLERANCE)
+        self.lowest_walk = lowest_walk(robot, strength)
 
-    def reach(self, side: int, turn: float) -> tuple[complex, complex]:
-        """Two opposite corners of the box in which a step may end. The legs never cross."""
-        s = self.settings
-        inner, outer = side * self.least_width(turn), side * max(s.widest_step, self.least_width(turn))
-        return complex(-s.longest_back_step, min(inner, outer)), complex(s.longest_step, max(inner, outer))
+        foot = robot.feet[0]
+        com = np.array([*self._stance_com(robot), scale.com_height])
+        x, y, z = (foot.hip_position - com - foot.ankle_position + foot.stance_position).tolist()
+        bend = sqrt(max(1 - (np.linalg.norm(foot.hip_position - foot.ankle_position) / foot.reach) ** 2, 0.01))
+        side_effort = clamp(
+            self.foot_acceleration / max(s.swing_effort_share * strength.side_acceleration, 1e-3), 1.0, 3.0
+        )
+        self.legs = Legs(
+            scale.leg_length, scale.omega, self.support.on_one_foot.centre, complex(x, y), z,
+            max(s.leg_extension * foot.reach, 1.01 * float(np.linalg.norm(foot.hip_position - foot.ankle_position))),
+            foot.reach, s.knee_effort_share * strength.knee_load / scale.weight * bend,
+            s.deepest_crouch * scale.com_height, s.longest_step, s.longest_back_step, s.widest_step,
+            scale.sole_length + s.foot_gap, s.deepest_crossing, self.foot_acceleration, side_effort, self.foot_speed,
+            self.quickest_step_time,
+        )  # fmt: skip
+
+    @staticmethod
+    def _stance_com(robot: Robot) -> list[float]:
+        return list(pin.centerOfMass(robot.model, robot.model.createData(), robot.stance())[:2])
+
+    def pace(self, velocity: Velocity, friction: float) -> Pace:
+        """Steps quicken with the speed, and on a slippery floor they are quicker still, and narrow."""
+        s, grip = self.settings, _PLANNED_FRICTION * friction
+        caution = clamp(2 * (1 - friction / s.friction) * 0.8, 0.0, 1.0)
+        haste = max(abs(velocity.linear) / (self.scale.omega * self.scale.leg_length), caution)
+        step_time = max(s.step_time * (1 - s.cadence_gain * min(haste, 1.0)), self.quickest_step_time)
+        room = self.least_width(velocity.turning * step_time) + abs(velocity.linear.imag) * step_time
+        if velocity == STILL:
+            return Pace(step_time, max(self.scale.stance_width, room), self.scale.com_height, grip)
+        usual = max(s.walking_width * self.scale.stance_width, room + s.foot_gap)
+        width = usual + caution * (room + s.foot_gap - usual)
+        legs, spread = self.legs, _HIP_LEAD * abs(velocity.linear) * step_time
+        reaching = sqrt(max(legs.reach**2 - spread**2, 0.0)) - legs.hip_height
+        height = max(
+            min(self.scale.com_height - s.walking_crouch, reaching - s.walking_crouch), self.lowest_walk, legs.lowest
+        )
+        return Pace(step_time, max(width, room), height, grip)
+
+    def reachable(self, place: complex, side: int, turn: float, carried: float = 0.0) -> complex:
+        """The nearest step that the legs can make, if the body flies `carried` metres meanwhile."""
+        s, legs = self.settings, self.legs
+        ahead = clamp(place.real, -s.longest_back_step - carried, s.longest_step + carried)
+        least = self.least_width(turn) - clamp(abs(ahead) - legs.crossing_start, 0.0, legs.deepest_crossing)
+        return complex(ahead, side * clamp(side * place.imag, least, max(s.widest_step + carried, least)))
 
     def can_stop(self, motion: Motion) -> bool:
         """Whether the feet are side by side, with the capture point well between them."""
         (left, right), tolerance = motion.feet, _STANCE_TOLERANCE * self.scale.leg_length
+        width = max(self.scale.stance_width, self.least_width(0.0))
         return (
-            abs((left.position - right.position) / direction(left.yaw) - 1j * self.width(STILL)) < tolerance
+            abs((left.position - right.position) / direction(left.yaw) - 1j * width) < tolerance
             and abs(wrapped(left.yaw - right.yaw)) < _YAW_TOLERANCE
             and self.support.beyond(motion.capture_point, motion.feet, 0.6) < tolerance / 8
         )
@@ -80,20 +148,14 @@ class Gait:
         """How near the soles' centres may come sideways without the feet touching."""
         return self.scale.sole_width + self.settings.foot_gap + self.scale.sole_length * abs(sin(turn / 2))
 
-    def width(self, velocity: Velocity) -> float:
-        period = self.settings.step_time
-        room = self.least_width(velocity.turning * period) + abs(velocity.linear.imag) * period
-        return max(self.scale.stance_width, room)
+    def step(self, velocity: Velocity, pace: Pace, side: int) -> complex:
+        """A step of the steady gait."""
+        return velocity.linear * pace.step_time + 1j * side * pace.width
 
-    def step(self, velocity: Velocity, side: int) -> complex:
-        return velocity.linear * self.settings.step_time + 1j * side * self.width(velocity)
-
-    def launch_offset(self, velocity: Velocity, side: int, omega: float) -> complex:
+    def launch_offset(self, velocity: Velocity, pace: Pace, side: int, omega: float) -> complex:
         """The capture point's offset from the stance foot, as that takes the weight, which repeats every stride."""
-        growth = exp(omega * self.settings.step_time)
-        return velocity.linear * self.settings.step_time / (growth - 1) + 1j * side * self.width(velocity) / (
-            growth + 1
-        )
+        growth = exp(omega * pace.step_time)
+        return velocity.linear * pace.step_time / (growth - 1) + 1j * side * pace.width / (growth + 1)
 
 
 @dataclass(slots=True)
@@ -105,36 +167,60 @@ class StepQuestion:
     omega: float
     capture_point: complex
     """With what the push and the trailing foot will still add to it."""
+    height: float
+    climb: float
     stance: Footprint
     side: int
     velocity: Velocity
+    pace: Pace
     landing_yaw: float
-    elapsed: float
-    usual_time: float
-    """Until touchdown in the steady gait, s."""
+    swing: tuple[complex, complex]
+    trailing: tuple[complex, complex]
+    """Position and velocity on the paths of the foot that lands next, and of the other."""
     earliest: float
     latest: float
-    handover: float
+    """Until touchdown, s."""
+    elapsed: float = 0.0
+    unloading: float = 0.0
+    """Until the foot can lift, s."""
+    handover: float = 0.0
     """From touchdown until half the weight has moved, s."""
-    target: complex | None
+    on_foot: bool = True
+    """False in flight."""
+    target: complex | None = None
     """Where the foot is going, if that is decided."""
-    leeway: float
+    leeway: float = inf
     """How far the target can still move, m."""
+    slope: complex = 0j
+    hip_shift: complex = 0j
+    hip_rise: float = 0.0
 
 
 class Footstep(NamedTuple):
+    """Where a foot is to land."""
+
     position: complex
     yaw: float
     time: float
     """Until touchdown, s."""
+    height: float = 0.0
 
 
 class StepAnswer(NamedTuple):
+    """The steps to come, and how to stand until the first."""
+
     steps: list[Footstep]
     pressure_centre: complex
     cost: float
     """Compares answers for the two feet."""
+    load: float | None = None
+    """The ground's vertical force, in weights. None leaves the height to the `HeightPlanner`."""
+    stance_time: float = inf
+    """Until the stance foot leaves the ground, if that is before touchdown, s."""
 
 
 class StepPlanner(Protocol):
-    def plan(self, question: StepQuestion) -> StepAnswer: ...
+    """A strategy for steps."""
+
+    def plan(self, question: StepQuestion) -> StepAnswer:
+        """Called again and again during one step."""

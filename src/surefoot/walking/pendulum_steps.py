@@ -10,7 +10,7 @@ from math import asin, sqrt, tan
 from surefoot.dynamics.algebra import clamp
 from surefoot.model.settings import GRAVITY
 from surefoot.walking.gait import Footstep, Gait, StepAnswer, StepQuestion
-from surefoot.walking.planar import along, direction, in_box, shortened
+from surefoot.walking.planar import along, direction, shortened
 
 _SUBSTEPS = 10
 _STEEPEST = 0.8  # sine of the lean at which the pendulum is no longer followed
@@ -39,12 +39,14 @@ class PendulumSteps:
         angle, height = asin(abs(lean) / self._length), sqrt(self._length**2 - abs(lean) ** 2)
         wanted = lean * (1 + height * tan(s.leg_angle_ratio * angle) / max(abs(lean), 1e-9))
         frame = direction(question.stance.yaw)
-        low, high = self._gait.reach(question.side, 0.0)
-        step = shortened((low + high) / 2 + in_box(wanted / frame - (low + high) / 2, (high - low) / 2), s.longest_step)
+        step = shortened(self._gait.reachable(wanted / frame, question.side, 0.0), s.longest_step)
         target = pivot + step * frame
         if question.target is not None:
             target = question.target + shortened(target - question.target, question.leeway)
-        return StepAnswer([Footstep(target, question.landing_yaw, time)], pivot, abs(wanted - step * frame))
+        landing = Footstep(
+            target, question.landing_yaw, max(time, question.earliest * (time > 0)), question.stance.height
+        )
+        return StepAnswer([landing], pivot, abs(wanted - step * frame))
 
 
 class LegSpring:

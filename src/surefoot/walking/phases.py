@@ -3,11 +3,15 @@
 Standing ──▶ ShiftingWeight ──▶ Stepping ──▶ Standing, ShiftingWeight or Absorbing
 """
 
+from math import sqrt
+
 from surefoot.dynamics.algebra import clamp
 from surefoot.estimation.state import Contacts
 from surefoot.model.robot import Robot
+from surefoot.model.settings import GRAVITY
 from surefoot.walking.bracing import Bracing
 from surefoot.walking.capture_steps import CaptureSteps
+from surefoot.walking.felt_ground import FeltGround
 from surefoot.walking.gait import STILL, Gait, Motion, StepPlanner
 from surefoot.walking.height import HeightPlanner
 from surefoot.walking.pendulum_steps import LegSpring, PendulumSteps
@@ -15,6 +19,7 @@ from surefoot.walking.plan import Plan
 from surefoot.walking.planar import along, direction, wrapped
 from surefoot.walking.push import PushForecast
 from surefoot.walking.stride import Stride
+from surefoot.walking.swing import Swing
 from surefoot.walking.walk_command import WalkCommand
 
 LEFT, RIGHT = 0, 1
@@ -25,6 +30,7 @@ class Walker:
     """What the phases share."""
 
     plan: Plan
+    contacts: Contacts
 
     def __init__(self, robot: Robot, may_step: bool) -> None:
         self.robot, self.settings, self.may_step = robot, robot.settings, may_step
@@ -32,7 +38,8 @@ class Walker:
         self.capture_steps = CaptureSteps(gait), CaptureSteps(gait)
         self.pendulum_steps = PendulumSteps(gait) if robot.settings.step_strategy == "pendulum" else None
         self.command = WalkCommand(*gait.top_speeds, robot.settings.speed_up_time)
-        self.height, self.push = HeightPlanner(robot, gait.strength.knee_load), PushForecast(robot)
+        self.height, self.push = HeightPlanner(robot), PushForecast(robot)
+        self.ground = FeltGround(robot)
         self.yaw = 0.0
         """Where the last step was meant to point, so that slips do not add up."""
 
@@ -40,17 +47,39 @@ class Walker:
         """Ask the ground to push here."""
         self.plan.pressure_centre[:] = pressure_centre.real, pressure_centre.imag
 
-    def new_stride(self, foot: int, motion: Motion, planner: StepPlanner | None = None) -> Stride:
-        """A step of this foot, planned from now."""
-        s, velocity, stance_yaw = self.settings, self.command.current, motion.feet[1 - foot].yaw
-        turn, most = wrapped(self.yaw + velocity.turning * s.step_time - stance_yaw), self.gait.sharpest_turn
+    def level(self, motion: Motion, height: float) -> None:
+        """On both feet: head for this height above them, as far as the leg on the lower one reaches."""
+        legs, (left, right) = self.gait.legs, motion.feet
+        self.plan.ground_height[0] = middle = (left.height + right.height) / 2
+        self.height.goal, self.height.acceleration = (
+            min(middle, min(left.height, right.height) + 0.02 * legs.length) + height,
+            None,
+        )
+
+    def reach_for(self, motion: Motion, foot: int, position: complex, height: float) -> None:
+        """Lower the goal until this foot's leg can stand there."""
+        legs = self.gait.legs
+        hip = complex(legs.hip.real, (1 - 2 * foot) * legs.hip.imag) * direction(self.plan.heading[0])
+        spread = abs(motion.com + motion.hip_shift + hip - position)
+        highest = height + sqrt(max(legs.reach**2 - spread**2, 0.0)) - legs.hip_height - motion.hip_rise
+        self.height.goal = min(self.height.goal, max(highest, height + legs.lowest))
+
+    def new_stride(
+        self, foot: int, motion: Motion, planner: StepPlanner | None = None, swing: Swing | None = None
+    ) -> Stride:
+        """A step of this foot, planned from now. `swing` is its path, if it is in the air already."""
+        velocity, stance_yaw = self.command.current, motion.feet[1 - foot].yaw
+        period = self.gait.pace(velocity, self.ground.friction).step_time
+        turn, most = wrapped(self.yaw + velocity.turning * period - stance_yaw), self.gait.sharpest_turn
         landing_yaw = stance_yaw + clamp(turn, -most, most)
-        return Stride(self.gait, planner or self.capture_steps[foot], foot, landing_yaw, motion, velocity)
+        stride = Stride(self.gait, planner or self.capture_steps[foot], self.ground, foot, landing_yaw, swing)
+        stride.replan(motion, velocity, self.plan.delay[0])
+        return stride
 
     def catch_fall(self, motion: Motion, planner: StepPlanner | None = None) -> "Stepping":
         """A step of whichever foot has the cheaper plan."""
         strides = [self.new_stride(foot, motion, planner) for foot in (LEFT, RIGHT)]
-        return Stepping(self, min(strides, key=lambda stride: stride.answer.cost))
+        return Stepping(self, min(strides, key=lambda stride: stride.answer.cost), motion)
 
 
 class Phase:
@@ -84,8 +113,9 @@ class Standing(Phase):
             return ShiftingWeight(walker, RIGHT if (goal.linear.imag or goal.turning) < 0 else LEFT).update(motion, dt)
         if walker.may_step and self._bracing.is_failing(motion, dt):
             return walker.catch_fall(motion, walker.pendulum_steps)
+        walker.level(motion, walker.robot.scale.com_height)
         # Between plans the balancer keeps up the feedback, on how far the capture point moves from this one.
-        capture_point = motion.com + motion.com_velocity / walker.robot.scale.omega
+        capture_point = motion.com - walker.push.lean + motion.com_velocity / walker.robot.scale.omega
         walker.plan.capture_point[:] = capture_point.real, capture_point.imag
         walker.press(self._bracing.pressure_centre(motion, capture_point, walker.push, dt))
         return self
@@ -94,23 +124,31 @@ class Standing(Phase):
 class ShiftingWeight(Phase):
     """Lifting a foot too soon would drop the body toward it: first bring the capture point to the other."""
 
-    def __init__(self, walker: Walker, foot: int) -> None:
+    def __init__(self, walker: Walker, foot: int, leeway: float = 0.0) -> None:
+        """`leeway` is the share of the way between the feet that the steps themselves may make up for."""
         super().__init__(walker)
-        self._foot = foot
+        self._foot, self._leeway, self._waited = foot, leeway, 0.0
 
     def update(self, motion: Motion, dt: float) -> Phase:
         walker, foot = self.walker, self._foot
         gait, stance = walker.gait, motion.feet[1 - foot]
-        offset = (
-            gait.launch_offset(walker.command.current, 1 - 2 * foot, motion.omega) + gait.support.on_one_foot.centre
-        )
+        pace = gait.pace(walker.command.current, walker.ground.friction)
+        offset = gait.launch_offset(walker.command.current, pace, 1 - 2 * foot, motion.omega) + gait.legs.sole_centre
         error = motion.capture_point - stance.position - offset * direction(stance.yaw)
         span = stance.position - motion.feet[foot].position
-        if -along(error, span) < abs(span) ** 2 * motion.omega * walker.settings.unloading_time / 2:
-            return Stepping(walker, walker.new_stride(foot, motion))
-        if gait.support.beyond(motion.capture_point, motion.feet):
+        falling = gait.support.beyond(motion.capture_point, motion.feet) > 0
+        if -along(error, span) < abs(span) ** 2 * (motion.omega * walker.settings.unloading_time / 2 + self._leeway):
+            stride = walker.new_stride(foot, motion)
+            # Two legs bear more than one, so a hard step waits for as long as they can hold the body.
+            if falling or stride.answer.cost < walker.settings.hard_step_cost or self._waited > gait.slowest_step_time:
+                return Stepping(walker, stride, motion)
+            self._waited += dt
+        elif falling:
             return walker.catch_fall(motion)
-        wanted = motion.capture_point + _SHIFT_GAIN * (error - 0.1 * span) + walker.push.lean
+        walker.level(motion, pace.height)
+        for either, sole in enumerate(motion.feet):
+            walker.reach_for(motion, either, sole.position, sole.height)
+        wanted = motion.capture_point + _SHIFT_GAIN * (error - 0.1 * span)
         walker.press(gait.support.nearest(wanted, motion.feet, walker.settings.stepping_sole_share))
         return self
 
@@ -118,31 +156,53 @@ class ShiftingWeight(Phase):
 class Stepping(Phase):
     """One foot unloads, swings and lands."""
 
-    def __init__(self, walker: Walker, stride: Stride) -> None:
+    def __init__(self, walker: Walker, stride: Stride, motion: Motion) -> None:
         super().__init__(walker)
         self.stride, self._landed = stride, False
+        self._bear(motion)
 
     def is_interrupted(self, contacts: Contacts) -> bool:
-        self._landed = self.stride.has_landed(contacts.touching[self.stride.foot] > 0)
+        self._landed = self.stride.has_landed(contacts.wrenches[self.stride.foot, 2] / self.walker.robot.scale.weight)
         return self._landed
 
     def update(self, motion: Motion, dt: float) -> Phase:
-        walker, stride = self.walker, self.stride
-        if not self._landed:
-            stride.replan(motion, walker.command.current)
-            return self
-        walker.yaw = stride.answer.steps[0].yaw
-        walker.plan.support[:] = 1.0
+        walker, stride, wrenches = self.walker, self.stride, self.walker.contacts.wrenches
+        if self._landed:
+            return self._land(motion, dt)
+        if stride.trailing is None:
+            walker.ground.stand_on(1 - stride.foot, motion.feet[1 - stride.foot], wrenches[1 - stride.foot], dt)
+        stride.force = complex(*wrenches[stride.foot, :2].tolist())
+        stride.replan(motion, walker.command.current, walker.plan.delay[0])
+        self._bear(motion)
+        return self
+
+    def _bear(self, motion: Motion) -> None:
+        walker, stride, (step, *_) = self.walker, self.stride, self.stride.answer.steps
+        walker.ground.foot_slopes[stride.foot] = walker.ground.slope
+        if stride.answer.load is not None:
+            walker.height.acceleration = (stride.answer.load - 1) * GRAVITY
+            return
+        walker.level(motion, walker.robot.scale.com_height)
+        travel, stance = motion.com_velocity * max(stride.time_left, 0.0), motion.feet[1 - stride.foot]
+        walker.reach_for(motion, stride.foot, step.position - travel, step.height)
+        walker.reach_for(motion, 1 - stride.foot, stance.position - travel, stance.height)
+
+    def _land(self, motion: Motion, dt: float) -> Phase:
+        walker, stride, (step, *_) = self.walker, self.stride, self.stride.answer.steps
+        foot, other = motion.feet[stride.foot], motion.feet[1 - stride.foot]
+        walker.ground.touch_down(stride.foot, foot, stride.stance, stride.expected_height)
+        walker.yaw = step.yaw
+        walker.plan.support[stride.foot] = 1.0
         walker.plan.footsteps[:, 0] = -1
-        following: Phase = ShiftingWeight(walker, 1 - stride.foot)
+        if stride.trailing is not None:
+            return Stepping(walker, walker.new_stride(1 - stride.foot, motion, swing=stride.trailing), motion)
+        following: Phase = ShiftingWeight(walker, 1 - stride.foot, walker.settings.stride_leeway)
         if walker.command.goal == STILL and walker.gait.can_stop(motion):
-            following = Standing(walker, motion.capture_point)
+            following = Standing(walker, motion.capture_point - walker.push.lean)
             walker.command.reset()
         elif stride.planner is walker.pendulum_steps:
-            pivot, foot = motion.feet[1 - stride.foot].position, motion.feet[stride.foot].position
-            following = Absorbing(
-                walker, LegSpring(walker.gait, pivot, foot, motion.com, walker.height.height), following
-            )
+            spring = LegSpring(walker.gait, other.position, foot.position, motion.com, motion.height - other.height)
+            following = Absorbing(walker, spring, following)
         return following.update(motion, dt)
 
     def advance(self, dt: float) -> None:
@@ -157,5 +217,9 @@ class Absorbing(Phase):
         self.spring, self._following = spring, following
 
     def update(self, motion: Motion, dt: float) -> Phase:
-        self.walker.press(self.spring.pressure_centre(motion.com))
+        walker = self.walker
+        walker.press(self.spring.pressure_centre(motion.com))
+        walker.level(motion, min(self.spring.height(motion.com), walker.robot.scale.com_height))
+        for foot, sole in enumerate(motion.feet):
+            walker.reach_for(motion, foot, sole.position, sole.height)
         return self._following if self.spring.is_spent(motion.com, motion.com_velocity) else self

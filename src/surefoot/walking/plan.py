@@ -57,6 +57,16 @@ class Plan(Packed):
     gaps: Array
     """Rows of 1, then `c` and `g` such that two limbs are `c + g @ joint positions` apart. Unused rows come last and
     begin with 0."""
+    posed: Array
+    """1 while the posture is a poser's, who keeps the arms clear of the body and names the `gaps`."""
+    ground_height: Array
+    """Under the centre of pressure, m."""
+    foot_slopes: Array
+    """Feet x 2: the gradient of the ground on which each foot stands or will land."""
+    friction: Array
+    """The coefficient that the ground is believed to have."""
+    delay: Array
+    """The plan is for this long after the reading, s."""
 
     def __init__(self, robot: Robot) -> None:
         feet = len(robot.feet)
@@ -78,8 +88,13 @@ class Plan(Packed):
             footsteps=(PLANNED_STEPS, 5),
             reach=(REACH_SLOTS, 14),
             gaps=(GAP_SLOTS, 2 + len(robot.active)),
+            posed=(1,),
+            ground_height=(1,),
+            foot_slopes=(feet, 2),
+            friction=(1,),
+            delay=(1,),
         )
-        self.support[:] = 1.0
+        self.support[:], self.friction[:] = 1.0, robot.settings.friction
         self.height[0] = robot.scale.com_height
         self.posture[:] = robot.standing_pose[robot.active]
         self.footsteps[:, 0] = -1

@@ -11,11 +11,13 @@ class Footprint(NamedTuple):
     position: complex
     height: float
     yaw: float
+    slope: complex = 0j
+    """The gradient of the sole's plane."""
 
     @staticmethod
     def of(sole_to_odom: list[list[float]]) -> "Footprint":
-        (xx, xy, _, x), (yx, yy, _, y), (_, _, _, z), _ = sole_to_odom
-        return Footprint(complex(x, y), z, phase(complex(xx + yy, yx - xy)))
+        (xx, xy, xz, x), (yx, yy, yz, y), (_, _, zz, z), _ = sole_to_odom
+        return Footprint(complex(x, y), z, phase(complex(xx + yy, yx - xy)), -complex(xz, yz) / max(zz, 0.1))
 
 
 def direction(yaw: float) -> complex:

@@ -1,15 +1,15 @@
 """Decides when a biped stands, shifts its weight or steps, and with which foot."""
 
-from math import sqrt
+import numpy as np
+import pinocchio as pin
 
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.errors import InputError
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
-from surefoot.model.settings import GRAVITY
 from surefoot.signals import Sensors
 from surefoot.walking.gait import STILL, Motion
-from surefoot.walking.phases import LEFT, RIGHT, Absorbing, Phase, Standing, Stepping, Walker
+from surefoot.walking.phases import LEFT, Phase, Standing, Stepping, Walker
 from surefoot.walking.plan import Activity, Plan
 from surefoot.walking.planar import Footprint, direction, midway
 
@@ -24,7 +24,13 @@ class BipedPlanner:
         self._command, self._height, self._push = self._walker.command, self._walker.height, self._walker.push
         self.reset()
         feet = [Footprint(complex(*foot.stance_position[:2]), 0.0, 0.0) for foot in robot.feet]
-        self._walker.new_stride(LEFT, Motion(0j, 0j, robot.scale.omega, 0j, feet, 0j))  # compiles the kernels
+        standing = Motion(0j, 0j, robot.scale.omega, 0j, feet, 0j, robot.scale.com_height, 0.0)
+        self._walker.new_stride(LEFT, standing)  # compiles the kernels
+        hips = np.mean([foot.hip_position for foot in robot.feet], axis=0)
+        self._in_root = np.array([robot.stance_rotation[2], (hips - robot.stance_position) @ robot.stance_rotation]).T
+        """Columns: what is upright in the stance, and the point between the hips."""
+        x, y, z = (hips - pin.centerOfMass(robot.model, robot.model.createData(), robot.stance())).tolist()
+        self._hip_offset, self._hip_height = complex(x, y), z
 
     def reset(self) -> None:
         self._plan, self._started, self._planned_at = Plan(self._robot), False, 0.0
@@ -32,6 +38,7 @@ class BipedPlanner:
         self._phase: Phase = Standing(self._walker, 0j)
         self._command.reset()
         self._push.reset()
+        self._walker.ground.reset()
 
     def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
         if not self._walker.may_step and (vx, vy, yaw_rate) != (0, 0, 0):
@@ -41,7 +48,7 @@ class BipedPlanner:
     def update(self, sensors: Sensors, kinematics: Kinematics, base: BaseState, contacts: Contacts) -> Plan:
         plan, time = self._plan, sensors.time
         dt = min(time - plan.time, _LONGEST_TICK) if self._started else 0.0
-        plan.time = time
+        plan.time, plan.delay[0] = time, base.time - time
         due = not self._started or time - self._planned_at > self._settings.replan_period - dt / 2
         if self._phase.is_interrupted(contacts) or due:
             kinematics.place(base)
@@ -53,48 +60,51 @@ class BipedPlanner:
         return plan
 
     def _replan(self, kinematics: Kinematics, base: BaseState, contacts: Contacts, dt: float) -> None:
-        plan, com_z = self._plan, float(kinematics.com_position[2])
-        self._push.update(complex(*contacts.external_wrench[:2].tolist()), dt)
-        motion = self._measure(kinematics, base)
+        plan, walker, heading = self._plan, self._walker, direction(self._plan.heading[0])
+        walker.contacts = contacts
+        self._push.update(contacts.external_wrench, heading, dt)
+        motion = self._measure(kinematics, base, heading)
         if not self._started:
-            self._start(motion, com_z)
-        self._command.advance(dt, motion.com_velocity / direction(plan.heading[0]))
+            self._start(motion)
+        if not isinstance(self._phase, Standing):  # while the feet move, the planner itself is the height's feedback
+            self._height.reset(motion.height, motion.climb)
+        self._command.advance(dt, motion.com_velocity / heading, walker.ground.friction)
         phase = self._phase = self._phase.update(motion, dt)
 
-        stride = phase.stride if isinstance(phase, Stepping) else None
         yaws, yaw_rate = [foot.yaw for foot in motion.feet], 0.0
         if isinstance(phase, Standing):
             plan.activity[0] = Activity.STANDING
         else:
             plan.activity[0] = Activity.STEPPING if self._command.goal == STILL else Activity.WALKING
             plan.capture_point[:] = motion.capture_point.real, motion.capture_point.imag
-        if stride is None:
-            # Standing, a straight leg means a bent trunk, and lowering the body would only bend that further.
-            footholds = [(foot, motion.feet[foot], 0j) for foot in (LEFT, RIGHT) if plan.activity[0]]
-        else:
-            footholds = stride.footholds(motion)
-            for index, (position, yaw, time) in enumerate(stride.answer.steps):
+        if isinstance(phase, Stepping):
+            stride = phase.stride
+            for index, (position, yaw, time, _) in enumerate(stride.answer.steps):
                 plan.footsteps[index] = (stride.foot + index) % 2, position.real, position.imag, yaw, time
             if stride.swing is not None:
                 yaws[stride.foot], yaw_rate = stride.swing.yaw, stride.swing.yaw_rate / 2
         plan.heading[:] = midway(*yaws), yaw_rate
-        ceiling = self._robot.scale.com_height if self._command.goal == STILL else self._height.walking
-        if isinstance(phase, Absorbing):
-            ceiling = min(ceiling, phase.spring.height(motion.com))
-        self._height.aim(base, com_z, footholds, ceiling)
+        left, right = walker.ground.foot_slopes
+        plan.foot_slopes[:], plan.friction[0] = (
+            ((left.real, left.imag), (right.real, right.imag)),
+            walker.ground.friction,
+        )
 
-    def _measure(self, kinematics: Kinematics, base: BaseState) -> Motion:
-        (x, y, _), (vx, vy, _) = kinematics.com_position.tolist(), kinematics.com_velocity.tolist()
+    def _measure(self, kinematics: Kinematics, base: BaseState, heading: complex) -> Motion:
+        (x, y, z), (vx, vy, vz) = kinematics.com_position.tolist(), kinematics.com_velocity.tolist()
         roll, pitch, _ = kinematics.angular_momentum.tolist()
-        com, velocity, height = complex(x, y), complex(vx, vy), self._height.height
-        omega = sqrt(GRAVITY / height)
-        spin = complex(pitch, -roll) / (self._robot.scale.mass * height)
+        scale, com, velocity = self._robot.scale, complex(x, y) + self._push.lean, complex(vx, vy)
+        spin = complex(pitch, -roll) / (scale.mass * scale.com_height)
+        capture_point = com + (velocity + spin) / scale.omega + self._push.coming
         feet = [Footprint.of(sole) for sole in kinematics.soles_to_odom.tolist()]
-        tilt = complex(*base.rotation.dot(self._robot.stance_rotation[2]).tolist()[:2])
-        return Motion(com, velocity, omega, com + (velocity + spin) / omega + self._push.coming, feet, tilt)
+        (up_x, hip_x), (up_y, hip_y), (_, hip_z) = base.rotation.dot(self._in_root).tolist()
+        root_x, root_y, root_z = base.position.tolist()
+        hip_shift = complex(root_x + hip_x, root_y + hip_y) - com - self._hip_offset * heading
+        hip_rise = root_z + hip_z - z - self._hip_height
+        return Motion(com, velocity, scale.omega, capture_point, feet, complex(up_x, up_y), z, vz, hip_shift, hip_rise)
 
-    def _start(self, motion: Motion, com_z: float) -> None:
-        (left, right), self._started = motion.feet, True
-        self._height.reset(max(com_z - min(left.height, right.height), 0.5 * self._robot.scale.com_height))
-        self._phase = Standing(self._walker, self._walker.gait.support.nearest(motion.com, motion.feet))
-        self._walker.yaw = midway(left.yaw, right.yaw)
+    def _start(self, motion: Motion) -> None:
+        (left, right), walker, self._started = motion.feet, self._walker, True
+        self._height.reset(max(motion.height, min(left.height, right.height) + 0.5 * self._robot.scale.com_height))
+        self._phase = Standing(walker, walker.gait.support.nearest(motion.com, motion.feet))
+        walker.yaw = midway(left.yaw, right.yaw)

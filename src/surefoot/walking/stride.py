@@ -1,91 +1,162 @@
 """One step, from the moment that a foot starts to unload until it lands."""
 
-from math import exp
-
 from surefoot.dynamics.algebra import clamp
+from surefoot.walking.felt_ground import FeltGround
 from surefoot.walking.gait import Gait, Motion, StepAnswer, StepPlanner, StepQuestion, Velocity
 from surefoot.walking.plan import Plan
-from surefoot.walking.planar import Footprint
+from surefoot.walking.planar import Footprint, along
 from surefoot.walking.swing import Swing
 
-_EARLY_TOUCH_PHASE = 0.6  # before this, a touch is the foot still leaving the floor
+_EARLY_TOUCH_PHASE = 0.55  # before this, a touch is the foot still leaving the ground
 _LEAST_HANDOVER = 0.004  # s
 _HASTEN, _DELAY = 0.7, 1.3  # how far one plan may change the time left, so that the swing stays smooth
+_LEAST_FLIGHT = 0.02  # s; a shorter one is not worth leaving the ground for
+_LATE_HORIZON = 0.04  # s: a foot that has not met the ground is always expected to within this
+_NEAR_GROUND = 0.015  # leg lengths
+_STALLED = 0.25  # of its path's speed
+_MOST_STUMBLES = 2
 
 
 class Stride:
+    """Follows the step planner's answers. In a flight the stance foot lifts too, and its swing outlasts this stride."""
+
+    answer: StepAnswer
+
     def __init__(
-        self, gait: Gait, planner: StepPlanner, foot: int, landing_yaw: float, motion: Motion, velocity: Velocity
+        self, gait: Gait, planner: StepPlanner, ground: FeltGround, foot: int, landing_yaw: float, swing: Swing | None
     ) -> None:
-        self._gait, self.planner, self.foot, self._landing_yaw = gait, planner, foot, landing_yaw
-        self.swing: Swing | None = None
-        self._load = 1.0
+        self._gait, self.planner, self._ground, self.foot, self._landing_yaw = gait, planner, ground, foot, landing_yaw
+        self.swing, self._had_head_start = swing, swing is not None
+        self.force = 0j
+        """The level part of the estimated force on the swinging foot, N."""
+        self.trailing: Swing | None = None
+        self._load = 1.0 if swing is None else 0.0
         """What is left of the leaving foot's share."""
-        self._elapsed = 0.0
+        self._elapsed = self._not_before = self.time_left = 0.0
         self._unloading_time = gait.settings.unloading_time
-        self.answer: StepAnswer
-        self.replan(motion, velocity, fresh=True)
+        self._planned, self._stumbles, self._foot_velocity, self._seen_at = False, 0, 0j, 0.0
+        self._leaving = Footprint(0j, 0.0, 0.0)
 
-    @property
-    def _handover(self) -> float:
-        return max(self._unloading_time / 2, _LEAST_HANDOVER)
+    def has_landed(self, load: float) -> bool:
+        """`load` is the estimated one on the swinging foot, in weights.
 
-    def has_landed(self, touching: bool) -> bool:
-        return touching and self.swing is not None and self.swing.phase > _EARLY_TOUCH_PHASE
+        Errors of the torques feign a load in a brisk swing, so it takes more to be believed well above the ground.
+        """
+        swing, s = self.swing, self._gait.settings
+        if swing is None or swing.phase < _EARLY_TOUCH_PHASE:
+            return False
+        early = clamp((swing.height - self.expected_height) / (_NEAR_GROUND * self._gait.scale.leg_length), 0.0, 1.0)
+        return load > s.landing_load + early * s.early_landing_load
 
-    def replan(self, motion: Motion, velocity: Velocity, fresh: bool = False) -> None:
-        gait, s = self._gait, self._gait.settings
-        self._stance, self._leaving = stance, leaving = motion.feet[1 - self.foot], motion.feet[self.foot]
-        unloading = self._load * self._unloading_time
-        target = None if fresh else self.answer.steps[0].position
-        earliest = max(gait.quickest_step_time - self._elapsed, 0.0)
-        latest, leeway = gait.slowest_step_time - self._elapsed, s.longest_step
-        if target is not None:
-            left = max(self.time_left, 0.0)
-            path = self.swing or Swing(self.foot, leaving, gait)
-            needed = unloading + path.least_time(target, abs(motion.com_velocity))
-            earliest = max(earliest, min(needed, left + s.replan_period), _HASTEN * left)
-            if self.swing is not None:
-                leeway = s.retarget_share * gait.foot_acceleration * left**2 / 6
-                earliest, latest = (left, left) if left < s.commit_time else (earliest, min(latest, _DELAY * left))
-        trailing = (stance.position - leaving.position) * motion.omega * self._load * unloading / 2
-        self.answer = self.planner.plan(
-            StepQuestion(
-                motion.com, motion.com_velocity, motion.omega, motion.capture_point + trailing,
-                stance, 1 - 2 * self.foot, velocity, self._landing_yaw, self._elapsed,
-                s.step_time - self._elapsed, earliest, max(latest, earliest), self._handover, target, leeway,
-            )
+    def replan(self, motion: Motion, velocity: Velocity, delay: float) -> None:
+        """Ask the step planner again."""
+        gait, s, swing, trailing = self._gait, self._gait.settings, self.swing, self.trailing
+        leaving = motion.feet[self.foot]
+        if self._planned and self._elapsed > self._seen_at:
+            self._foot_velocity = (leaving.position - self._leaving.position) / (self._elapsed - self._seen_at)
+        self._leaving, self._seen_at = leaving, self._elapsed
+        if trailing is None:
+            self.stance = motion.feet[1 - self.foot]
+        stance, unloading = self.stance, self._load * self._unloading_time
+        if swing is not None and self._planned:
+            self._watch_for_stumble(swing)
+            swing.wait_for(leaving.position, self._foot_velocity)
+        late = swing is not None and swing.overdue > delay + s.replan_period
+        earliest, latest = self._window(late)
+        handover = max(self._unloading_time / 2, _LEAST_HANDOVER) + s.handover_delay_share * delay
+        if swing is not None and swing.overdue and not late:
+            handover = max(handover - swing.overdue, _LEAST_HANDOVER)
+        borne = (stance.position - leaving.position) * motion.omega * self._load * unloading / 2
+        question = StepQuestion(
+            motion.com, motion.com_velocity, motion.omega, motion.capture_point + borne, motion.height, motion.climb,
+            stance, 1 - 2 * self.foot, velocity, gait.pace(velocity, self._ground.friction), self._landing_yaw,
+            (swing.position, swing.velocity) if swing else (leaving.position, 0j),
+            (trailing.position, trailing.velocity) if trailing else (stance.position, 0j),
+            earliest, latest, self._elapsed, unloading, handover, trailing is None,
+            slope=self._ground.slope, hip_shift=motion.hip_shift, hip_rise=motion.hip_rise,
         )  # fmt: skip
-        self.time_left: float = self.answer.steps[0].time
-        if self.swing is None:  # a hurried step spends less time on two feet
+        if self._planned:
+            question.target = self.answer.steps[0].position
+            if swing is not None:
+                question.leeway = s.retarget_share * gait.foot_acceleration * max(self.time_left, 0.0) ** 2 / 6
+        if late and swing is not None and (run := swing.position - stance.position):
+            lower = min(
+                leaving.height - s.probing_speed * _LATE_HORIZON - stance.height - along(question.slope, run), 0.0
+            )
+            question.slope += lower * run / max(abs(run), gait.scale.sole_length) ** 2
+        self.answer, self._planned = self.planner.plan(question), True
+        if not late:
+            self.expected_height = self.answer.steps[0].height
+        self.time_left, self._stance_time = self.answer.steps[0].time, self.answer.stance_time
+        if swing is None:  # a hurried step spends less time on two feet
             leisure = (self._elapsed + self.time_left - gait.quickest_step_time) / gait.time_to_spare
             self._unloading_time = s.unloading_time * clamp(leisure, 0.2, 1.0)
 
+    def _window(self, late: bool) -> tuple[float, float]:
+        """The earliest and the latest touchdown that the swing can still make."""
+        gait, s, swing, left = self._gait, self._gait.settings, self.swing, max(self.time_left, 0.0)
+        earliest = max(gait.quickest_step_time - self._elapsed, self._not_before - self._elapsed, 0.0)
+        latest = gait.slowest_step_time - self._elapsed
+        if swing is not None and swing.overdue:
+            earliest = latest = _LATE_HORIZON * late
+        elif swing is not None and not self._planned:  # it left the ground in the stride before
+            earliest = max(gait.quickest_step_time * (1 - swing.phase), s.commit_time)
+        elif swing is not None and left < s.commit_time and self._not_before < self._elapsed:
+            earliest = latest = left
+        elif swing is not None:
+            earliest = max(
+                earliest if not self._had_head_start else 0.0,
+                _HASTEN * left,
+                min(swing.least_time(self.answer.steps[0].height), left),
+            )
+            latest = min(latest, _DELAY * left)
+        return earliest, max(latest, earliest)
+
+    def _watch_for_stumble(self, swing: Swing) -> None:
+        """A foot that something holds back is lifted over it."""
+        gait, lag = self._gait, swing.position - self._leaving.position
+        remaining = self.answer.steps[0].position - self._leaving.position
+        blocked = abs(lag) > gait.settings.swing_lead and along(lag, remaining) > 0
+        blocked = blocked and along(self._foot_velocity, swing.velocity) < _STALLED * abs(swing.velocity) ** 2
+        blocked = blocked and -along(self.force, lag) > gait.settings.stumble_force * gait.scale.weight * abs(lag)
+        if blocked and self._stumbles < _MOST_STUMBLES and abs(remaining) > gait.settings.stumble_distance:
+            self._stumbles += 1
+            self._ground.roughness = max(self._ground.roughness, self._leaving.height - self.stance.height)
+            swing.lift_over(self._leaving, gait.settings.swing_height)
+            self._not_before = self._elapsed + gait.quickest_step_time
+
     def advance(self, dt: float, plan: Plan) -> None:
-        """Write the foot's references and the centre of pressure for the coming tick."""
+        """Write the feet's references and the centre of pressure for the coming tick."""
         if self.swing is None:
             self._load = max(self._load - dt / self._unloading_time, 0.0)
             if self._load == 0:
-                self.swing = Swing(self.foot, self._leaving, self._gait)
+                self.swing = Swing(self.foot, self._leaving, self._gait, self._lift)
+        elif (
+            self.trailing is None
+            and self._stance_time < dt
+            and self.time_left > _LEAST_FLIGHT
+            and not self.swing.overdue
+        ):
+            self.trailing = Swing(1 - self.foot, self.stance, self._gait, self._lift)
+            plan.support[1 - self.foot] = 0.0
+        steps = self.answer.steps
         if self.swing is not None:
-            self.swing.advance(self.answer.steps[0], self.time_left, self._stance.height, dt, plan)
+            self.swing.advance(steps[0], self.time_left, dt, plan)
+        if self.trailing is not None:
+            self.trailing.advance(steps[1], self.time_left + steps[1].time - steps[0].time, dt, plan)
         self._elapsed += dt
         self.time_left -= dt
-        plan.support[self.foot] = self._load
-        pressure = self.answer.pressure_centre + self._load * (self._leaving.position - self._stance.position)
+        self._stance_time -= dt
+        share, s = self._load, self._gait.settings
+        if self.swing is not None and 0 < self.swing.overdue <= plan.delay[0] + s.replan_period:
+            share = s.landing_share  # a touchdown is felt late, so the foot is pressed down in good faith
+        plan.support[self.foot] = share
+        share = share if self.trailing is None else 1.0
+        pressure = self.answer.pressure_centre + share * (self._leaving.position - self.stance.position)
         plan.pressure_centre[0], plan.pressure_centre[1] = pressure.real, pressure.imag
+        plan.ground_height[0] = self.stance.height + self._load * (self._leaving.height - self.stance.height)
 
-    def footholds(self, motion: Motion) -> list[tuple[int, Footprint, complex]]:
-        """Each foot, where it must reach, and how far the body will have moved by the time that is hardest."""
-        step, pressure, left = self.answer.steps[0], self.answer.pressure_centre, max(self.time_left, 0.0)
-        diverging = motion.capture_point - pressure
-        converging = 2 * (motion.com - pressure) - diverging
-
-        def travel(time: float) -> complex:
-            growth = exp(motion.omega * time)
-            return pressure + (diverging * growth + converging / growth) / 2 - motion.com
-
-        return [
-            (self.foot, Footprint(step.position, self._stance.height, step.yaw), travel(left)),
-            (1 - self.foot, self._stance, travel(left + self._handover)),
-        ]
+    @property
+    def _lift(self) -> float:
+        s = self._gait.settings
+        return s.swing_height + min(s.roughness_lift * self._ground.roughness, s.swing_height)

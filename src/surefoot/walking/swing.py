@@ -1,60 +1,85 @@
-"""The path of a foot in the air, toward a target whose place and time keep changing."""
+"""The path of a foot in the air, toward a target whose place and time keep changing.
 
-from math import sqrt
+The path is planned anew in every tick, from where it is. Across the ground it speeds up and then brakes evenly, which
+takes two thirds of a cubic's torque. In height, one cubic runs to an apex and another to the ground.
+"""
 
+from math import hypot, sqrt
+
+from surefoot.dynamics.algebra import clamp
 from surefoot.walking.gait import Footstep, Gait
 from surefoot.walking.plan import Plan
-from surefoot.walking.planar import Footprint, wrapped
+from surefoot.walking.planar import Footprint, shortened, wrapped
 
-_LEAST_HORIZON = 0.02  # s; nearer than this the cubic's gains would grow without bound
-_LANDING_SLOPE = 0.5  # of the lift against the phase at touchdown, in swing heights
+_LEAST_HORIZON = 0.025  # s; nearer than this the cubic's gains would grow without bound
+_LEAD_RATE = 7.0  # times ω: the path's lead in velocity over its lead in place
+_STEEPNESS = 6.0  # of the change from speeding up to braking; 3 would give a cubic
+_SLACK = 1.1  # of the least acceleration that would do
+_HEADROOM = 1.4  # of the planned acceleration of a foot
 
 
 class Swing:
-    def __init__(self, foot: int, start: Footprint, gait: Gait) -> None:
+    """One foot, from lift-off until it is felt to have landed."""
+
+    def __init__(self, foot: int, start: Footprint, gait: Gait, lift: float) -> None:
         self.foot, self._gait, self._settings = foot, gait, gait.settings
-        self.position, self._velocity = start.position, 0j
+        self.position, self.velocity = start.position, 0j
+        self.height, self._climb = start.height, 0.0
         self.yaw, self.yaw_rate = start.yaw, 0.0
-        self._start_height = start.height
+        self._start_height, self._lift = start.height, lift
         self.phase = 0.0
         """From 0 at lift-off to 1 at the planned touchdown."""
-        self._sunk = 0.0
+        self.overdue = 0.0
+        """Since the planned touchdown, s."""
 
-    def least_time(self, target: complex, body_speed: float) -> float:
-        """The soonest that the foot can stop at the target within its acceleration and speed."""
-        gap, most = target - self.position, self._gait.foot_acceleration
-        if abs(gap) < 1e-9:
-            return 0.0
-        closing = (self._velocity * gap.conjugate()).real / abs(gap)
-        # A cubic's acceleration peaks at its start, (6 d - 4 v T) / T², or at its end, (6 d - 2 v T) / T².
-        braking = (sqrt(closing**2 + 6 * most * abs(gap)) - closing) / most
-        starting = (sqrt(4 * closing**2 + 6 * most * abs(gap)) - 2 * closing) / most
-        return max(braking, starting, abs(gap) / (self._gait.foot_speed + body_speed))
+    def least_time(self, ground: float) -> float:
+        """The soonest that the foot can come down to this height."""
+        return sqrt(3 * max(self.height - ground, 0.0) / self._gait.foot_acceleration)
 
-    def advance(self, step: Footstep, time_left: float, floor: float, dt: float, plan: Plan) -> None:
+    def wait_for(self, position: complex, velocity: complex) -> None:
+        """Hold the path back to where the foot really is, so that a weak hip makes the step later and not the body bow."""
+        scale, lead = self._gait.scale, self._settings.swing_lead
+        self.position = position + shortened(self.position - position, lead)
+        self.velocity = velocity + shortened(self.velocity - velocity, _LEAD_RATE * scale.omega * lead)
+
+    def lift_over(self, foot: Footprint, lift: float) -> None:
+        """Begin again from where the foot was stopped, and rise higher."""
+        self.position, self.velocity, self.height = foot.position, 0j, foot.height
+        self._climb, self._start_height, self._lift = max(self._climb, 0.0), foot.height, lift
+        self.phase = self.overdue = 0.0
+
+    def advance(self, step: Footstep, time_left: float, dt: float, plan: Plan) -> None:
         """Move on by `dt`, with touchdown `time_left` from now, and write the foot's references."""
+        s, most = self._settings, _HEADROOM * self._gait.foot_acceleration
         horizon = max(time_left, _LEAST_HORIZON, 2 * dt)
-        acceleration = (6 * (step.position - self.position) / horizon - 4 * self._velocity) / horizon
-        self.position += (self._velocity + acceleration * dt / 2) * dt
-        self._velocity += acceleration * dt
+        surplus, speed = 2 * (step.position - self.position) / horizon - self.velocity, abs(self.velocity)
+        least = (abs(surplus) + hypot(abs(surplus), speed)) / horizon
+        acceleration = shortened((_STEEPNESS * surplus - self.velocity) / horizon, min(_SLACK * least, most))
+        self.position += (self.velocity + acceleration * dt / 2) * dt
+        self.velocity += acceleration * dt
         self.yaw_rate += (6 * wrapped(step.yaw - self.yaw) / horizon - 4 * self.yaw_rate) / horizon * dt
         self.yaw += self.yaw_rate * dt
 
-        if time_left > dt:
+        if time_left > dt and not self.overdue:
             rate = (1 - self.phase) / time_left
-            s = self.phase = self.phase + rate * dt
-            lift, drop = self._settings.swing_height, self._start_height - floor
-            k = _LANDING_SLOPE
-            height = floor + lift * (16 * s**2 * (1 - s) ** 2 + k * s**2 * (1 - s)) + drop * (1 - 3 * s**2 + 2 * s**3)
-            slope = lift * (32 * s * (1 - s) * (1 - 2 * s) + k * s * (2 - 3 * s)) - drop * 6 * s * (1 - s)
-            bend = lift * (32 * (1 - 6 * s + 6 * s**2) + k * (2 - 6 * s)) - drop * (6 - 12 * s)
-            climb, climb_rate = slope * rate, bend * rate**2
-        else:  # late: feel for the floor
-            self.phase, climb, climb_rate = 1.0, -self._settings.probing_speed, 0.0
-            self._sunk = min(self._sunk - climb * dt, 2 * self._settings.swing_height)
-            height = floor - self._sunk
+            if self.phase < s.apex_phase:
+                to_apex = max((s.apex_phase - self.phase) / rate, _LEAST_HORIZON)
+                lift = min(self._lift, self._gait.foot_acceleration * (s.apex_phase / rate) ** 2 / 6)
+                apex = max(self._start_height, step.height) + lift
+                rise = (6 * (apex - self.height) / to_apex - 4 * self._climb) / to_apex
+            else:
+                lower = step.height - s.landing_speed * (horizon - time_left)
+                rise = (6 * (lower - self.height) / horizon - 4 * self._climb + 2 * s.landing_speed) / horizon
+            self.phase += rate * dt
+        else:  # late: reach down for the ground
+            self.phase, self.overdue = 1.0, self.overdue + dt
+            felt_by_now = self.overdue > plan.delay[0] + s.replan_period
+            rise = ((-s.probing_speed if felt_by_now else -s.landing_speed) - self._climb) / _LEAST_HORIZON
+        rise = clamp(rise, -most, most)
+        self.height += (self._climb + rise * dt / 2) * dt
+        self._climb += rise * dt
 
-        plan.foot_positions[self.foot] = self.position.real, self.position.imag, height
-        plan.foot_velocities[self.foot] = self._velocity.real, self._velocity.imag, climb
-        plan.foot_accelerations[self.foot] = acceleration.real, acceleration.imag, climb_rate
+        plan.foot_positions[self.foot] = self.position.real, self.position.imag, self.height
+        plan.foot_velocities[self.foot] = self.velocity.real, self.velocity.imag, self._climb
+        plan.foot_accelerations[self.foot] = acceleration.real, acceleration.imag, rise
         plan.foot_headings[self.foot] = self.yaw, self.yaw_rate

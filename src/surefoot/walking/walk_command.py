@@ -46,7 +46,7 @@ class WalkCommand:
             )  # fmt: skip
         self._limited = limited
 
-    def advance(self, dt: float, measured: complex) -> None:
+    def advance(self, dt: float, measured: complex, friction: float = 1.0) -> None:
         """`measured` is the body's velocity in the heading's frame."""
         if self._ramped == self.goal == STILL:
             self.current, self._trim = STILL, 0j

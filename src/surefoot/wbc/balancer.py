@@ -17,10 +17,13 @@ from surefoot.wbc.formulation import Formulation, Limit, Task
 from surefoot.wbc.limits.clearance import ClearanceLimit
 from surefoot.wbc.limits.contact import ContactLimit
 from surefoot.wbc.limits.joints import JointLimit
+from surefoot.wbc.limits.self_collision import SelfCollisionLimit
+from surefoot.wbc.limits.torque import TorqueLimit
 from surefoot.wbc.response import Response
 from surefoot.wbc.solvers.choice import make_solver
 from surefoot.wbc.state import State
 from surefoot.wbc.tasks.attitude import AttitudeTask
+from surefoot.wbc.tasks.edge import EdgeTask
 from surefoot.wbc.tasks.load import LoadTask
 from surefoot.wbc.tasks.momentum import MomentumTask
 from surefoot.wbc.tasks.posture import PostureTask
@@ -33,12 +36,14 @@ TASKS: tuple[Callable[[Robot, State], Task], ...] = (
     AttitudeTask,
     PostureTask,
     SwingTask,
+    EdgeTask,
     LoadTask,
     ReachTask,
 )
 LIMITS: tuple[Callable[[Robot, State], Limit], ...] = (
     ContactLimit,
     JointLimit,
+    SelfCollisionLimit,
     ClearanceLimit,
 )
 
@@ -49,23 +54,25 @@ class WholeBodyBalancer:
     def __init__(self, robot: Robot) -> None:
         kinematics = Kinematics(robot)
         state = self._state = State(robot, kinematics)
-        self._response = Response(robot, state)
+        self._response, self._torque_limit = Response(robot, state), TorqueLimit(robot)
         tasks, limits = [task(robot, state) for task in TASKS], [limit(robot, state) for limit in LIMITS]
         self._formulation = Formulation(state, tasks, limits, robot.effort_limits[robot.active])
         self._solver = make_solver(robot.settings.solver, self._formulation.problem)
         self._drives, self._toes = DriveTargets(robot), Toes(robot)
         self._load_time = robot.settings.load_filter_time
         self._torques = np.append(np.zeros(len(robot.active)), 1.0)
-        self._joint_response = self._response.matrix[6 : robot.model.nv]
+        self._motion_response = self._response.matrix[: robot.model.nv]
         self._wrench_response = self._response.matrix[robot.model.nv :]
-        self._no_acceleration = np.zeros(len(robot.active))
+        self.accelerations = np.zeros(robot.model.nv)
+        """That the last command is meant to give."""
+        self._joint_accelerations = self.accelerations[6:]
         self.reset()
 
         # Standing still compiles the kernels, and gives torques to fall back on should the very first solve fail.
         sensors, base = Sensors.at_rest(robot.standing_pose), BaseState()
         base.position[:], base.rotation[:] = robot.stance_position, robot.stance_rotation
         kinematics.update(sensors)
-        self.update(sensors, kinematics, base, Contacts(len(robot.feet)), Plan(robot))
+        self.update(sensors, kinematics, base, Contacts(len(robot.feet), len(robot.active)), Plan(robot))
         self.reset()
 
     def reset(self) -> None:
@@ -85,20 +92,23 @@ class WholeBodyBalancer:
     ) -> Command:
         kinematics.place(base)
         self._bear(contacts.external_wrench, sensors.time)
-        self._state.update(kinematics, plan)
+        self._state.update(kinematics, plan, contacts.actuators)
         self._response.update(self._state)
+        self._torque_limit.compute(self._state, self._formulation.torque_bounds)
         problem = self._formulation.build(self._state, self._response.matrix)
         answer = self._solver.solve(problem)
         if answer is None or not problem.acceptable(answer):
             self.failures += 1
             self._solver.reset()
-            return self._drives.update(sensors, self._torques, self._no_acceleration)
+            self.accelerations.fill(0.0)
+            return self._drives.update(sensors, self._torques, self._joint_accelerations, contacts.actuators)
         self.failures = 0
         np.multiply(answer, self._formulation.units, out=self._torques[:-1])
         if self._toes.hinges:
             wrenches = (self._wrench_response @ self._torques).reshape(-1, 6)
             self._toes.write(wrenches, self._state.contacts["rotation"], self._drives.command.effort)
-        return self._drives.update(sensors, self._torques, self._joint_response.dot(self._torques))
+        self._motion_response.dot(self._torques, out=self.accelerations)
+        return self._drives.update(sensors, self._torques, self._joint_accelerations, contacts.actuators)
 
     def _bear(self, external_wrench: Array, time: float) -> None:
         """A level push counts at once. The rest is mostly payload and model error, and is learnt slowly."""

@@ -1,6 +1,7 @@
 """Turns the QP's torques and accelerations into a command for every drive."""
 
 from math import exp
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,61 +9,87 @@ from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import clamp
 from surefoot.dynamics.stance import hanging_efforts
+from surefoot.estimation.actuators import DAMPING, FRICTION, FRICTION_SPEED, SURE_ROTOR
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
 from surefoot.wbc.gains import DRIVE_RATE, SPRING_RATE, unit_damping
 
-_LOSS_RATE = 50.0  # 1/s: the most damping that is cancelled, over a joint's least inertia
-_FRICTION_SPEED = 0.2  # rad/s over which the compensation of dry friction changes sign
+_LOSS_RATE = 100.0  # 1/s: the most damping that is cancelled, over a joint's least inertia, unless the drive damps it
+_GAIN_STEP = 0.25  # gains travel on a slower channel, so they follow the rotors' estimate only in steps this large
+_LEG_TRAVEL = 0.6  # rad from the stance within which a leg is taken to stay, as far as its inertia goes
+_HELD_SPEED = 4.0  # rad/s at which the damping of a joint that is only held may take its whole effort
+
+
+class _Drives(NamedTuple):
+    active: Indices
+    effort_limits: Array
+    least_inertias: Array
+    position: Array
+    velocity: Array
+    effort: Array
+    stiffness: Array
+    damping: Array
+
+
+class _Tuning(NamedTuple):
+    rate: float
+    spring: float
+    most_damping: float
+    compensation: float
 
 
 class DriveTargets:
     """Active joints track the integral of the planned acceleration, which leaks toward where they really are.
 
-    So a drive adds torque only where a joint fails to accelerate as planned, as under a rotor's inertia or friction,
-    and cannot hold the robot up by itself. The other joints are held at the stance.
+    So a drive adds torque only where a joint fails to accelerate as planned, and it does so at once, whatever the delay.
+    It cannot hold the robot up by itself. The other joints are held at the stance.
     """
 
     def __init__(self, robot: Robot) -> None:
-        settings, self._active = robot.settings, robot.active
-        self._memory = settings.tracking_time
-        unit = unit_damping(robot)
-        damping = np.minimum(DRIVE_RATE * unit, robot.effort_limits / 4)
-        stiffness = SPRING_RATE * damping
-        damping[robot.active] = np.minimum(settings.tracking_rate * unit[robot.active], settings.most_drive_damping)
-        stiffness[robot.active] = damping[robot.active] * settings.tracking_spring
-        self.command = Command(
-            robot.standing_pose.copy(), np.zeros(len(unit)), hanging_efforts(robot), stiffness, damping
-        )
-        # Cancelling more loss than a joint's inertia can bear would shake a joint that has less than its URDF says.
-        self._losses = np.array([robot.model.damping[6:], robot.model.friction[6:] / _FRICTION_SPEED])
-        self._losses = np.minimum(self._losses, _LOSS_RATE * unit[robot.active])
-        self._effort_limits = robot.effort_limits
+        s, unit = robot.settings, unit_damping(robot, _LEG_TRAVEL)
+        self._memory = s.tracking_time
+        self._tuning = _Tuning(s.tracking_rate, s.tracking_spring, s.most_drive_damping, s.friction_compensation)
+        damping = np.minimum(DRIVE_RATE * unit, robot.effort_limits / _HELD_SPEED)
+        damping[robot.active] = 0.0
+        rows = robot.standing_pose.copy(), np.zeros(len(unit)), hanging_efforts(robot), SPRING_RATE * damping, damping
+        self.command = Command(*rows)
+        self._drives = _Drives(robot.active, np.array(robot.effort_limits), np.array(unit), *rows)
         self.reset()
 
     def reset(self) -> None:
+        """The targets start again from the joints."""
         self._time: float | None = None
 
-    def update(self, sensors: Sensors, torques: Array, accelerations: Array) -> Command:
-        command = self.command
+    def update(self, sensors: Sensors, torques: Array, accelerations: Array, actuators: Array) -> Command:
+        """`torques`, `accelerations` and `actuators` are over the active joints."""
         dt = 0.0 if self._time is None else sensors.time - self._time
         keep = 0.0 if self._time is None else exp(-dt / self._memory)
         self._time = sensors.time
-        _integrate(
-            self._active, sensors.position, sensors.velocity, torques, accelerations, self._losses,
-            self._effort_limits, dt, keep, command.position, command.velocity, command.effort,
-        )  # fmt: skip
-        return command
+        wanted = torques, accelerations
+        _integrate((sensors.position, sensors.velocity), wanted, actuators, dt, keep, self._tuning, self._drives)
+        return self.command
 
 
 @kernel
 def _integrate(
-    active: Indices, position: Array, velocity: Array, torques: Array, accelerations: Array, losses: Array,
-    effort_limits: Array, dt: float, keep: float, target_position: Array, target_velocity: Array, effort: Array,
+    joints: tuple[Array, Array], wanted: tuple[Array, Array], actuators: Array, dt: float, keep: float,
+    tuning: _Tuning, drives: _Drives,
 ) -> None:  # fmt: skip
-    for index, joint in enumerate(active):
-        speed = velocity[joint] + keep * (target_velocity[joint] - velocity[joint]) + accelerations[index] * dt
-        target_velocity[joint] = speed
-        target_position[joint] = position[joint] + keep * (target_position[joint] - position[joint]) + speed * dt
-        loss = losses[0, index] * speed + losses[1, index] * clamp(speed, -_FRICTION_SPEED, _FRICTION_SPEED)
-        effort[joint] = clamp(torques[index] + loss, -effort_limits[joint], effort_limits[joint])
+    (position, velocity), (torques, accelerations), d = joints, wanted, drives
+    for index, joint in enumerate(d.active):
+        inertia = d.least_inertias[joint] + actuators[SURE_ROTOR, index]
+        damping = min(tuning.rate * inertia, tuning.most_damping)
+        if abs(damping - d.damping[joint]) > _GAIN_STEP * d.damping[joint]:
+            d.damping[joint], d.stiffness[joint] = damping, tuning.spring * damping
+
+        speed = d.velocity[joint] = (
+            velocity[joint] + keep * (d.velocity[joint] - velocity[joint]) + accelerations[index] * dt
+        )
+        d.position[joint] = position[joint] + keep * (d.position[joint] - position[joint]) + speed * dt
+        # Cancelling more loss than a joint can bear would shake one that has less than is believed.
+        most = max(_LOSS_RATE * inertia, d.damping[joint]) * abs(speed)
+        dry = actuators[FRICTION, index] * clamp(speed / FRICTION_SPEED, -1.0, 1.0)
+        loss = tuning.compensation * (
+            clamp(dry, -4 * most, 4 * most) + clamp(actuators[DAMPING, index] * speed, -most, most)
+        )
+        d.effort[joint] = clamp(torques[index] + loss, -d.effort_limits[joint], d.effort_limits[joint])

@@ -14,6 +14,7 @@ from surefoot.dynamics.algebra import cross, dot, put, take
 from surefoot.dynamics.contact import ContactArray, ContactMode
 from surefoot.dynamics.equation import constrained_response
 from surefoot.dynamics.kinematics import velocity_at
+from surefoot.estimation.actuators import LOAD, ROTOR
 from surefoot.model.robot import Robot
 from surefoot.wbc.state import Centroid, Soles, State
 
@@ -26,13 +27,16 @@ class Response:
     def __init__(self, robot: Robot, state: State) -> None:
         self.matrix = np.zeros((state.unknowns, len(robot.active) + 1))
         self._model, self._data = robot.model, robot.model.createData()
+        self._joint_diagonal = slice(6 * (robot.model.nv + 1), None, robot.model.nv + 1)
         self._damping = robot.settings.planted_damping
 
     def update(self, state: State) -> None:
         """Solve the equation in this state."""
         k = state.kinematics
         mass_matrix = pin.crba(self._model, self._data, k.q).T
+        mass_matrix.reshape(-1)[self._joint_diagonal] += state.actuators[ROTOR]
         bias = pin.nonLinearEffects(self._model, self._data, k.q, k.v)
+        bias[6:] += state.actuators[LOAD]
         _solve(
             mass_matrix, bias, k.motion_axes, state.centroid, state.soles, state.contacts, self._damping, self.matrix
         )

@@ -34,7 +34,7 @@ class TopicController(SteppedSimulator):
         self._cmd_vel, self._twist = self.advertise(topics.CMD_VEL), Twist()
         self._next_cmd_vel = inf
         self._score = self.advertise(topics.SCORE)
-        self._base, self._contacts = BaseState(), Contacts(len(self.robot.feet))
+        self._base, self._contacts = BaseState(), Contacts(len(self.robot.feet), len(self.robot.active))
         self._odom_decoder, self._contacts_codec = OdometryDecoder(), ArrayCodec(self._contacts)
         self._newest: dict[str, bytes] = {}
         self.subscribe(topics.ODOM, lambda raw: self._newest.update(odom=raw), raw=True)

@@ -6,6 +6,7 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
+from surefoot.estimation.prediction import Forecast
 from surefoot.ros.nodes.diagnostics import Diagnostics
 from surefoot.ros.nodes.markers import BalanceMarkers
 from surefoot.ros.nodes.parameters import AUTOSTART
@@ -13,10 +14,11 @@ from surefoot.ros.nodes.reading_timeout import ReadingTimeout
 from surefoot.ros.nodes.stage import START_TOGETHER, Need, StageNode, StampedTick
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.commands import CommandSender
+from surefoot.ros.transport.records import ArrayCodec
 from surefoot.ros.transport.wire import LAST_STAMP
 from surefoot.safety.modes import Mode
 from surefoot.signals import Command
-from surefoot.tick import Commanding, Supervision
+from surefoot.tick import Commanding, Forecasting, Prediction, Supervision
 
 
 class BalanceControllerNode(StageNode):
@@ -28,7 +30,8 @@ class BalanceControllerNode(StageNode):
         super().__init__("balance_controller")
         supervisor = self._supervisor = self.morphology.supervisor(self.values["autostart"])
         self._commanding = Commanding(self.morphology, supervisor)
-        self.stages = Supervision(supervisor), self._commanding
+        predicting = Forecasting(self.morphology), Prediction(self.morphology)
+        self.stages = Supervision(supervisor), *predicting, self._commanding
         self._stamp = 0
         self._has_driven = False
         self._announced: tuple[Mode, str] | None = None
@@ -39,6 +42,7 @@ class BalanceControllerNode(StageNode):
         self._diagnostics = Diagnostics(self, supervisor)
         self._timeout = ReadingTimeout(self, self.robot.settings.sensor_timeout, self._on_no_readings)
         self._sender = CommandSender(self)
+        self._forecast, self._codec = self.advertise(topics.FORECAST), ArrayCodec(Forecast(self.robot))
         self._offer("enable", supervisor.enable)
         self._offer("disable", supervisor.disable)
         self._offer("emergency_stop", supervisor.emergency_stop)
@@ -49,6 +53,8 @@ class BalanceControllerNode(StageNode):
         self._stamp = tick.stamp
         self._send(tick.command)
         self._timeout.restart()
+        if self._forecast.get_subscription_count():
+            self._forecast.publish(self._codec.encode(tick.stamp, tick.forecast))
         commanding = self._commanding
         self._diagnostics.count_tick(tick, solver_failed=commanding.balancing and commanding.balancer.failures > 0)
         if self._drawn is not None:  # drawing and publishing would not both fit into one tick's spare time

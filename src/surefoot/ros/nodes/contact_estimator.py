@@ -21,7 +21,7 @@ class ContactEstimatorNode(StageNode):
         super().__init__("contact_estimator")
         robot, frames = self.robot, self.robot.model.frames
         self.stages = (ContactEstimation(self.morphology),)
-        self._codec = ArrayCodec(Contacts(len(robot.feet)))
+        self._codec = ArrayCodec(Contacts(len(robot.feet), len(robot.active)))
         self._contacts = self.advertise(topics.CONTACTS)
         self._external = self.advertise(topics.EXTERNAL_WRENCH)
         self._external_message = wrench_message(self.frame("odom"))

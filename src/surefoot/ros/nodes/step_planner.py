@@ -3,8 +3,11 @@
 import logging
 from math import inf
 
+import numpy as np
 from std_msgs.msg import String
 
+from surefoot.estimation.delay import LONGEST_DELAY
+from surefoot.estimation.prediction import Forecast
 from surefoot.morphology import centipede_planner
 from surefoot.reaching.planner import ReachPlanner
 from surefoot.ros.nodes.centipede_topics import GaitTopics
@@ -16,7 +19,7 @@ from surefoot.ros.nodes.stage import START_TOGETHER, Need, StageNode, StampedTic
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.records import ArrayCodec
 from surefoot.safety.modes import Mode
-from surefoot.tick import Planning, Stage, Tick, Turn
+from surefoot.tick import Planning, Prediction, Stage, Tick, Turn
 from surefoot.walking.plan import Plan
 
 logger = logging.getLogger(__name__)
@@ -40,9 +43,9 @@ class StepPlannerNode(StageNode, Stage):
         super().__init__("step_planner")
         self._planning = Planning(self.morphology, self.values["stepping"])
         self._planner = self._planning.planner
-        self.stages = (self,)
+        self.stages = Prediction(self.morphology), self
         self._balancing: bool = self.values["autostart"]
-        self._stop_time = inf
+        self._stop_time, self._first_tick = inf, True
         self._codec = ArrayCodec(Plan(self.robot))
         self._plan = self.advertise(topics.PLAN)
         self._footsteps = self.advertise(topics.FOOTSTEPS)
@@ -56,6 +59,9 @@ class StepPlannerNode(StageNode, Stage):
         self._cmd_vel = CmdVel(self)
 
     def compute(self, tick: Tick) -> None:
+        if self._first_tick and not tick.forecast.time:
+            self._listen_for(tick.forecast)
+        self._first_tick = False
         if self._balancing:
             self._follow_cmd_vel(tick.sensors.time)
         else:
@@ -76,6 +82,16 @@ class StepPlannerNode(StageNode, Stage):
             self._footsteps.publish(self._markers.draw(tick.stamp, tick.plan))
         if self._reaching is not None:
             self._reaching.report()
+
+    def _listen_for(self, forecast: Forecast) -> None:
+        """The balance controller is in another process. Its newest forecast will do, so no tick waits for one."""
+        codec = ArrayCodec(forecast)
+
+        def on_message(raw: bytes) -> None:
+            if (record := codec.decode(raw)) and 0 <= record[1][0] <= LONGEST_DELAY and np.isfinite(record[1]).all():
+                forecast.data[1:] = record[1]
+
+        self.subscribe(topics.FORECAST, on_message, raw=True)
 
     def _on_mode(self, message: String) -> None:
         if message.data != Mode.PASSIVE:  # passive only ever follows damping, or precedes an autostart

@@ -45,6 +45,7 @@ class _Goals(NamedTuple):
     capture_point: Array
     pressure_centre: Array
     height: Array
+    ground_height: Array
 
 
 class MomentumTask:
@@ -59,8 +60,8 @@ class MomentumTask:
         stepping = np.array([1, 1, s.stepping_height_weight, *[s.stepping_tilt_weight] * 2, s.stepping_yaw_weight])
         body = scale.mass, scale.com_height
         self._standing = _Gains(*body, s.capture_gain, s.height_rate, s.spin_damping, False, standing / units)
-        self._stepping = _Gains(*body, 0.0, s.height_rate, s.stepping_spin_damping, True, stepping / units)
-        self._goals = _Goals(plan.capture_point, plan.pressure_centre, plan.height)
+        self._stepping = _Gains(*body, 0.0, 0.0, s.stepping_spin_damping, True, stepping / units)
+        self._goals = _Goals(plan.capture_point, plan.pressure_centre, plan.height, plan.ground_height)
 
     def compute(self, state: State, rows: Rows) -> None:
         """Force above moment."""
@@ -71,9 +72,8 @@ class MomentumTask:
 @kernel
 def _compute(centroid: Centroid, soles_to_odom: Array, goals: _Goals, gains: _Gains, rows: Rows) -> None:
     com, velocity, external = centroid.position, centroid.velocity, centroid.external_wrench
-    first_wrench, ground = rows.A.shape[1] - 6 * len(soles_to_odom), np.inf
+    first_wrench = rows.A.shape[1] - 6 * len(soles_to_odom)
     for foot in range(len(soles_to_odom)):
-        ground = min(ground, soles_to_odom[foot, 2, 3])
         lever, column = subtract(origin(soles_to_odom[foot]), take(com, 0)), first_wrench + 6 * foot
         for axis in range(6):
             rows.A[axis, column + axis] = 1.0
@@ -81,9 +81,10 @@ def _compute(centroid: Centroid, soles_to_odom: Array, goals: _Goals, gains: _Ga
         put(rows.A[4], column, cross((0.0, 1.0, 0.0), lever))
         put(rows.A[5], column, cross((0.0, 0.0, 1.0), lever))
 
-    height, rate = max(com[2] - ground, _LOWEST * gains.com_height), gains.height_rate
-    rise = goals.height[2] + 2 * rate * (goals.height[1] - velocity[2]) + rate**2 * (goals.height[0] - height)
-    lift = rows.b[2] = gains.mass * (GRAVITY + clamp(rise, -_MOST_RISE, _MOST_RISE)) - external[2]
+    height, rate = max(com[2] - goals.ground_height[0], _LOWEST * gains.com_height), gains.height_rate
+    rise = goals.height[2] + 2 * rate * (goals.height[1] - velocity[2]) + rate**2 * (goals.height[0] - com[2])
+    lift = gains.mass * (GRAVITY + (rise if gains.follows_pressure else clamp(rise, -_MOST_RISE, _MOST_RISE)))
+    lift = rows.b[2] = lift * (1 - external[2] / (gains.mass * GRAVITY))
     for axis in range(2):
         drift = com[axis] + velocity[axis] * (gains.com_height / GRAVITY) ** 0.5 - goals.capture_point[axis]
         rows.b[axis] = lift * (com[axis] - goals.pressure_centre[axis] - gains.capture_gain * drift) / height

@@ -28,6 +28,7 @@ class _Paths(NamedTuple):
     velocities: Array
     accelerations: Array
     headings: Array
+    slopes: Array
 
 
 class SwingTask:
@@ -36,7 +37,9 @@ class SwingTask:
     def __init__(self, robot: Robot, state: State) -> None:
         s, plan = robot.settings, state.plan
         self.size = 6 * len(robot.feet)
-        self._paths = _Paths(plan.foot_positions, plan.foot_velocities, plan.foot_accelerations, plan.foot_headings)
+        self._paths = _Paths(
+            plan.foot_positions, plan.foot_velocities, plan.foot_accelerations, plan.foot_headings, plan.foot_slopes
+        )
         turning = _TURNING_LEVER * robot.scale.leg_length * np.all([foot.turns for foot in robot.feet], axis=0)
         self._rate, self._weights = s.swing_rate, s.swing_weight / GRAVITY * np.r_[1, 1, s.swing_lift_weight, turning]
 
@@ -51,7 +54,7 @@ def _compute(soles: Soles, contacts: ContactArray, paths: _Paths, rate: float, w
         if contacts[foot].mode != ContactMode.FREE:
             continue
         sole, goal = soles.transforms_to_odom[foot], np.empty((3, 3))
-        surface_rotation(paths.headings[foot, 0], 0.0, 0.0, goal)
+        surface_rotation(paths.headings[foot, 0], paths.slopes[foot, 0], paths.slopes[foot, 1], goal)
         turn = rotation_error(goal, rotation_of(sole))
         for axis in range(6):
             if axis < 3:

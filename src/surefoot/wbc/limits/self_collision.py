@@ -1,0 +1,112 @@
+"""Limbs brake in time not to touch each other or the trunk.
+
+    d̈ ≥ 2 r (-r d / 2 - ḋ)
+
+for the gap `d` between two capsules, m, with `r` the `limb_braking_rate`. The pairs that need it most get the rows.
+"""
+
+from math import sqrt
+
+import numpy as np
+
+from surefoot.arrays import Array, Indices
+from surefoot.compiled import kernel
+from surefoot.dynamics.algebra import Vector, add, clamp, dot, put, rotate, scaled, subtract, take
+from surefoot.dynamics.kinematics import origin, velocity_at
+from surefoot.dynamics.tree import Tree
+from surefoot.model.capsules import Capsules, body_capsules
+from surefoot.model.robot import Robot
+from surefoot.wbc.formulation import Bounds
+from surefoot.wbc.state import State
+
+_PARTING_SPEED = 0.2  # m/s, of limbs that are too near
+_WATCHED = 0.18  # leg lengths
+
+
+class SelfCollisionLimit:
+    """While the robot reaches, `ClearanceLimit` minds the arms by their hulls, which let the hands come closer."""
+
+    size = 6
+    soft = True
+
+    def __init__(self, robot: Robot, state: State) -> None:
+        self._capsules, self._tree = body_capsules(robot), Tree(robot.model)
+        self._parents = np.array(robot.model.parents, dtype=np.int64)
+        self._tuning = robot.settings.limb_braking_rate, _WATCHED * robot.scale.leg_length
+
+    def compute(self, state: State, bounds: Bounds) -> None:
+        """Nothing while no pair is near."""
+        k, tree = state.kinematics, self._tree
+        tree.move(k.q, k.v)
+        bodies = tree.bodies_to_world, tree.twists, tree.motion_axes, self._parents
+        _compute(bodies, self._capsules, self._tuning, state.reaching, bounds)
+
+
+@kernel
+def nearest_points(one: Array, other: Array) -> tuple[Vector, Vector]:
+    """Of two segments, each given as a row for each end."""
+    start, other_start = take(one[0], 0), take(other[0], 0)
+    run, other_run = subtract(take(one[1], 0), start), subtract(take(other[1], 0), other_start)
+    apart = subtract(start, other_start)
+    length, other_length, both = dot(run, run) + 1e-12, dot(other_run, other_run) + 1e-12, dot(run, other_run)
+    share = (both * dot(other_run, apart) - other_length * dot(run, apart)) / (length * other_length - both**2 + 1e-18)
+    other_share = clamp((both * clamp(share, 0.0, 1.0) + dot(other_run, apart)) / other_length, 0.0, 1.0)
+    share = clamp((both * other_share - dot(run, apart)) / length, 0.0, 1.0)
+    return add(start, scaled(share, run)), add(other_start, scaled(other_share, other_run))
+
+
+@kernel
+def _compute(
+    bodies: tuple[Array, Array, Array, Indices], capsules: Capsules, tuning: tuple[float, float], legs_only: bool,
+    bounds: Bounds,
+) -> None:  # fmt: skip
+    (poses, twists, motion_axes, parents), (rate, watched) = bodies, tuning
+    ends = np.empty(capsules.ends.shape)
+    for index, joint in enumerate(capsules.joints):
+        for end in range(2):
+            put(
+                ends[index, end], 0, add(origin(poses[joint]), rotate(poses[joint], take(capsules.ends[index, end], 0)))
+            )
+
+    rows, extents = len(bounds.lower), np.empty(len(ends))
+    for index in range(len(ends)):
+        run = subtract(take(ends[index, 1], 0), take(ends[index, 0], 0))
+        extents[index] = sqrt(dot(run, run)) / 2
+    chosen, places = np.full(rows, -1), np.empty((rows, 6))
+    for pair in range(len(capsules.pairs)):
+        if legs_only and not capsules.of_legs[pair]:
+            continue
+        first, second = capsules.pairs[pair, 0], capsules.pairs[pair, 1]
+        farthest, apart = capsules.distances[pair] + watched, 0.0
+        for axis in range(3):
+            apart += (ends[first, 0, axis] + ends[first, 1, axis] - ends[second, 0, axis] - ends[second, 1, axis]) ** 2
+        if apart / 4 > (farthest + extents[first] + extents[second]) ** 2:
+            continue
+        point, other_point = nearest_points(ends[first], ends[second])
+        between = subtract(other_point, point)
+        if dot(between, between) > farthest**2:
+            continue
+        distance = sqrt(dot(between, between)) + 1e-9
+        normal, twist, other_twist = (
+            scaled(1 / distance, between),
+            twists[capsules.joints[first]],
+            twists[capsules.joints[second]],
+        )
+        parting = dot(normal, subtract(velocity_at(other_twist, point), velocity_at(twist, point)))
+        least = 2 * rate * (min(-rate / 2 * (distance - capsules.distances[pair]), _PARTING_SPEED) - parting)
+        slackest = 0
+        for row in range(rows):
+            if bounds.lower[row] < bounds.lower[slackest]:
+                slackest = row
+        if least > bounds.lower[slackest]:
+            bounds.lower[slackest], chosen[slackest] = least, pair
+            put(places[slackest], 0, point)
+            put(places[slackest], 3, normal)
+
+    for row in range(rows):
+        for side in range(2 if chosen[row] >= 0 else 0):
+            joint = capsules.joints[capsules.pairs[chosen[row], side]]
+            while joint > 1:
+                moved = dot(take(places[row], 3), velocity_at(motion_axes[joint + 4], take(places[row], 0)))
+                bounds.C[row, joint + 4] += (2 * side - 1) * moved
+                joint = parents[joint]
