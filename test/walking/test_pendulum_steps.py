@@ -1,10 +1,10 @@
 from math import atan2, cosh, sinh, sqrt
 
 from pytest import approx
+from step_questions import question
 
-from surefoot.walking.gait import STILL, Gait, StepQuestion
+from surefoot.walking.gait import Gait
 from surefoot.walking.pendulum_steps import LegSpring, PendulumSteps, topple
-from surefoot.walking.planar import Footprint
 
 
 def test_a_small_lean_grows_as_the_linear_pendulum():
@@ -14,7 +14,7 @@ def test_a_small_lean_grows_as_the_linear_pendulum():
 
 def test_the_leg_lands_at_the_measured_ratio_of_the_bodys_angle(humanoid):
     gait, com, velocity, length = Gait(humanoid), 0.05 + 0.06j, 0.5 + 0j, humanoid.scale.com_height
-    asked = StepQuestion(com, velocity, 3.3, 0j, Footprint(0j, 0, 0), 1, STILL, 0, 0, 0.4, 0.2, 0.6, 0, None, 1)
+    asked = question(gait, com + velocity / gait.scale.omega, 1, com=com)
     (step,) = PendulumSteps(gait).plan(asked).steps
     assert step.time == approx(0.25, rel=0.02)
     lean = topple(com, velocity, length, step.time)

@@ -1,8 +1,7 @@
 from bodies import Body
 from pytest import approx
 
-from surefoot.walking.gait import Gait
-from surefoot.walking.height import HeightPlanner
+from surefoot.walking.gait import Gait, Velocity
 
 
 def test_strong_ankles_press_on_the_whole_sole(humanoid):
@@ -22,5 +21,5 @@ def test_a_sole_without_an_ankle_roll_is_a_line(tmp_path):
 
 def test_only_weak_knees_walk_taller(humanoid, tmp_path):
     weak = Body().with_limits("l_knee", "r_knee", effort=90).load(tmp_path)
-    rises = [HeightPlanner(r, Gait(r).strength.knee_load).walking - r.scale.com_height for r in (humanoid, weak)]
-    assert rises[0] == approx(0) and 0.02 < rises[1] < 0.06
+    rises = [Gait(r).pace(Velocity(0.1, 0.0), 1.0).height - r.scale.com_height for r in (humanoid, weak)]
+    assert rises[0] == approx(-humanoid.settings.walking_crouch) and 0.02 < rises[1] < 0.06

@@ -18,7 +18,9 @@ from surefoot.wbc.toes import toe_torque
 def solve(robot, sensors, base, plan=None, balancer=None):
     """The command, the accelerations, and the feet's wrenches."""
     balancer = balancer or WholeBodyBalancer(robot)
-    command = balancer.update(sensors, placed(robot, sensors, base), base, Contacts(2), plan or Plan(robot))
+    command = balancer.update(
+        sensors, placed(robot, sensors, base), base, Contacts(2, len(robot.active)), plan or Plan(robot)
+    )
     unknowns = balancer._response.matrix @ balancer._torques
     return command, unknowns[: robot.model.nv], unknowns[robot.model.nv :].reshape(2, 6)
 

@@ -2,9 +2,9 @@
 
     τ - (M a + h) = I a + F sat(v / v₀) + B v + γ (M a + h)
 
-for each free joint, where γ takes up a wrong mass or torque constant. One Kalman filter holds the four unknowns of every
-joint, in proportion to its effort limit. A robot's motors are much alike, so their errors start out correlated: what the
-arms show serves the ankles before those have moved.
+for each free joint, where γ takes up a wrong mass or torque constant. One Kalman filter holds the four unknowns of
+every joint, in proportion to its effort limit. A robot's motors are much alike, so their errors start out correlated:
+what the arms show serves the ankles before those have moved.
 """
 
 from math import exp, sqrt

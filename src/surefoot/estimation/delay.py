@@ -54,9 +54,8 @@ class DelayEstimator:
         assert sensors.effort is not None
         readings = sensors.position, sensors.velocity, sensors.effort
         shares = 1 - exp(-dt / _MEMORY), 1 - exp(-dt / _OFFSET_TIME)
-        return _best_age(
-            self._commands, self._count - 1, readings, self._weights, shares, self._age, self._misfits[:ages], self._offsets
-        )  # fmt: skip
+        misfits, newest = self._misfits[:ages], self._count - 1
+        return _best_age(self._commands, newest, readings, self._weights, shares, self._age, misfits, self._offsets)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Capsules round a robot's limbs, and the pairs of them that must be kept apart. They are quick enough for every tick."""
+"""Capsules round a robot's limbs, and the pairs of them that must be kept apart. Every tick can afford them."""
 
 from functools import lru_cache
 from itertools import combinations

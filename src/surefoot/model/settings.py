@@ -92,7 +92,7 @@ class Settings:
 
     # Stepping
     step_strategy: str = choice("How steps out of a push are chosen.", "capture", "pendulum")
-    brace_reach: float = number("How far past the soles bracing recovers from, m.", lambda s: 0.25 * s.sole_length)
+    brace_reach: float = number("How far past the soles bracing recovers from, m.", lambda s: 0.32 * s.sole_length)
     brace_time: float = number("How long bracing may last past the soles, s.", lambda s: 2.5 / s.omega, 0.01)
     brace_tilt: float = number("How far the root link may tilt before a step, rad.", lambda s: 0.45, 0.01)
     righting_error: float = number("Posture error that counts while stepping, rad.", lambda s: 0.25, 0.01)

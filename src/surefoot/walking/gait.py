@@ -62,6 +62,8 @@ class Motion:
     hip_shift: complex = 0j
     hip_rise: float = 0.0
     """Of the hips from the centre of mass, beyond their offset in the stance."""
+    surge: complex = 0j
+    """As in `PushForecast`."""
 
 
 class Gait:
@@ -132,7 +134,9 @@ class Gait:
         s, legs = self.settings, self.legs
         ahead = clamp(place.real, -s.longest_back_step - carried, s.longest_step + carried)
         least = self.least_width(turn) - clamp(abs(ahead) - legs.crossing_start, 0.0, legs.deepest_crossing)
-        return complex(ahead, side * clamp(side * place.imag, least, max(s.widest_step + carried, least)))
+        across = clamp(side * place.imag, least, max(s.widest_step + carried, least))
+        most = sqrt(max((s.longest_step + carried) ** 2 - across**2, 0.0))
+        return complex(clamp(ahead, -most, most), side * across)
 
     def can_stop(self, motion: Motion) -> bool:
         """Whether the feet are side by side, with the capture point well between them."""

@@ -16,7 +16,7 @@ _RISES = -0.6 * GRAVITY, 0.5 * GRAVITY
 
 
 def lowest_walk(robot: Robot, strength: LegStrength) -> float:
-    """The least height at which a knee carries the body and an ankle has room for a stride. It may be above the stance."""
+    """The least height at which a knee carries the body, and the ankle has room for a stride."""
     foot, scale = robot.feet[0], robot.scale
     bend = acos(min(float(np.linalg.norm(foot.hip_position - foot.ankle_position)) / foot.reach, 1.0))
     # A knee's lever is half the leg's reach times the sine of this, which is half its bend.

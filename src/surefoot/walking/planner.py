@@ -101,7 +101,8 @@ class BipedPlanner:
         root_x, root_y, root_z = base.position.tolist()
         hip_shift = complex(root_x + hip_x, root_y + hip_y) - com - self._hip_offset * heading
         hip_rise = root_z + hip_z - z - self._hip_height
-        return Motion(com, velocity, scale.omega, capture_point, feet, complex(up_x, up_y), z, vz, hip_shift, hip_rise)
+        tilt, surge = complex(up_x, up_y), self._push.surge
+        return Motion(com, velocity, scale.omega, capture_point, feet, tilt, z, vz, hip_shift, hip_rise, surge)
 
     def _start(self, motion: Motion) -> None:
         (left, right), walker, self._started = motion.feet, self._walker, True

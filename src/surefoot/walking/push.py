@@ -29,6 +29,8 @@ class PushForecast:
         the model has in the wrong place, a tilted IMU, or someone who leans on it."""
         self.coming = 0j
         """What the rest of the push will add to the capture point, taking it to last a little longer."""
+        self.surge = 0j
+        """More of the same for a hard push: enough to aim a step by, but too unsure to be the reason for one."""
         self._age = self._time = 0.0
         self._mean = self._recent = self._force = 0j
 
@@ -56,5 +58,4 @@ class PushForecast:
         horizon = clamp(2 * (self._age - settings.shove_time), 0.0, settings.push_horizon)
         hard = passing - shortened(passing, _HARD * scale.com_height)
         self.coming = clear * (1 - exp(-scale.omega * horizon))
-        if horizon < settings.hard_push_horizon:
-            self.coming += hard * scale.omega * (settings.hard_push_horizon - horizon)
+        self.surge = hard * scale.omega * max(settings.hard_push_horizon - horizon, 0.0)

@@ -5,8 +5,8 @@ part of `n` weights:
 
     c̈_xy = n g (c_xy - p_xy) / (c_z - p_z)        c̈_z = (n - 1) g
 
-A step has eight unknowns: the time on the stance foot, the time in flight after it, `p` on the sole, `n` in each half of
-the stance, and where the other foot lands. That place is counted from the capture point at touchdown, which keeps an
+A step has eight unknowns: the time on the stance foot, the time in flight after it, `p` on the sole, `n` in each half
+of the stance, and where the other foot lands. That place is counted from the capture point at touchdown, which keeps an
 early error from growing through the later steps. Lengths are in leg lengths, and times in units of 1/ω.
 """
 

@@ -66,7 +66,7 @@ class Stride:
         handover = max(self._unloading_time / 2, _LEAST_HANDOVER) + s.handover_delay_share * delay
         if swing is not None and swing.overdue and not late:
             handover = max(handover - swing.overdue, _LEAST_HANDOVER)
-        borne = (stance.position - leaving.position) * motion.omega * self._load * unloading / 2
+        borne = (stance.position - leaving.position) * motion.omega * self._load * unloading / 2 + motion.surge
         question = StepQuestion(
             motion.com, motion.com_velocity, motion.omega, motion.capture_point + borne, motion.height, motion.climb,
             stance, 1 - 2 * self.foot, velocity, gait.pace(velocity, self._ground.friction), self._landing_yaw,

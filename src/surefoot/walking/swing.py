@@ -37,7 +37,7 @@ class Swing:
         return sqrt(3 * max(self.height - ground, 0.0) / self._gait.foot_acceleration)
 
     def wait_for(self, position: complex, velocity: complex) -> None:
-        """Hold the path back to where the foot really is, so that a weak hip makes the step later and not the body bow."""
+        """Hold the path back to the foot, so that a weak hip makes the step late and does not make the body bow."""
         scale, lead = self._gait.scale, self._settings.swing_lead
         self.position = position + shortened(self.position - position, lead)
         self.velocity = velocity + shortened(self.velocity - velocity, _LEAD_RATE * scale.omega * lead)

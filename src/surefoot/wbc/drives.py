@@ -41,8 +41,8 @@ class _Tuning(NamedTuple):
 class DriveTargets:
     """Active joints track the integral of the planned acceleration, which leaks toward where they really are.
 
-    So a drive adds torque only where a joint fails to accelerate as planned, and it does so at once, whatever the delay.
-    It cannot hold the robot up by itself. The other joints are held at the stance.
+    So a drive adds torque only where a joint fails to accelerate as planned, and it does so at once, whatever the
+    delay. It cannot hold the robot up by itself. The other joints are held at the stance.
     """
 
     def __init__(self, robot: Robot) -> None:

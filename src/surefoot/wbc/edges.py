@@ -1,7 +1,7 @@
 """Decides on which part of its sole a planted foot stands.
 
-A flat foot ends a stride when its ankle reaches the end of its range, or its knee is straight. Rolling onto the toe, the
-heel or a side lets the stride go on.
+A flat foot ends a stride when its ankle reaches the end of its range, or its knee is straight. Rolling onto the toe,
+the heel or a side lets the stride go on.
 """
 
 from typing import NamedTuple
@@ -48,10 +48,8 @@ class Edges:
         for foot in robot.feet:
             free = [joint for joint in foot.joints.tolist() if joint not in foot.stilled]
             axes = k.motion_axes[6 + np.array(free)]
-            ankles.append([
-                max((joint for joint, axis in zip(free[-2:], axes[-2:, 3 + turn], strict=True) if abs(axis) > _ALIGNED), default=-1)
-                for turn in range(2)
-            ])  # fmt: skip
+            last = list(zip(free[-2:], np.abs(axes[-2:, 3:]), strict=True))
+            ankles.append([max((j for j, axis in last if axis[turn] > _ALIGNED), default=-1) for turn in range(2)])
             lengthening = (axes[:, :3] + np.cross(axes[:, 3:], foot.ankle_position)) @ (
                 foot.ankle_position - foot.hip_position
             )

@@ -6,8 +6,8 @@ in N m:
     least ≤ f_z ≤ most        |f_xy| ≤ μ f_z        |n_x| ≤ Y f_z        |n_y| ≤ X f_z
     |Y f_x ± μ n_x| + |X f_y ± μ n_y| ∓ n_z ≤ μ (X + Y) f_z
 
-The cone is taken as the octagon inside it. The limit on spin is from Caron, Pham and Nakamura, "Stability of Surface Contacts for Humanoid Robots". It shrinks to
-nothing as the pressure nears a corner or the shear nears its limit.
+The cone is taken as the octagon inside it. The limit on spin is from Caron, Pham and Nakamura, "Stability of Surface
+Contacts for Humanoid Robots". It shrinks to nothing as the pressure nears a corner or the shear nears its limit.
 """
 
 from math import cos, pi, sqrt

@@ -20,6 +20,7 @@ from surefoot.wbc.formulation import Bounds
 from surefoot.wbc.state import State
 
 _PARTING_SPEED = 0.2  # m/s, of limbs that are too near
+_HARDEST_BRAKING = 40.0  # rad/s². Near a hip or a shoulder, parting two links at once would take every motor's all
 _WATCHED = 0.18  # leg lengths
 
 
@@ -110,3 +111,5 @@ def _compute(
                 moved = dot(take(places[row], 3), velocity_at(motion_axes[joint + 4], take(places[row], 0)))
                 bounds.C[row, joint + 4] += (2 * side - 1) * moved
                 joint = parents[joint]
+        if chosen[row] >= 0:
+            bounds.lower[row] = min(bounds.lower[row], _HARDEST_BRAKING * sqrt(np.dot(bounds.C[row], bounds.C[row])))

@@ -6,6 +6,7 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.wbc.solvers.problem import SOFT_PRICE, Problem
 
+_MOST_ITERATIONS = 400  # about a millisecond; a cold start with every joint at a limit takes 300
 _DAQP_SOFT = 8  # the flag of a soft row
 
 
@@ -23,7 +24,7 @@ class DaqpSolver:
     def solve(self, problem: Problem) -> Array | None:
         x, _, flag, info = daqp.solve(
             problem.hessian, problem.gradient, problem.rows, problem.upper, problem.lower, self._sense,
-            rho_soft=1 / SOFT_PRICE, iter_limit=200, dual_start=self._duals,
+            rho_soft=1 / SOFT_PRICE, iter_limit=_MOST_ITERATIONS, dual_start=self._duals,
         )  # fmt: skip
         self.iterations, self._duals = info["iterations"], info["lam"]
         return x if flag > 0 else None
