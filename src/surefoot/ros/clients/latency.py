@@ -2,14 +2,15 @@
 
 import gc
 import time
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
+import psutil
 from std_msgs.msg import String
 
 from surefoot.arrays import Array
+from surefoot.processes import helper
 from surefoot.real_time import real_time
 from surefoot.ros.launch.graph import Options, Process, describe
 from surefoot.ros.launch.running import RunningGraph
@@ -49,14 +50,14 @@ class PacedRobot(SteppedSimulator):
     def on_command(self) -> None:
         self._answered_at.setdefault(self.commands.stamp, time.perf_counter())
 
-    def play(self, plant: Plant, period: float, seconds: float) -> tuple[Array, float, str]:
+    def play(self, plant: Plant, period: float, seconds: float, obeys: bool) -> tuple[Array, float, str]:
         gc.freeze()
         sent_at: dict[int, float] = {}
         due = time.perf_counter()
         for _ in range(round((WARM_UP + seconds) / period)):
             due = max(due + period, time.perf_counter())
             self._spin_until(due)
-            plant.advance(self.commands.command)
+            plant.advance(self.commands.command if obeys else None)
             sensors = plant.read()
             start = time.perf_counter()
             self.send(sensors)
@@ -76,24 +77,40 @@ class PacedRobot(SteppedSimulator):
         self.mode = message.data
 
 
-def time_answers(options: Options, rate: int, seconds: float, priority: int) -> Timing:
-    """Run the hardware graph against a MuJoCo robot that stands, in a private domain."""
+def time_answers(options: Options, rate: int, seconds: float, priority: int, echo: bool = False) -> Timing:
+    """Run the hardware graph, or an echo in its place, against a MuJoCo robot that stands, in a private domain."""
     # The watchdog runs, as it does on a robot, but must not answer in the controller's place.
     options = replace(options, sim="none", autostart=True, parameters={"watchdog_timeout": 1.0, "priority": priority})
-    period = 1 / rate
-    # The latency being measured is the plant's only delay.
-    conditions = Conditions(physics_step=period / np.ceil(period / 0.001 - 1e-9), control_period=period, delay=0.0)
     with ExitStack() as cleanup:
         domain = cleanup.enter_context(private_domain())
-        graph = cleanup.enter_context(RunningGraph(options, variables=domain_variables(domain), log_level="fatal"))
+        graph = RunningGraph(options, [] if echo else None, domain_variables(domain), log_level="fatal")
+        cleanup.enter_context(graph)
+        if echo:
+            cleanup.enter_context(bystander("echo", options, graph))
         robot = cleanup.enter_context(closing(PacedRobot(graph, describe(options)[0], domain)))
-        plant = cleanup.enter_context(closing(make_plant("mujoco", robot.robot, conditions)))
+        plant = cleanup.enter_context(closing(make_plant("mujoco", robot.robot, paced_conditions(rate))))
         robot.step(plant.read())
         with real_time(DRIVER_PRIORITY) if priority else nullcontext():
-            results = robot.play(plant, period, seconds)
-        return Timing(*results, {name: _resident_megabytes(child.pid) for name, child in graph.children.items()})
+            latencies, reading_rate, mode = robot.play(plant, 1 / rate, seconds, obeys=not echo)
+        return Timing(latencies, reading_rate, "active" if echo else mode, resident_memory(graph))
 
 
-def _resident_megabytes(process_id: int) -> float:
-    lines = Path(f"/proc/{process_id}/status").read_text().splitlines()
-    return next((int(line.split()[1]) * 1024 / 1e6 for line in lines if line.startswith("VmRSS")), np.nan)
+def paced_conditions(rate: int) -> Conditions:
+    """The latency being measured is the plant's only delay."""
+    period = 1 / rate
+    return Conditions(physics_step=period / np.ceil(period / 0.001 - 1e-9), control_period=period, delay=0.0)
+
+
+def bystander(role: str, options: Options, graph: RunningGraph) -> AbstractContextManager[None]:
+    """One of the processes of `bystanders.py`, in the graph's domain."""
+    words = role, *describe(options)[0].ros_arguments(), "--log-level", "fatal"
+    return helper("surefoot.ros.clients.bystanders", *words, variables=graph.environment)
+
+
+def resident_memory(graph: RunningGraph) -> dict[str, float]:
+    """For each of the graph's processes, the most that it or a child of it holds, MB."""
+    parents = {name: psutil.Process(child.pid) for name, child in graph.children.items()}
+    return {
+        name: max(process.memory_info().rss for process in (parent, *parent.children(recursive=True))) / 1e6
+        for name, parent in parents.items()
+    }

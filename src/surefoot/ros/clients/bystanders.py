@@ -1,0 +1,64 @@
+"""Processes that the latency benchmark runs beside a graph, or in its place."""
+
+import gc
+import socket
+import sys
+from contextlib import nullcontext
+
+import numpy as np
+import rclpy
+from sensor_msgs.msg import JointState
+
+from surefoot.real_time import real_time
+from surefoot.ros.nodes.node import RobotNode
+from surefoot.ros.transport import topics
+from surefoot.ros.transport.commands import CommandSender
+from surefoot.ros.transport.executor import make_executor
+from surefoot.ros.transport.wire import Cursor
+from surefoot.signals import Command
+
+WATCHED = (topics.MARKERS, topics.FOOTSTEPS, topics.ODOM, topics.JOINT_STATES, topics.DIAGNOSTICS)
+
+
+def _echo(node: RobotNode) -> None:
+    """Answers each reading with a command of zeros, and computes nothing."""
+    sender, command = CommandSender(node), Command(*np.zeros((5, len(node.robot.joint_names))))
+    node.subscribe(topics.IMU, lambda raw: None, raw=True)
+    node.subscribe(topics.JOINT_STATES, lambda raw: sender.send(Cursor(raw, JointState).stamp, command), raw=True)
+
+
+def _onlooker(node: RobotNode) -> None:
+    """Subscribes to what rviz2 would."""
+    for topic in WATCHED:
+        node.subscribe(topic, lambda raw: None, raw=True)
+
+
+def main(line: str, role: str, *ros_arguments: str) -> None:
+    """Tells the socket of this number when it is up, and runs until that closes."""
+    rclpy.init(args=list(ros_arguments))
+    node, executor, parent = RobotNode(role), make_executor(), socket.socket(fileno=int(line))
+    {"echo": _echo, "onlooker": _onlooker}[role](node)
+    executor.add_node(node)
+
+    def end_with_parent() -> None:
+        try:
+            parent.recv(1, socket.MSG_DONTWAIT)
+        except BlockingIOError:
+            return
+        raise SystemExit
+
+    node.every(0.1, end_with_parent)
+    gc.freeze()
+    priority = node.values["priority"] if role == "echo" else 0
+    with real_time(priority) if priority else nullcontext():
+        parent.send(b"!")
+        try:
+            while True:
+                executor.spin_once(0.1)
+        finally:
+            executor.shutdown()
+            rclpy.try_shutdown()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
