@@ -26,10 +26,9 @@ LONGEST_WAIT = 0.1
 
 
 def time_direct_answers(
-    options: Options, rate: int, seconds: float, priority: int, echo: bool = False, watched: bool = False
+    robot: Robot, options: Options, rate: int, seconds: float, priority: int, echo: bool = False, watched: bool = False
 ) -> Timing:
     """Run the hardware command on loopback. The robot stands for half the time, and then walks by its remote."""
-    robot = Robot.load(options.robot, options.config or None)
     with ExitStack() as cleanup:
         ros_domain, domain = (cleanup.enter_context(private_domain()) for _ in range(2))
         simulated = cleanup.enter_context(closing(SimulatedUnitree(robot, paced_conditions(rate), domain, True)))

@@ -69,14 +69,14 @@ def _time_direct_path(arguments: argparse.Namespace, priority: int) -> None:
     try:
         check_network(LOOPBACK, 0)
         source = robot_source(arguments.unitree)
-        MotorMap(Robot.load(source))
+        robot = MotorMap(Robot.load(source)).robot
     except SurefootError as error:
         print(f"direct: not timed, as it needs Cyclone DDS and, for --unitree, a Unitree's URDF: {error}")
         return
     from surefoot.evaluation.benchmarks.direct_latency import time_direct_answers  # imports Cyclone DDS
 
     rate = max(arguments.rates)
-    measure = partial(time_direct_answers, Options(source), seconds=arguments.seconds, priority=priority)
+    measure = partial(time_direct_answers, robot, Options(source), seconds=arguments.seconds, priority=priority)
     _report("direct", rate, measure)
     _report("direct, watched", rate, partial(measure, watched=True))
     _report("echo over Cyclone DDS", rate, partial(measure, echo=True))

@@ -15,25 +15,27 @@ class StateDecoder:
     """Reads whatever `state` holds. Joints without a motor stay at the stance."""
 
     def __init__(self, motors: MotorMap, state: Message) -> None:
-        self._slots, self._joints = motors.slots, motors.joints
-        self._rest = np.zeros((3, len(motors.robot.joint_names)))
-        self._rest[0] = motors.robot.standing_pose
-        self._columns = [state["motor_state"][field] for field in ("q", "dq", "tau_est")]
-        self._gyro, self._accel = state["imu_state"]["gyroscope"], state["imu_state"]["accelerometer"]
+        joints = self._joints = len(motors.robot.joint_names)
+        self._rest = np.zeros(3 * joints + 6)
+        self._rest[:joints] = motors.robot.standing_pose
+        columns = [state.places(state["motor_state"][field])[motors.slots] for field in ("q", "dq", "tau_est")]
+        imu = [state.places(state["imu_state"][field]) for field in ("gyroscope", "accelerometer")]
+        self._floats, self._sources = state.floats, np.concatenate([*columns, *imu])
+        self._targets = np.concatenate([*(motors.joints + row * joints for row in range(3)), 3 * joints + np.arange(6)])
 
     def decode(self, time: float) -> Sensors:
         """A new reading, stamped with this time."""
-        position, velocity, effort = rows = self._rest.copy()
-        for row, column in zip(rows, self._columns, strict=True):
-            row[self._joints] = column[self._slots]
-        return Sensors(time, position, velocity, effort, self._gyro.astype(float), self._accel.astype(float))
+        values, joints = self._rest.copy(), self._joints
+        values[self._targets] = self._floats[self._sources]
+        position, velocity, effort = values[:joints], values[joints : 2 * joints], values[2 * joints : -6]
+        return Sensors(time, position, velocity, effort, values[-6:-3], values[-3:])
 
 
 class CommandEncoder:
     """`held` are the slots of motors whose joint the URDF has fixed: they are led to zero, and held there."""
 
     def __init__(self, motors: MotorMap, state: Message, held: list[int]) -> None:
-        model, self._slots, self._joints, self._held = motors.model, motors.slots, motors.joints, np.array(held, int)
+        model, joints, self._held = motors.model, len(motors.robot.joint_names), np.array(held, int)
         message = self._message = Message(COMMANDS[model.protocol])
         if model.protocol == "hg":
             message["mode_pr"], message["mode_machine"] = PITCH_AND_ROLL, state["mode_machine"]
@@ -42,19 +44,20 @@ class CommandEncoder:
         table = {slot: motor for slot in (*motors.slots, *held) if (motor := model.motors[slot])}
         message["motor_cmd"]["mode"][list(table)] = [motor.mode for motor in table.values()]
         self._columns = [message["motor_cmd"][field] for field in ("q", "dq", "tau", "kp", "kd")]
+        self._places = np.concatenate([message.places(column)[motors.slots] for column in self._columns])
+        self._sources = np.concatenate([motors.joints + row * joints for row in range(5)])
         self._gains = np.array([table[slot].holding_gains for slot in held]).reshape(-1, 2).T
         self._measured, self._speed = state["motor_state"]["q"], motors.robot.settings.stance_speed
         self._targets = np.zeros(len(held))
         self._time: float | None = None
-        zeros = np.zeros(len(motors.robot.joint_names))
+        zeros = np.zeros(joints)
         self.damping = self.encode(Command(zeros, zeros, zeros, zeros, resting_damping(motors.robot)), 0.0)
         """A packet that is safe in any pose."""
 
     def encode(self, command: Command, time: float) -> bytes:
         """The packet, with its checksum. `time` is the reading's."""
         rows = command.position, command.velocity, command.effort, command.stiffness, command.damping
-        for column, row in zip(self._columns, rows, strict=True):
-            column[self._slots] = row[self._joints]
+        self._message.floats[self._places] = np.concatenate(rows)[self._sources]
         if len(self._held):
             self._hold(command, time)
         return self._message.sealed()

@@ -96,6 +96,8 @@ class Message:
         self.struct = struct
         self._memory = bytearray(struct.dtype.itemsize)
         self._words = np.frombuffer(self._memory, np.uint32)
+        self.floats = np.frombuffer(self._memory, np.float32)
+        """The same memory, so that one call can gather or scatter the numbers of many fields."""
         self._record = np.frombuffer(self._memory, struct.dtype).reshape(())
         self._texts: dict[str, Any] = {}
 
@@ -107,6 +109,11 @@ class Message:
             self._texts[field] = ctypes.create_string_buffer(value.encode())
             value = (ctypes.addressof(self._texts[field]),)
         self._record[field] = value
+
+    def places(self, view: Any) -> Any:
+        """Where in `floats` the numbers of a view of one dimension are."""
+        start = view.ctypes.data - self.floats.ctypes.data
+        return (start + view.strides[0] * np.arange(len(view))) // self.floats.itemsize
 
     def text(self, field: str) -> str:
         """A string's field. Read it before the reader of its packet takes another."""

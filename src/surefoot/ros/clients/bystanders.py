@@ -1,6 +1,8 @@
 """Processes that the latency benchmark runs beside a graph, or in its place."""
 
 import gc
+import logging
+import select
 import socket
 import sys
 from contextlib import nullcontext
@@ -35,29 +37,21 @@ def _onlooker(node: RobotNode) -> None:
 
 def main(line: str, role: str, *ros_arguments: str) -> None:
     """Tells the socket of this number when it is up, and runs until that closes."""
+    logging.getLogger("surefoot").setLevel(logging.ERROR)
     rclpy.init(args=list(ros_arguments))
     node, executor, parent = RobotNode(role), make_executor(), socket.socket(fileno=int(line))
     {"echo": _echo, "onlooker": _onlooker}[role](node)
     executor.add_node(node)
-
-    def end_with_parent() -> None:
-        try:
-            parent.recv(1, socket.MSG_DONTWAIT)
-        except BlockingIOError:
-            return
-        raise SystemExit
-
-    node.every(0.1, end_with_parent)
+    ended: list[socket.socket] = []
+    node.every(0.1, lambda: ended.extend(select.select([parent], [], [], 0.0)[0]))
     gc.freeze()
     priority = node.values["priority"] if role == "echo" else 0
     with real_time(priority) if priority else nullcontext():
         parent.send(b"!")
-        try:
-            while True:
-                executor.spin_once(0.1)
-        finally:
-            executor.shutdown()
-            rclpy.try_shutdown()
+        while not ended:
+            executor.spin_once(0.1)
+    executor.shutdown()
+    rclpy.try_shutdown()
 
 
 if __name__ == "__main__":
