@@ -21,3 +21,9 @@ def test_the_priority_lasts_only_for_the_block(tmp_path, monkeypatch):
         assert os.sched_getscheduler(0) == (os.SCHED_OTHER if refused else os.SCHED_FIFO)
         assert limit.read_bytes() == bytes(4)
     assert os.sched_getscheduler(0) == os.SCHED_OTHER
+
+
+def test_the_watchdog_outranks_the_controller_only_where_they_share_one_core(monkeypatch):
+    for cores, expected in (({0}, 41), ({0, 1}, 39)):
+        monkeypatch.setattr(os, "sched_getaffinity", lambda process, cores=cores: cores)
+        assert module.watchdog_priority(40) == expected

@@ -33,6 +33,16 @@ def real_time(priority: int) -> Iterator[list[str]]:
         yield refused
 
 
+def watchdog_priority(priority: int) -> int:
+    """For a watchdog that wakes with every reading, beside a controller of this priority.
+
+    On one core it must be able to interrupt a controller that is stuck. On more, that blocks only one, and the watchdog
+    should stay out of the way of one that works.
+    """
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
+    return priority + 1 if cores == 1 else max(priority - 1, 1)
+
+
 def _restore(thread: int, policy: int, parameters: "os.sched_param") -> None:
     with suppress(OSError):
         os.sched_setscheduler(thread, policy, parameters)

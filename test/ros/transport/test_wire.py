@@ -18,7 +18,7 @@ from std_msgs.msg import Float64MultiArray, Header
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.ros.transport.conversions import set_covariances, set_odometry, set_vector
 from surefoot.ros.transport.records import ArrayCodec, OdometryDecoder
-from surefoot.ros.transport.wire import JointStateReader, JointStateTemplate, read_clock, read_imu
+from surefoot.ros.transport.wire import ImuTemplate, JointStateReader, JointStateTemplate, read_clock, read_imu
 
 STAMP = 1_800_000_000_123_456_789
 
@@ -98,3 +98,23 @@ def test_the_largest_stamp_can_be_answered():
     stamp = JointStateReader().read(serialize_message(message))[0]
     answer = deserialize_message(JointStateTemplate(["hip"]).write(stamp, *np.zeros((3, 1))), JointState)
     assert answer.header.stamp.sec == 2**31 - 1
+
+
+def test_a_reader_that_remembers_the_layout_agrees_with_rclpy_on_any_sequence():
+    random, reader = np.random.default_rng(0), JointStateReader()
+    shapes = [("ab", 2, 2, 2), ("ab", 2, 2, 2), ("ba", 2, 2, 2), ("ab", 2, 1, 3), ("ab", 2, 2, 0), ("abc", 3, 3, 3)]
+    for index in random.integers(0, len(shapes), 200):
+        names, *counts = shapes[index]
+        columns = [random.normal(size=count).tolist() for count in counts]
+        message = JointState(name=list(names), position=columns[0], velocity=columns[1], effort=columns[2])
+        message.header.stamp.sec, message.header.frame_id = int(index), random.choice(["", "", "x", "watchdog"]).item()
+        stamp, heard, values = reader.read(serialize_message(message))
+        assert (stamp, heard, [column.tolist() for column in values]) == (index * 10**9, list(names), columns)
+
+
+def test_an_imu_template_is_what_rclpy_reads():
+    for frame in ("", "imu", "left/imu_link"):
+        message = deserialize_message(ImuTemplate(frame).write(3 * 10**9 + 7, [1, 2, 3], [4, 5, 6]), Imu)
+        assert (message.header.stamp.nanosec, message.header.frame_id) == (7, frame)
+        assert (message.angular_velocity.x, message.linear_acceleration.z) == (1, 6)
+        assert message.orientation_covariance[0] == -1

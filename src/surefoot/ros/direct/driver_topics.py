@@ -2,13 +2,12 @@
 
 import numpy as np
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import Imu
 
 from surefoot.ros.nodes.node import RobotNode
 from surefoot.ros.transport import topics
-from surefoot.ros.transport.conversions import set_stamp, set_vector
+from surefoot.ros.transport.conversions import set_stamp
 from surefoot.ros.transport.joints import gains_message
-from surefoot.ros.transport.wire import JointStateTemplate
+from surefoot.ros.transport.wire import ImuTemplate, JointStateTemplate
 from surefoot.signals import Command, Sensors
 
 
@@ -20,9 +19,7 @@ class DriverTopics:
         self._states, self._imu = node.advertise(topics.JOINT_STATES), node.advertise(topics.IMU)
         self._commands, self._gains = node.advertise(topics.JOINT_COMMANDS), node.advertise(topics.JOINT_GAINS)
         self._clock = node.advertise(topics.CLOCK) if node.simulated_time else None
-        self._clock_message, self._imu_message = Clock(), Imu()
-        self._imu_message.header.frame_id = node.frame(node.robot.imu_link)
-        self._imu_message.orientation_covariance[0] = -1.0  # no orientation is given
+        self._clock_message, self._imu_message = Clock(), ImuTemplate(node.frame(node.robot.imu_link))
         self._sent_gains = b""
 
     def publish(self, stamp: int, raw: Sensors, command: Command | None) -> None:
@@ -31,10 +28,7 @@ class DriverTopics:
             set_stamp(self._clock_message.clock, stamp)
             self._clock.publish(self._clock_message)
         if self._imu.get_subscription_count():
-            set_stamp(self._imu_message.header.stamp, stamp)
-            set_vector(self._imu_message.angular_velocity, raw.gyro)
-            set_vector(self._imu_message.linear_acceleration, raw.accel)
-            self._imu.publish(self._imu_message)
+            self._imu.publish(self._imu_message.write(stamp, raw.gyro, raw.accel))
         if self._states.get_subscription_count():
             self._states.publish(self._joints.write(stamp, raw.position, raw.velocity, np.asarray(raw.effort)))
         if command is not None and self._commands.get_subscription_count():

@@ -18,7 +18,7 @@ from rclpy.utilities import remove_ros_args
 
 from surefoot.errors import SurefootError
 from surefoot.memory import release_start_up_memory
-from surefoot.real_time import real_time
+from surefoot.real_time import real_time, watchdog_priority
 from surefoot.ros.launch.graph import CONTROL_NODES, DIRECT_NODES, NODE_CLASSES, RESTARTED_NODES, SIMULATED, node_class
 from surefoot.ros.launch.rivals import check_alone
 from surefoot.ros.launch.stopping import StopRequest
@@ -96,8 +96,7 @@ def _build_and_spin(names: Sequence[str], handler: RosLogHandler, stop: StopRequ
         release_start_up_memory()
         priority = nodes[-1].values["priority"]
         if priority and not direct and not nodes[-1].simulated_time and not COMMAND_PATH.isdisjoint(names):
-            # The watchdog must be able to interrupt a controller that is stuck.
-            refused = cleanup.enter_context(real_time(priority + ("watchdog" in names)))
+            refused = cleanup.enter_context(real_time(watchdog_priority(priority) if "watchdog" in names else priority))
             if refused and "balance_controller" in names:
                 handler.logger.warning(f"commands may be late, as this user is not permitted {' or '.join(refused)}")
         stop.interrupts = False

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64MultiArray
 
 from surefoot.errors import InputError
@@ -18,11 +17,11 @@ from surefoot.ros.transport.conversions import (
     NANOSECONDS,
     set_odometry,
     set_stamp,
-    set_vector,
     set_wrench,
     wrench_message,
 )
 from surefoot.ros.transport.joints import JointWriter
+from surefoot.ros.transport.wire import ImuTemplate, JointStateTemplate
 from surefoot.signals import Sensors
 from surefoot.sim.plant import Plant, Truth
 from surefoot.sim.stepped_plant import SteppedPlant
@@ -48,9 +47,8 @@ class PlantNode(RobotNode):
 
         self._clock_publisher, self._clock_message = self.advertise(topics.CLOCK), Clock()
         self._joint_states, self._joints = self.advertise(topics.JOINT_STATES), JointWriter(self.robot.joint_names)
-        self._imu, self._imu_message = self.advertise(topics.IMU), Imu()
-        self._imu_message.header.frame_id = self.frame(self.robot.imu_link)
-        self._imu_message.orientation_covariance[0] = -1.0  # no orientation is measured
+        self._full_joints = JointStateTemplate(self.robot.joint_names)
+        self._imu, self._imu_message = self.advertise(topics.IMU), ImuTemplate(self.frame(self.robot.imu_link))
         self._foot_sensors: list[Any] = []
 
         self._true_odom, self._odometry = self.advertise(topics.TRUE_ODOM), Odometry()
@@ -70,15 +68,18 @@ class PlantNode(RobotNode):
         if isinstance(self.plant, SteppedPlant):
             self.plant.run_ahead()
         stamp = self.stamp = round(sensors.time * NANOSECONDS)
-        set_stamp(self._clock_message.clock, stamp)
-        self._clock_publisher.publish(self._clock_message)
+        if self._clock_publisher.get_subscription_count():
+            set_stamp(self._clock_message.clock, stamp)
+            self._clock_publisher.publish(self._clock_message)
         if sensors.foot_wrenches is not None:
             self._send_foot_sensors(sensors)
-        set_stamp(self._imu_message.header.stamp, stamp)
-        set_vector(self._imu_message.angular_velocity, sensors.gyro)
-        set_vector(self._imu_message.linear_acceleration, sensors.accel)
-        self._imu.publish(self._imu_message)
-        self._joint_states.publish(self._joints.write(stamp, sensors.position, sensors.velocity, sensors.effort))
+        self._imu.publish(self._imu_message.write(stamp, sensors.gyro, sensors.accel))
+        if sensors.effort is None:
+            self._joint_states.publish(self._joints.write(stamp, sensors.position, sensors.velocity, None))
+        else:
+            self._joint_states.publish(
+                self._full_joints.write(stamp, sensors.position, sensors.velocity, sensors.effort)
+            )
         truth_topics = (self._true_odom, self._true_joints, self._true_push, *self._true_feet)
         if self.plant is not None and any(publisher.get_subscription_count() for publisher in truth_topics):
             self._send_truth(self.plant.truth())

@@ -30,6 +30,7 @@ class JointMatcher:
         self._topic = topic
         self._names: Sequence[str] = ()
         self._targets = np.zeros(0, dtype=int)
+        self._in_order = False
         self._reported: set[str] = set()
         self.named = np.zeros(len(joint_names), dtype=bool)
         """Which of our joints the last message had."""
@@ -40,6 +41,9 @@ class JointMatcher:
             self._names = names
             self._targets = np.array([self._target(name) for name in names], dtype=int)
             self.named = np.bincount(self._targets, minlength=len(self._index) + 1)[:-1] > 0
+            self._in_order = list(names) == list(self._index)
+        if self._in_order and all(len(column) == len(names) for column in columns):
+            return np.array(columns, dtype=float)
         rows = np.full((len(columns), len(self._index) + 1), np.nan)  # unknown joints land in the spare place
         for row, column in zip(rows, columns, strict=True):
             if len(column) == len(names):

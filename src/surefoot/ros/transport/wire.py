@@ -23,6 +23,12 @@ LAST_STAMP = 2**31 * NANOSECONDS - 1
 
 _STAMP = Struct("<iI")
 _COUNT = Struct("<I")
+_AFTER_STAMP = PREAMBLE + _STAMP.size
+
+
+def _stamp_of(raw: bytes) -> int:
+    seconds, nanoseconds = _STAMP.unpack_from(raw, PREAMBLE)
+    return min(seconds * NANOSECONDS + nanoseconds, LAST_STAMP)
 
 
 class Cursor:
@@ -31,10 +37,9 @@ class Cursor:
     def __init__(self, raw: bytes, message_type: type) -> None:
         if not raw.startswith(LITTLE_ENDIAN_CDR):
             raw = serialize_message(deserialize_message(raw, message_type))
-        seconds, nanoseconds = _STAMP.unpack_from(raw, PREAMBLE)
-        self.stamp: int = min(seconds * NANOSECONDS + nanoseconds, LAST_STAMP)
+        self.stamp = _stamp_of(raw)
         self.raw = raw
-        self.offset = PREAMBLE + _STAMP.size
+        self.offset = _AFTER_STAMP
         self.frame = b"" if message_type is Clock else self.text()
 
     def count(self) -> int:
@@ -59,9 +64,12 @@ class JointStateReader:
     def __init__(self) -> None:
         self._names: list[str] = []
         self._encoded_names = _COUNT.pack(0)
+        self._full_size, self._head = -1, b""  # of the last message, if it had all three columns
 
     def read(self, raw: bytes) -> tuple[int, list[str], list[Array]]:
         """The stamp (ns), the names, and the position, velocity and effort columns."""
+        if len(raw) == self._full_size and (columns := self._columns_as_before(raw)):
+            return _stamp_of(raw), self._names, columns
         cursor = Cursor(raw, JointState)
         start = cursor.offset + -cursor.offset % 4
         if cursor.raw.startswith(self._encoded_names, start):
@@ -69,7 +77,22 @@ class JointStateReader:
         else:
             self._names = [cursor.text().decode(errors="replace") for _ in range(cursor.count())]
             self._encoded_names = cursor.raw[start : cursor.offset]
-        return cursor.stamp, self._names, [cursor.doubles(cursor.count()) for _ in range(3)]
+        position = cursor.doubles(cursor.count())
+        self._head = cursor.raw[_AFTER_STAMP : cursor.offset - position.nbytes]
+        columns = [position, *(cursor.doubles(cursor.count()) for _ in range(2))]
+        full = self._names and all(len(column) == len(self._names) for column in columns)
+        self._full_size = len(cursor.raw) if full else -1
+        return cursor.stamp, self._names, columns
+
+    def _columns_as_before(self, raw: bytes) -> list[Array] | None:
+        """Each column after the first follows 8 bytes, which hold its count."""
+        count, start = len(self._names), _AFTER_STAMP + len(self._head)
+        size, encoded = 8 * count, _COUNT.pack(count)
+        alike = raw.startswith(LITTLE_ENDIAN_CDR) and raw.startswith(self._head, _AFTER_STAMP)
+        if not (alike and raw.startswith(encoded, start + size) and raw.startswith(encoded, start + 2 * size + 8)):
+            return None
+        values = np.frombuffer(raw, "<f8", 3 * count + 2, start)
+        return [values[:count], values[count + 1 : 2 * count + 1], values[2 * count + 2 :]]
 
 
 class JointStateTemplate:
@@ -91,6 +114,24 @@ class JointStateTemplate:
     def write(self, stamp: int, position: Array, velocity: Array, effort: Array) -> bytes:
         _STAMP.pack_into(self._raw, PREAMBLE, *divmod(stamp, NANOSECONDS))
         self._columns[0][:], self._columns[1][:], self._columns[2][:] = position, velocity, effort
+        return bytes(self._raw)
+
+
+class ImuTemplate:
+    """A serialised `Imu` without an orientation, whose numbers are overwritten in place."""
+
+    def __init__(self, frame: str) -> None:
+        message = Imu()
+        message.header.frame_id, message.orientation_covariance[0] = frame, -1.0
+        cursor = Cursor(serialize_message(message), Imu)
+        size, self._raw = cursor.doubles(28).nbytes, bytearray(cursor.raw)
+        values = np.frombuffer(self._raw, "<f8", 28, cursor.offset - size)
+        self._gyro, self._accel = values[13:16], values[25:28]
+
+    def write(self, stamp: int, gyro: Array, accel: Array) -> bytes:
+        """The message for this stamp, ns."""
+        _STAMP.pack_into(self._raw, PREAMBLE, *divmod(stamp, NANOSECONDS))
+        self._gyro[:], self._accel[:] = gyro, accel
         return bytes(self._raw)
 
 
