@@ -17,6 +17,13 @@ def _gazebo_problem():
     return ""
 
 
+def require_rendering():
+    from surefoot.sim.gazebo.session import can_render
+
+    if not can_render(find_gazebo()):
+        pytest.skip("Gazebo cannot render here: it needs a GPU, or libegl-mesa0 and libgl1-mesa-dri")
+
+
 _problem = _gazebo_problem()
 needs_gazebo = pytest.mark.skipif(bool(_problem), reason=_problem)
 needs_launch = pytest.mark.skipif(

@@ -14,7 +14,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
 
-from installed import needs_gazebo
+from installed import needs_gazebo, require_rendering
 from nav_msgs.msg import Odometry
 from ros_outsider import START_TIME, outsider, seconds
 from ros_pilot import Pilot
@@ -105,6 +105,7 @@ def test_it_walks_up_the_ramp_of_a_world_file(tmp_path, humanoid):
 
 
 def test_a_depth_camera_feeds_terrain_points(tmp_path, humanoid):
+    require_rendering()
     with up(tmp_path, "--world", "ramp_and_stairs", "--spawn", "0", "3", "--depth-camera") as pilot:
         clouds, joints = (
             pilot.listen("terrain/points", PointCloud2),

@@ -14,6 +14,7 @@ from statue import holding_command
 
 from surefoot import Command, SurefootError
 from surefoot.sim.conditions import Conditions
+from surefoot.sim.gazebo.plant import GazeboPlant
 from surefoot.sim.plant import make_plant
 from surefoot.wbc.gains import resting_damping
 
@@ -129,6 +130,42 @@ def test_a_dead_server_is_an_error(humanoid):
         plant.server.process.kill()
         with pytest.raises(SurefootError, match="Gazebo ended with status -9"):
             run(plant, holding_command(humanoid), 0.01)
+
+
+def test_a_robot_that_is_removed_from_the_world_is_an_error(humanoid):
+    with closing(GazeboPlant(humanoid, EXACT)) as plant, pytest.raises(SurefootError, match="removed"):
+        kinds = "--reqtype", "gz.msgs.Entity", "--reptype", "gz.msgs.Boolean", "--timeout", "30000"
+        request = "-s", "/world/surefoot/remove", "--req", 'name: "humanoid", type: MODEL'
+        plant.server.start(str(plant.server.gazebo.program), "service", *kinds, *request)
+        run(plant, holding_command(humanoid), 60.0)
+
+
+def test_running_ahead_changes_nothing_under_real_conditions(humanoid):
+    command, readings = holding_command(humanoid), []
+    for ahead in (False, True):
+        with started(humanoid, Conditions.real(1)) as plant:
+            plant.push(np.array([100.0, 0.0, 0.0]), 0.05)
+            for tick in range(60):
+                if ahead:
+                    plant.run_ahead()
+                plant.advance(replace(command, effort=command.effort + 5 * np.sin(tick)))
+            readings.append(plant.read())
+            assert plant.truth().foot_wrenches[:, 2].sum() == pytest.approx(1.08 * humanoid.scale.weight, rel=0.3)
+    assert readings[0].velocity == pytest.approx(readings[1].velocity, abs=1e-9)
+
+
+@pytest.mark.parametrize("self_collision", [False, True])
+def test_legs_pass_through_each_other_only_without_self_collision(humanoid, self_collision):
+    command = replace(holding_command(humanoid), effort=np.zeros(28), position=humanoid.standing_pose.copy())
+    rolls = [humanoid.joint_names.index(f"{side}_hip_roll") for side in "lr"]
+    command.position[rolls] = -0.3, 0.3
+    with started(humanoid, replace(EXACT, self_collision=self_collision)) as plant:
+        plant.push(np.array([0.0, 0.0, 2 * humanoid.scale.weight]), 1.0)
+        run(plant, holding_command(humanoid), 0.1)
+        for share in np.linspace(0.0, 1.0, 150):
+            plant.advance(replace(command, position=share * command.position + (1 - share) * humanoid.standing_pose))
+        left, right = plant.truth().sole_positions[:, 1]
+    assert (left > right) == self_collision
 
 
 def test_the_server_dies_with_a_killed_simulator():

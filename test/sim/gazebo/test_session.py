@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 from bodies import Body
-from installed import needs_gazebo
+from installed import needs_gazebo, require_rendering
 from statue import holding_command
 
 from surefoot.sim.conditions import Conditions
@@ -39,6 +39,7 @@ def next_message(plant, topic):
 
 
 def test_a_lidar_and_an_imu_speak_in_the_plants_time(tmp_path):
+    require_rendering()
     with started(tmp_path, IMU + LIDAR) as plant:
         assert next_message(plant, "/scan")["ranges"][4] == pytest.approx(plant.robot.stance_position[2], abs=0.05)
         before, imu = plant.time, next_message(plant, "/imu")

@@ -73,7 +73,8 @@ class ServerLink:
     def _loss(self) -> SurefootError:
         if self._server is not None:
             with suppress(TimeoutExpired):
-                return self.failure(f"ended with status {self._server.process.wait(5.0)}")
+                self._server.process.wait(5.0)
+                return self._server.ending()
         return self.failure("has ended, or the robot was removed from it")
 
 

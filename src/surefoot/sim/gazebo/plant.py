@@ -15,7 +15,7 @@ from surefoot.sim.gazebo.link import POLL_PERIOD
 from surefoot.sim.gazebo.readings import Readings
 from surefoot.sim.gazebo.scene import Scene
 from surefoot.sim.gazebo.session import Session
-from surefoot.sim.plant import Truth
+from surefoot.sim.plant import Truth, UnstableError
 from surefoot.sim.pushes import pushed_body
 from surefoot.sim.resting import link_frame
 from surefoot.sim.stepped_plant import SteppedPlant
@@ -77,7 +77,7 @@ class GazeboPlant(SteppedPlant):
         self._steps += self._steps_per_period
         self._readings.take(message[1], self.flaws.gains, self._loads)
         if not self._readings.finite:
-            raise self._link.failure(f"became unstable at {self.time:.3f} s")
+            raise UnstableError(f"Gazebo became unstable at {self.time:.3f} s")
         return True
 
     def push(self, force: Array, duration: float) -> None:

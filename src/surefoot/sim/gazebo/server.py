@@ -14,8 +14,10 @@ from pathlib import Path
 import surefoot
 from surefoot.errors import SurefootError
 from surefoot.sim.gazebo.install import Gazebo
+from surefoot.sim.plant import UnstableError
 
 PR_SET_PDEATHSIG = 1
+_END_GROUP = 'trap "kill -9 0" TERM; "$@" & wait'
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -41,14 +43,18 @@ class GazeboProcesses:
         self._cleanup = ExitStack()
         self._log = self._cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
 
-    def start(self, *command: str, piped: bool = False) -> "subprocess.Popen[bytes]":
-        """With `piped`, the caller reads its output."""
+    def open_window(self) -> None:
+        """Jetty's window is a grandchild of `gz`, so a shell passes our death on to its whole process group."""
+        self.start("/bin/sh", "-c", _END_GROUP, "sh", *self.gazebo.command, "-g", ended_by=signal.SIGTERM)
+
+    def start(self, *command: str, piped: bool = False, ended_by: int = signal.SIGKILL) -> "subprocess.Popen[bytes]":
+        """With `piped`, the caller reads its output. It gets the signal `ended_by` if this process dies."""
         prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
         def prepare() -> None:
             os.setpgid(0, 0)  # Ctrl-C reaches us alone, and we end Gazebo
             if prctl is not None:
-                prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+                prctl(PR_SET_PDEATHSIG, ended_by)
 
         process = subprocess.Popen(
             command,
@@ -105,7 +111,13 @@ class GazeboServer(GazeboProcesses):
     def check(self) -> None:
         """Raise if the server has ended."""
         if self.process.poll() is not None:
-            raise self.failure(f"ended with status {self.process.returncode}")
+            raise self.ending()
+
+    def ending(self) -> SurefootError:
+        """Why it has ended. Its collision detection aborts at a position that is not finite."""
+        if any("ODE INTERNAL ERROR" in line and "aabb" in line for line in self.output()):
+            return UnstableError("Gazebo became unstable, and ended")
+        return self.failure(f"ended with status {self.process.returncode}")
 
 
 def _kill(process: "subprocess.Popen[bytes]") -> None:

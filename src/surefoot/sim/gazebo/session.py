@@ -61,7 +61,7 @@ class Session:
         """Whether it did: that takes a screen and a server of our own. Closing it ends nothing else."""
         if self.server is None or not has_screen():
             return False
-        self.server.start(*self.server.gazebo.command, "-g")
+        self.server.open_window()
         return True
 
     def close(self) -> None:
@@ -74,7 +74,7 @@ class Session:
         self.model, self.camera = stage.model, stage.camera
         sensors = [sensor for sensors in self.model.blocks.sensors.values() for sensor in sensors]
         rendered = ", ".join(sensor.get("name", "") for sensor in sensors if sensor.get("type") in RENDERED)
-        renders = not rendered or _can_render(gazebo)
+        renders = not rendered or can_render(gazebo)
         if not renders and self.camera:
             raise MissingDependencyError(f"Gazebo cannot render here, so the depth camera cannot work. {_RENDER_HINT}")
         if not renders:
@@ -126,7 +126,7 @@ def _render_flags() -> list[str]:
     return [] if has_screen() else ["--headless-rendering"]
 
 
-def _can_render(gazebo: Gazebo) -> bool:
+def can_render(gazebo: Gazebo) -> bool:
     """A server that cannot crashes some time after its start, so a small world is tried first."""
     stand = Element("model", name="stand")
     add(stand, "static", "true")

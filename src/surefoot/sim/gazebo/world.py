@@ -127,6 +127,7 @@ def _own_world(conditions: Conditions) -> Element:
     sun = add(world, "light", name="sun", type="directional")
     add(sun, "direction", (-0.5, 0.3, -1.0))
     add(sun, "cast_shadows", "true")
+    add(sun, "visualize", "false")
     ground = add(world, "model", name="ground")
     add(ground, "static", "true")
     link = add(ground, "link", name="ground")

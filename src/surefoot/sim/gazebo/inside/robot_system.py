@@ -42,6 +42,16 @@ class RobotSystem:
 
     def pre_update(self, info: Any, ecm: Any) -> None:
         """Before each physics step, and about once a millisecond while the world is paused."""
+        try:
+            self._update(info, ecm)
+        except Exception as error:  # Gazebo would only drop the system, and the plant wait as if for a pause
+            if self._channel is not None:
+                self._channel.send("error", f"cannot drive the robot any longer: {error!r}")
+            raise
+
+    def _update(self, info: Any, ecm: Any) -> None:
+        if not self._model.valid(ecm):
+            raise LookupError("it was removed from the world")
         if not self._joints:
             self._find_parts(ecm)
         positions = [(joint.position(ecm) or _UNREAD)[0] for joint in self._joints]
