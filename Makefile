@@ -4,7 +4,11 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 CONDA := $(shell command -v micromamba || command -v mamba || command -v conda || echo "$${MAMBA_EXE:-$$CONDA_EXE}")
-GAZEBO_PACKAGES ?= gz-sim=10 gz-math-python sdformat-python python=3.11
+# The release of gz-sim to install. ros_gz_bridge talks only to the one that goes with its ROS 2.
+GAZEBO ?= $(if $(filter humble jazzy,$(ROS_DISTRO)),8,$(if $(filter kilted,$(ROS_DISTRO)),9,10))
+GAZEBO_8 := gz-sim8 gz-math7-python sdformat14-python
+GAZEBO_9 := gz-sim9 gz-math8-python sdformat15-python
+GAZEBO_10 := gz-sim=10 gz-math-python sdformat-python
 
 # A sourced ROS 2 is used as it is. Without one, rclpy comes from wheels. Changing between them installs again.
 ROS := $(or $(ROS_DISTRO),wheels)
@@ -29,7 +33,8 @@ gazebo-install: $(VENV)/installed
 	    exit 1; } >&2; \
 	  echo "Installing it from conda-forge into $(VENV)/gazebo, which takes 3 GB."; \
 	  rm -rf $(VENV)/gazebo && \
-	  "$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/$(VENV)/gazebo" --override-channels --channel conda-forge $(GAZEBO_PACKAGES) && \
+	  "$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/$(VENV)/gazebo" --override-channels --channel conda-forge \
+	    python=3.11 $(or $(GAZEBO_$(GAZEBO)),$(error GAZEBO must be 8, 9 or 10)) && \
 	  $(BIN)/python -m surefoot.sim.gazebo.install; }
 
 # Builds the colcon workspace that this clone is in, or the one at WORKSPACE. EXTRAS are those of setup.py.

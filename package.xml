@@ -27,7 +27,6 @@
   <exec_depend>xacro</exec_depend>
 
   <!-- Humble has no such keys. -->
-  <exec_depend condition="$ROS_DISTRO != humble">gz_msgs_vendor</exec_depend>
   <exec_depend condition="$ROS_DISTRO != humble">gz_sim_vendor</exec_depend>
   <exec_depend condition="$ROS_DISTRO != humble">gz_tools_vendor</exec_depend>
   <exec_depend condition="$ROS_DISTRO != humble">gz_transport_vendor</exec_depend>

@@ -50,10 +50,13 @@ def run(arguments: argparse.Namespace) -> int:
     up = ["surefoot", "up", arguments.robot, "--sim", "gazebo", "--attach", str(folder)]
     for name, default in (("config", ""), ("conditions", NAMES[0]), ("depth_camera", "")):
         up += [f"--{name.replace('_', '-')}", getattr(arguments, name)] if getattr(arguments, name) != default else []
-    variables = ["GZ_IP=127.0.0.1", f"GZ_SIM_SYSTEM_PLUGIN_PATH={shlex.quote(str(folder))}"]
+    # The server takes its Python from the PATH, and conda's renderer must be told where its plugins are.
+    variables = [f'PATH={shlex.quote(str(gazebo.program.parent))}:/usr/bin:"$PATH"', "GZ_IP=127.0.0.1"]
+    variables += [f"{name}={shlex.quote(value)}" for name, value in gazebo.environment.items() if "OGRE" in name]
+    variables.append(f"GZ_SIM_SYSTEM_PLUGIN_PATH={shlex.quote(str(folder))}")
     if stage.world.file is not None:
         variables.append(f'GZ_SIM_RESOURCE_PATH="$GZ_SIM_RESOURCE_PATH":{shlex.quote(str(stage.world.file.parent))}')
-    print(f"Wrote {folder}. Start Gazebo, in a shell where Surefoot's virtual environment is not active:")
+    print(f"Wrote {folder}. Start Gazebo:")
     print(f"  {' '.join(variables)} gz sim -r {shlex.quote(str(folder / 'world.sdf'))}")
     print(f"and then the nodes:\n  {shlex.join(up)}")
     return 0

@@ -126,11 +126,12 @@ def test_a_depth_camera_feeds_terrain_points(tmp_path, humanoid):
 
 def test_it_attaches_to_a_gazebo_that_the_user_started(tmp_path, tools):
     folder = tmp_path / ("a long name, " * 8 + "too")
-    subprocess.run([sys.executable, "-m", "surefoot", "gazebo", "humanoid", "-o", folder], check=True)
+    said = subprocess.check_output([sys.executable, "-m", "surefoot", "gazebo", "humanoid", "-o", folder], text=True)
     include = f"<include><uri>{folder}</uri><pose>0 -3 0 0 0 -1.5</pose></include></world>"
     (tmp_path / "own.sdf").write_text(shipped("worlds", "ramp_and_stairs.sdf").read_text().replace("</world>", include))
-    tools.environment["GZ_SIM_SYSTEM_PLUGIN_PATH"] = str(folder)
-    server = tools.start(*tools.gazebo.command, "-s", "-r", str(tmp_path / "own.sdf"))
+    variables = said.splitlines()[1].partition(" gz sim ")[0]
+    tools.environment = dict(os.environ)
+    server = tools.start("/bin/sh", "-c", f'{variables} exec gz sim -s -r "$0"', str(tmp_path / "own.sdf"))
     for _ in range(2):  # the second finds the robot back where it began
         with up(tmp_path, "--attach", str(folder)) as pilot:
             pilot.pass_time(0.3)
