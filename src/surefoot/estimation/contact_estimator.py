@@ -14,6 +14,9 @@ from surefoot.estimation.state import BaseState, Contacts
 from surefoot.estimation.wrench_fit import fit_wrenches
 from surefoot.signals import Sensors
 
+_NOISE_BAND = 2.5  # mean sizes of the noise
+_QUIET_TIME, _NOISE_TIME = 0.06, 0.5  # s: to follow a change within that band, and to learn the noise
+
 
 class ContactEstimator:
     def __init__(self, kinematics: Kinematics) -> None:
@@ -44,6 +47,8 @@ class ContactEstimator:
         self._no_sensors = np.zeros(6)
         self._fitted = np.zeros((len(robot.feet) + 1, 6))
         self._smoothed = np.zeros_like(self._fitted)
+        self._noises = 0.01 * scale.weight * np.repeat([1.0, scale.leg_length], 3)
+        """The mean size of the noise in each part of the push, which is learnt."""
         self._contacts = Contacts(len(robot.feet), len(robot.active))
         self.reset()
         self.update(Sensors.at_rest(robot.standing_pose), kinematics, BaseState())
@@ -72,7 +77,8 @@ class ContactEstimator:
         )  # fmt: skip
         if not self._started:
             self._assume_standing()
-        _smooth(self._fitted, self._smoothed, 1 - exp(-dt / self._filter_time), contacts.external_wrench)
+        blends = 1 - exp(-dt / self._filter_time), dt / (dt + _QUIET_TIME), dt / (dt + _NOISE_TIME)
+        _smooth(self._fitted, self._smoothed, blends, self._noises, contacts.external_wrench)
         _read_contacts(
             self._smoothed, kinematics.soles_to_odom, self._half_sizes, self._touch_load,
             contacts.touching, contacts.wrenches, contacts.pressure_centres,
@@ -126,12 +132,19 @@ def _sensed_in_odom(sensed: Array, links_to_soles: Array, soles_to_odom: Array, 
 
 
 @kernel
-def _smooth(fitted: Array, smoothed: Array, blend: float, external_wrench: Array) -> None:
-    """Feet pass one low-pass filter. The push is a small difference of large forces, so it passes two."""
+def _smooth(fitted: Array, smoothed: Array, blends: tuple[float, float, float], noises: Array, external: Array) -> None:
+    """Feet pass one low-pass filter. The push is a small difference of large forces, so it passes a second.
+
+    That one is quick only for a change that stands out from the noise, which would otherwise buzz in the torques.
+    """
+    quick, slow, learning = blends
     for axis in range(6):
         for row in range(len(fitted)):
-            smoothed[row, axis] += blend * (fitted[row, axis] - smoothed[row, axis])
-        external_wrench[axis] += blend * (smoothed[-1, axis] - external_wrench[axis])
+            smoothed[row, axis] += quick * (fitted[row, axis] - smoothed[row, axis])
+        change, band = smoothed[-1, axis] - external[axis], _NOISE_BAND * noises[axis]
+        within = clamp(change, -band, band)
+        external[axis] += slow * within + quick * (change - within)
+        noises[axis] += learning * (abs(within) - noises[axis])
 
 
 @kernel

@@ -28,12 +28,13 @@ class DelayEstimator:
         self._commands = np.zeros((MOST_TICKS, 5, len(robot.joint_names)))
         self._weights = np.zeros(len(robot.joint_names))
         self._weights[robot.active] = 1 / robot.effort_limits[robot.active]
-        self._misfits, self._offsets = np.zeros(MOST_TICKS), np.zeros(len(self._weights))
+        self._misfits, self._offsets = np.full(MOST_TICKS, -1.0), np.zeros(len(self._weights))
         self._count, self._age, self._since_compared = 0, 0, 0.0
         self.delay = self._given
         """s"""
         still = Sensors.at_rest(robot.standing_pose)
         self._compare(still, 1, 0.0)  # compiles the kernel
+        self._misfits[0] = -1.0
 
     def update(self, sensors: Sensors, last_command: Array, period: float, efforts_measured: bool) -> float:
         """Take a reading, and the command that answered the one before. Returns `delay`."""
@@ -75,6 +76,8 @@ def _best_age(
             misfit += errors[joint] ** 2
         if age == believed:
             errors, believed_errors = believed_errors, errors
+        if misfits[age] < 0:  # an age that is new must earn its place
+            misfits[age] = max(misfit, misfits[believed])
         misfits[age] += shares[0] * (misfit - misfits[age])
     for joint in range(len(weights)):
         offsets[joint] += shares[1] * believed_errors[joint]

@@ -22,6 +22,9 @@ class LegStrength(NamedTuple):
     """The efforts of the last joints that turn the sole each way, N m."""
     side_acceleration: float
     """Of the foot, sideways, with the hip at full effort, m/s²."""
+    inward_room: float
+    outward_room: float
+    """How far the hip lets the foot move sideways, m."""
     ankle_room: float
     """How far the shin can lean forward over a flat foot, rad."""
 
@@ -43,9 +46,14 @@ def leg_strength(robot: Robot) -> LegStrength:
     acceleration = lever * efforts[hip] / inertias[hip]
     outward = np.abs(jacobian[1]).argmax()
     sideways = abs(jacobian[1, outward]) * efforts[outward] / inertias[outward]
+    joint, actuators = robot.active[foot.joints[outward]], robot.actuators
+    turns = np.array([actuators.soft_lower[joint], actuators.soft_upper[joint]]) - robot.standing_pose[joint]
+    rooms = np.abs(np.sort(jacobian[1, outward] * np.sin(turns.clip(-1.0, 1.0))))
     room = np.inf
     if len(pitching := np.flatnonzero(np.abs(jacobian[4]) > 0.7)):
-        joint, actuators = robot.active[foot.joints[pitching[-1]]], robot.actuators
+        joint = robot.active[foot.joints[pitching[-1]]]
         end = actuators.soft_lower if jacobian[4, pitching[-1]] > 0 else actuators.soft_upper
         room = abs(end[joint] - robot.standing_pose[joint])
-    return LegStrength(*map(float, (acceleration, lever * speeds[hip], share, knee_load, roll, pitch, sideways, room)))
+    return LegStrength(
+        *map(float, (acceleration, lever * speeds[hip], share, knee_load, roll, pitch, sideways, *rooms, room))
+    )

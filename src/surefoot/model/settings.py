@@ -110,7 +110,7 @@ class Settings:
     swing_height: float = number("Lift of a swinging sole, m.", lambda s: 0.11 * s.leg_length)
     swing_acceleration: float = number("Most acceleration of a swinging foot, m/s².", lambda s: 55.0, 0.1)
     swing_effort_share: float = number("Planned swing over the hip's own with a stiff leg.", lambda s: 0.8, 0.01)
-    swing_speed_share: float = number("Share of the hip's speed that a step plans on.", lambda s: 0.65, 0.01)
+    swing_speed_share: float = number("Share of the hip's speed that a step plans on.", lambda s: 0.75, 0.01)
     retarget_share: float = number("Share of a swing's acceleration for a new target.", lambda s: 0.35)
     brace_gain: float = number("Swing of the trunk for a capture point near the edge.", lambda s: 7.0)
     probing_speed: float = number("Descent of a foot that is late, m/s.", lambda s: 0.35 * s.omega * s.leg_length)
@@ -119,7 +119,9 @@ class Settings:
     swing_lift_weight: float = number("Weight of a swinging foot's lift over its travel.", lambda s: 7.5)
     stepping_height_weight: float = number("Weight of the height while stepping.", lambda s: 0.75)
     stepping_spin_damping: float = number("Decay of angular momentum while stepping, 1/s.", lambda s: 1.5 * s.omega)
-    stepping_braking_rate: float = number("The braking rate while stepping, 1/s.", lambda s: 4.4 * s.omega, 0.1)
+    stepping_braking_rate: float = number(
+        "The braking rate while stepping, 1/s.", lambda s: min(9 * s.omega, 40.0), 0.1
+    )
     stepping_tilt_weight: float = number("Weight of roll and pitch momentum while stepping.", lambda s: 0.05)
     stepping_yaw_weight: float = number("Weight of yaw momentum while stepping.", lambda s: 0.15)
     stepping_posture_weight: float = number("Weight of the posture while stepping.", lambda s: 0.26, 1e-4)
@@ -143,7 +145,9 @@ class Settings:
     deepest_crouch: float = number(
         "Share of its height to which the body may sink in a step.", lambda s: 0.72, 0.5, 1.0
     )
-    deepest_crossing: float = number("How far a step may cross inward past the other foot, m.", lambda s: 0.0)
+    deepest_crossing: float = number(
+        "How far a step may cross inward past the other foot, m.", lambda s: 0.1 * s.leg_length
+    )
     walking_crouch: float = number("How much lower the body walks than it stands, m.", lambda s: 0.03 * s.leg_length)
     cadence_gain: float = number(
         "Share by which steps quicken at a speed of ω times the leg.", lambda s: 0.15, 0.0, 0.8

@@ -32,7 +32,7 @@ class FeltGround:
         self.roughness = 0.0
         """The largest of the recent surprises in the ground's height, m."""
         self.friction = self._settings.friction
-        self._stride, self._rise = 0j, 0.0
+        self._stride, self._rise, self._tilt, self._last_tilt = 0j, 0.0, 0j, 0j
         self._age, self._anchor, self._shear, self._proven = 0.0, 0j, 0.0, 0.0
 
     def touch_down(self, foot: int, landed: Footprint, other: Footprint, expected_height: float) -> None:
@@ -40,7 +40,7 @@ class FeltGround:
         self._stride, self._rise = landed.position - other.position, landed.height - other.height
         self.roughness = max(self.roughness * (1 - 1 / _SMOOTHING_STEPS), abs(landed.height - expected_height))
         self.foot_slopes[foot] = self.slope
-        self._age = 0.0
+        self._age, self._last_tilt = 0.0, self._tilt
 
     def stand_on(self, foot: int, sole: Footprint, wrench: Array, dt: float) -> None:
         """Follow the foot that carries the robot. `wrench` is the ground's on it."""
@@ -69,11 +69,13 @@ class FeltGround:
             self._proven = max(self._proven, _PROOF_SHARE * self._shear)
 
     def _feel_slope(self, foot: int, sole: Footprint) -> None:
-        """A sole also tilts on a stone or a kerb's edge. It is a slope only as far as the last step rose with it."""
+        """A sole also tilts on a stone or a kerb's edge. It is a slope as far as the step rose with it, too."""
         tilt = shortened(sole.slope, _STEEPEST)
         tilt *= min(max(abs(tilt) / _LEVEL - 1, 0.0), 1.0)
         expected = along(tilt, self._stride)
         agreement = (
             min(max(2 * self._rise / expected, 0.0), 1.0) if abs(expected) > 1e-3 * self._scale.leg_length else 0.5
         )
-        self.slope = self.foot_slopes[foot] = tilt * agreement
+        self._tilt = tilt
+        confirmed = min(max(along(tilt, self._last_tilt) / max(abs(tilt) ** 2, 1e-9), 0.0), 1.0)
+        self.slope = self.foot_slopes[foot] = tilt * agreement * (1 + confirmed) / 2

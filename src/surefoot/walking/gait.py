@@ -40,6 +40,8 @@ _STANCE_TOLERANCE = 0.08  # leg lengths by which the feet may differ from the st
 _YAW_TOLERANCE = 0.15  # rad
 _USUAL_LEG_SHARE = 0.23  # of the mass
 _HIP_LEAD = 0.55  # of a step: how far the hip gets from its foot
+_PELVIS_ROLL = 0.05  # rad by which the pelvis may add to a hip's range
+_SWAY = 0.1  # leg lengths of room that a hip needs inward, as the body sways over its foot
 _SLOWEST = 1.5  # step times
 _PLANNED_FRICTION = 0.85  # of the believed: the swinging leg needs some of the grip too
 
@@ -98,11 +100,14 @@ class Gait:
         side_effort = clamp(
             self.foot_acceleration / max(s.swing_effort_share * strength.side_acceleration, 1e-3), 1.0, 3.0
         )
+        rolled = _PELVIS_ROLL * scale.leg_length
         self.legs = Legs(
             scale.leg_length, scale.omega, self.support.on_one_foot.centre, complex(x, y), z,
             max(s.leg_extension * foot.reach, 1.01 * float(np.linalg.norm(foot.hip_position - foot.ankle_position))),
             foot.reach, s.knee_effort_share * strength.knee_load / scale.weight * bend,
             s.deepest_crouch * scale.com_height, s.longest_step, s.longest_back_step, s.widest_step,
+            scale.stance_width / 2 - strength.inward_room - rolled,
+            scale.stance_width / 2 + strength.outward_room + 3 * rolled,
             scale.sole_length + s.foot_gap, s.deepest_crossing, self.foot_acceleration, side_effort, self.foot_speed,
             self.quickest_step_time,
         )  # fmt: skip
@@ -121,7 +126,7 @@ class Gait:
         if velocity == STILL:
             return Pace(step_time, max(self.scale.stance_width, room), self.scale.com_height, grip)
         usual = max(s.walking_width * self.scale.stance_width, room + s.foot_gap)
-        width = usual + caution * (room + s.foot_gap - usual)
+        width = max(usual + caution * (room + s.foot_gap - usual), 2 * (self.legs.innermost + _SWAY * self.legs.length))
         legs, spread = self.legs, _HIP_LEAD * abs(velocity.linear) * step_time
         reaching = sqrt(max(legs.reach**2 - spread**2, 0.0)) - legs.hip_height
         height = max(

@@ -19,10 +19,11 @@ from surefoot.model.settings import GRAVITY
 from surefoot.walking.plan import PLANNED_STEPS
 
 STANCE_TIME, FLIGHT_TIME, PRESSURE, LOAD, OFFSET, UNKNOWNS = 0, 1, 2, 4, 6, 8
-ERRORS = 26 * PLANNED_STEPS + 1
+ERRORS = 27 * PLANNED_STEPS + 1
 _SOFTNESS = 0.006  # of a limit's corner, so that the solver feels a limit just before it is reached
 _LEAST_BEND = 0.2  # the sine of half a knee's bend that it has at least while it bears a load
-_KNEE_SHARE = 0.3  # of the other limits' weight: a knee's torque is a rough guess
+_HIP_SHARE = 0.3  # of the other limits' weight: the pelvis can roll to help a hip
+_KNEE_SHARE = 0.12  # likewise: a second foot on the ground, which the model lacks, would help a knee
 _LEAST_PIVOT = 0.3  # of the standing height; the pendulum's rate would grow without bound below it
 _LEAST_SHARE = 0.05  # of a step: even a stance that is all but over keeps its pressure and load in hand
 
@@ -45,6 +46,9 @@ class Legs(NamedTuple):
     longest_step: float
     longest_back_step: float
     widest_step: float
+    innermost: float
+    outermost: float
+    """Of a foot, sideways from the centre of mass, within the range of its hip."""
     crossing_start: float
     deepest_crossing: float
     """Once a foot is that far ahead of the other or behind it, it may come inward by as much more, up to this."""
@@ -219,7 +223,9 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
         )
         errors[row + 15] = costs.timing * omega * (period + (now.handover if step == 0 else 0.0) - now.step_time)
         errors[row + 16] = costs.flight * (sqrt(omega * flight + 0.01) - 0.09)
-        row += 17
+        aside = side * ((landing - com - hip_shift) * frame.conjugate()).imag
+        errors[row + 17] = _HIP_SHARE * limit * _excess(max(legs.innermost - aside, aside - legs.outermost) / unit)
+        row += 18
 
         clock += on_foot + flight
         steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3] = (
