@@ -6,6 +6,7 @@ import sys
 from importlib.util import find_spec
 
 import pytest
+from maker_models import write_mjcf
 
 pytestmark = pytest.mark.skipif(not find_spec("rclpy"), reason="rclpy is not installed")
 
@@ -29,3 +30,12 @@ def test_a_fall_is_reported_and_exits_with_1(tmp_path, humanoid):
     result = demo(tmp_path, "--robot", "weak.urdf", "--scenario", "brace")
     assert result.returncode == 1, result.stderr
     assert "The robot fell at" in (tmp_path / "surefoot-demo-humanoid.html").read_text()
+
+
+@pytest.mark.slow
+def test_the_demo_runs_a_makers_model_under_real_conditions(tmp_path, humanoid):
+    write_mjcf(humanoid, tmp_path / "maker.xml")
+    result = demo(tmp_path, "--scenario", "step", "--conditions", "real", "--plant", "maker.xml")
+    assert result.returncode == 0, result.stderr
+    report = (tmp_path / "surefoot-demo-humanoid.html").read_text()
+    assert "under real conditions, on the model maker.xml" in result.stdout and "commands 10 ms late" in report

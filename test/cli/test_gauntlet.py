@@ -123,6 +123,7 @@ def test_bad_input_is_named_and_a_file_from_elsewhere_is_left_alone(known, capsy
         (good.replace('"format_version": 1', '"format_version": 2'), [], "format_version is 2"),
         (good.replace('"passed": true', '"passed": false'), [], "contradicts itself"),
         (good.replace("AAAAAAAA", "</script>"), [], "damaged"),
+        (good.replace('"controller": "Surefoot"', '"controller": "surefoot"'), [], "unknown controller"),
         (good[:500], [], "damaged"),
         ("[]", [], "not a gauntlet file"),
     ]:

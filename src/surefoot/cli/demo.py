@@ -27,7 +27,7 @@ from surefoot.sim.gazebo.install import find_gazebo
 from surefoot.sim.gazebo.plant import GazeboPlant
 from surefoot.sim.gazebo.scene import Scene
 from surefoot.sim.mujoco.viewer import Viewer, has_screen
-from surefoot.sim.plant import PLANTS, make_plant
+from surefoot.sim.plant import PLANTS, Plant, make_plant
 
 _PROGRESS = "{percentage:3.0f}%|{bar:30}| {n:.1f} of {total:.1f} s simulated [{elapsed}]"
 
@@ -72,9 +72,10 @@ def _play_over_topics(robot: Robot, scenario: Scenario, options: Options, sim: s
         print(f"{robot.name} {scenario.summary}, under {scenario.conditions.summary}.")
         print("Starting the nodes; the first run also compiles them...", flush=True)
         viewer, in_gazebo = None, sim == "gazebo" and not headless and has_screen()
+        plant: Plant
         if in_gazebo:
-            plant = stack.enter_context(closing(GazeboPlant(robot, scenario.conditions, Scene(public=True))))
-            plant.session.open_window()
+            plant = gazebo = stack.enter_context(closing(GazeboPlant(robot, scenario.conditions, Scene(public=True))))
+            gazebo.session.open_window()
         else:
             viewer = None if headless else stack.enter_context(Viewer(robot, scenario.conditions.ground))
             plant = stack.enter_context(closing(make_plant(sim, robot, scenario.conditions)))

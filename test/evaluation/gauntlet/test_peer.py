@@ -69,6 +69,7 @@ def test_holosomas_policy_gets_its_observation_and_its_clock(example_robot, tmp_
         ((96, 29), {}, "is for 29 joints, and humanoid has 28"),
         ((95, 28), {}, "takes 95 inputs, not the 93"),
         ((93, 28), {"damping": [1.0]}, "28 numbers are wanted"),
+        ((93, 28), {"actions": {"JointPositionAction": {"clip": [-1, 1]}}}, "clips an action"),
         ((93, 28), {"actions": None}, "deploy.yaml does not describe a policy"),
         ((93, 28), {"observations": {"height_scan": {}}}, "no supported observation 'height_scan'"),
     ],

@@ -163,6 +163,20 @@ def test_a_bad_file_is_named(humanoid, tmp_path, text, cause):
     assert "bad.xml" in str(raised.value)
 
 
+def test_a_file_with_another_suffix_is_read_with_its_meshes(humanoid, tmp_path):
+    file = tmp_path / "R&D robot.mjcf"
+    (tmp_path / "meshes").mkdir()
+    (tmp_path / "meshes/horn.obj").write_text(
+        "v 0 0 0\nv .1 0 0\nv 0 .1 0\nv 0 0 .1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"
+    )
+    text = ElementTree.parse(write_mjcf(humanoid, file))
+    text.find("compiler").set("meshdir", "meshes")
+    ElementTree.SubElement(ElementTree.SubElement(text.getroot(), "asset"), "mesh", file="horn.obj")
+    ElementTree.SubElement(text.find("worldbody/body"), "geom", type="mesh", mesh="horn")
+    text.write(file)
+    assert make_plant("mujoco", humanoid, Conditions(model_file=str(file))).model.nmesh == 1
+
+
 def test_only_mujoco_takes_one(humanoid):
     with pytest.raises(InputError, match="needs the simulator 'mujoco'"):
         make_plant("rigid", humanoid, Conditions(model_file="maker.xml"))

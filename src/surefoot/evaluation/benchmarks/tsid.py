@@ -127,7 +127,7 @@ def _braced_limit(
     robot: Robot, heading: float, conditions: Conditions, run: Callable[..., Recording]
 ) -> tuple[float, float]:
     """The largest impulse survived, and the smallest up to that in which limbs touched, if any."""
-    touching = []
+    touching: list[float] = []
 
     def watched(robot: Robot, scenario: Scenario, stop: Stop | None) -> Recording:
         recording = run(robot, scenario, stop=stop)

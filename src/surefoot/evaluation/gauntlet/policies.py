@@ -89,6 +89,8 @@ def _unitree(path: Path, deployment: Path, robot: Robot) -> Policy:
     order = config["joint_ids_map"]
     if sorted(order) != list(range(len(motors))):
         raise InputError(f"{deployment} is for {len(order)} joints, and {robot.name} has {len(motors)}")
+    if any(term.get("clip") for term in (*config["actions"].values(), *config["observations"].values())):
+        raise InputError(f"{deployment} clips an action or an observation, which is not supported")
     inputs: dict[str, Array | float] = {}
     for name, term in config["observations"].items():
         if name not in _UNITREE_INPUTS:

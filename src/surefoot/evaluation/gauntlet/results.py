@@ -103,6 +103,8 @@ class Scoresheet:
             if stored["format_version"] != FORMAT_VERSION:
                 raise InputError(f"its format_version is {stored['format_version']!r}, not {FORMAT_VERSION}")
             results = dict(self._read_record(record) for record in stored["trials"])
+            if strangers := {name for name, _ in results} - {OURS, *stored["peers"]}:
+                raise ValueError(f"it has trials of an unknown controller, {min(strangers)!r}")
             check_provenance(stored, self._provenance)
             if stored["sim"] != self.gauntlet.sim:
                 raise InputError(f"it is from the simulator {stored['sim']!r}, not {self.gauntlet.sim!r}")

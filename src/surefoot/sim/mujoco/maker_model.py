@@ -20,6 +20,7 @@ from surefoot.sim.flaws import Flaws
 from surefoot.sim.mujoco.ground import add_ground
 from surefoot.sim.mujoco.model import Embodiment, add_sensors, set_physics
 from surefoot.sim.mujoco.poses import inertial, pose, transform_body_to_world
+from surefoot.text_files import read_text
 
 _AXIS_TOLERANCE = 0.1  # rad
 _PLACE_TOLERANCE = 0.08  # leg lengths by which a joint's axis may lie beside the URDF's
@@ -41,7 +42,7 @@ def load_maker_model(robot: Robot, conditions: Conditions, flaws: Flaws) -> Embo
 @lru_cache(maxsize=2)
 def _robot_alone(path: Path, _modified: int, joints: tuple[str, ...]) -> tuple[Any, list[float]]:
     """The stripped spec and its effort limits. Stripping takes longer than most trials."""
-    spec = mujoco.MjSpec.from_file(str(path))
+    spec = _read(path)
     root = _root_body(spec, joints)
     _check_names(root, joints, str(path))
     if not any(joint.type == mujoco.mjtJoint.mjJNT_FREE for joint in root.joints):
@@ -51,6 +52,15 @@ def _robot_alone(path: Path, _modified: int, joints: tuple[str, ...]) -> tuple[A
     _strip(spec, root, model)
     spec.compile()
     return spec, efforts
+
+
+def _read(path: Path) -> Any:
+    if path.suffix == ".xml":
+        return mujoco.MjSpec.from_file(str(path))
+    # MuJoCo knows an MJCF by that suffix alone. Read as text, one finds its meshes but cannot include other files.
+    spec = mujoco.MjSpec.from_string(read_text(path, ModelError))
+    spec.modelfiledir = f"{path.parent}/"
+    return spec
 
 
 def _root_body(spec: Any, joints: Sequence[str]) -> Any:
