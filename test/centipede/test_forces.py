@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pinocchio as pin
 import pytest
+from hexapods import hexapod
 
 from surefoot.centipede.forces import EFFORT_SHARE, ForceDistribution
 from surefoot.dynamics.tree import Tree
@@ -65,3 +66,13 @@ def test_gains_from_short_stretches_bound_the_whole_body(centipede):
     model, damping = centipede.model, unit_damping(centipede)
     mobility = np.linalg.inv(pin.crba(model, model.createData(), pin.neutral(model)))[6:, 6:]
     assert 0.5 < np.linalg.eigvalsh(mobility * np.outer(damping, damping) ** 0.5).max() < 1.15
+
+
+@pytest.mark.parametrize("root", [1, 3])
+def test_the_torques_balance_a_body_whose_root_is_not_its_head(tmp_path, root):
+    robot = hexapod(tmp_path, hips=[(-0.2 * pair, 0.05, np.pi / 2) for pair in range(4)], root_segment=root)
+    needed, axes, points, support, jacobian = problem(robot, 0, 0.3)
+    distribution = ForceDistribution(robot)
+    torques = distribution.solve(needed, axes, points, support)
+    assert np.allclose(torques, needed - jacobian.T @ distribution.forces.ravel(), atol=1e-4)
+    assert abs(torques[:6]).max() < 1e-3

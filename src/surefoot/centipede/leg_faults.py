@@ -76,7 +76,10 @@ class LegFaults:
         self._trial_ways[foot] += way / self._length
         needed = _TRIAL_WAYS[0] if self._sags[foot] > _HANGING else _TRIAL_WAYS[1]
         is_over = self._trial_times[foot] > _TRIAL_TIME and self._trial_ways[foot] > needed
-        if self._strays[foot] < (_SOUND if self.dead[foot] else _SUSPECT / 2):
+        # A foot that has risen, and rests on a rock, is of more use stepping.
+        is_propped = self._trial_times[foot] > 2 * _TRIAL_TIME and self._sags[foot] < -_HANGING and not self.dead[foot]
+        if is_propped or self._strays[foot] < (_SOUND if self.dead[foot] else _SUSPECT / 2):
+            self._strays[foot] = min(self._strays[foot], _SUSPECT / 2)
             if self.dead[foot]:
                 logger.warning("the leg of %r works again", self._links[foot])
             self._suspect[foot], self.dead[foot], self.parked[foot] = False, False, self._disabled[foot]

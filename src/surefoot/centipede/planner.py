@@ -26,6 +26,7 @@ from surefoot.walking.plan import Activity, Plan
 _IN_STANCE = 0.05  # rad
 _LONGEST_TICK = 0.03  # s. Through a gap in the readings the gait waits.
 _LONGEST_STEP = 0.007  # s. A slower loop moves the plan on in several steps.
+_NO_VERDICT = 0.8  # on rougher ground a leg that strays may be wedged, and the body stuck
 _LEVELLING_RATE = 1.0  # 1/s at which the plan's frame is turned upright
 _LEAST_DOUBT, _LAG_DOUBT = 0.002, 0.25  # s, and of the lag: a servo's response is no pure delay
 
@@ -104,7 +105,7 @@ class CentipedePlanner:
         lean = spine.root_to_plan[:2] @ base.rotation[2]  # of the true vertical in the plan's frame
         self.roughness.update(self._posture.residuals, errors, feet.support, way, hypot(*lean), dt)
         gone = dt * (abs(pace.speed) + abs(pace.sideways) + abs(pace.spin) * self._layout.half_width)
-        self.leg_faults.watch(errors, 0.0 if self.roughness.blocked else gone, dt)
+        self.leg_faults.watch(errors, gone * (self.roughness.level < _NO_VERDICT), dt)
 
         slopes = _LEVELLING_RATE * dt * lean
         feet.turn(slopes, spine.centroid)

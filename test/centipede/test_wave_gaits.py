@@ -1,0 +1,110 @@
+"""Hexapods under the real conditions, mostly on servos that take only positions."""
+
+import logging
+from contextlib import closing
+from math import pi
+
+import numpy as np
+import pytest
+from hexapods import hexapod
+
+from surefoot import Controller
+from surefoot.centipede.layout import Layout
+from surefoot.centipede.wave_gaits import pace_of
+from surefoot.evaluation import scoring
+from surefoot.evaluation.centipede.basic_trials import TRIALS, made_velocity
+from surefoot.evaluation.centipede.hobby_servos import HobbyServos, on_hobby_servos
+from surefoot.evaluation.centipede.trials import Harness
+from surefoot.evaluation.runner import run_scenario
+from surefoot.evaluation.scenario import Scenario, Walk
+from surefoot.sim.conditions import Conditions
+from surefoot.sim.plant import make_plant
+
+
+@pytest.fixture(scope="module")
+def robot(tmp_path_factory):
+    return hexapod(tmp_path_factory.mktemp("hexapod"))
+
+
+@pytest.fixture(scope="module")
+def top(robot):
+    return pace_of(robot, Layout(robot)).top_velocity
+
+
+def on_servos(robot, seconds, *events, rate=50):
+    scenario = Scenario("", seconds, events, conditions=on_hobby_servos(robot, Conditions.real(1), rate))
+    return run_scenario(robot, scenario, controller=HobbyServos(Controller(robot)))
+
+
+@pytest.mark.parametrize(("share", "most_in_the_air"), [(0.1, 1), (0.3, 2), (0.8, 3)])
+def test_the_gait_follows_the_speed(robot, top, share, most_in_the_air):
+    recording = on_servos(robot, 6.0, Walk(0.0, share * top[0])).between(3.0, 6.0)
+    in_the_air = recording.true("sole_positions")[..., 2] > 0.01
+    assert in_the_air.sum(axis=1).max() == most_in_the_air
+    assert in_the_air.any(axis=0).all()
+    assert not (in_the_air[:, 2:] & in_the_air[:, :-2]).any()
+    assert made_velocity(recording)[0] == pytest.approx(share * top[0], rel=0.1)
+
+
+@pytest.mark.parametrize(("shares", "rate"), [((0, -0.8, 0), 50), ((0, 0, 0.8), 100), ((-0.4, 0.3, -0.3), 50)])
+def test_it_goes_in_any_direction_and_stops(robot, top, caplog, shares, rate):
+    recording = on_servos(robot, 5.5, Walk(0.0, *top * shares), Walk(3.5), rate=rate)
+    assert made_velocity(recording.between(1.2, 3.5)) / top == pytest.approx(shares, abs=0.1)
+    assert scoring.survived(recording)
+    assert np.linalg.norm(recording.estimates[-1].base_position - recording.truths[-1].base_position) < 0.06
+    assert not [record for record in caplog.records if record.levelno >= logging.WARNING]
+
+
+def test_a_velocity_beyond_reach_keeps_its_path(robot, caplog):
+    pace = pace_of(robot, Layout(robot))
+    pace.ask(3.0, 1.0, 2.0)
+    for _ in range(300):
+        pace.advance(0.01, 0.0)
+    assert 0 < pace.speed < pace.top_speed
+    assert (pace.sideways, pace.spin) == pytest.approx((pace.speed / 3, pace.speed / 1.5))
+    assert ["limited to" in message for message in caplog.messages] == [True]
+
+
+def test_enable_stands_it_up_though_no_load_shows(robot):
+    controller = Controller(robot, autostart=False)
+    servos = HobbyServos(controller)
+    with closing(make_plant("mujoco", robot, on_hobby_servos(robot, Conditions.real(2)))) as plant:
+        servos.step(plant.read())
+        controller.enable()
+        while plant.truth().time < 2.0:
+            plant.advance(servos.step(plant.read()))
+        assert controller.mode == "active"
+
+
+@pytest.mark.parametrize("foot", [0, 3])
+def test_it_walks_on_five_legs(robot, top, foot):
+    controller = Controller(robot)
+    controller.disable_legs([robot.feet[foot].link])
+    scenario = Scenario("", 9.0, (Walk(0.0, top[0]),), conditions=on_hobby_servos(robot, Conditions.real(3)))
+    recording = run_scenario(robot, scenario, controller=HobbyServos(controller)).between(5.0, 9.0)
+    assert recording.true("base_rotation")[:, 2, 2].min() > np.cos(0.1)
+    assert made_velocity(recording)[0] > 0.1 * top[0]
+
+
+@pytest.mark.parametrize("root", [1, 3])
+def test_a_jointed_body_walks_with_its_root_anywhere(tmp_path, root):
+    robot = hexapod(tmp_path, hips=[(-0.2 * pair, 0.05, pi / 2) for pair in range(4)], root_segment=root)
+    scenario = Scenario("", 2.5, (Walk(0.0, 0.15, 0.0, 0.1),), conditions=Conditions.real(4))
+    recording = run_scenario(robot, scenario)
+    assert made_velocity(recording.between(1.0, 2.5))[0] == pytest.approx(0.15, rel=0.15)
+    assert recording.true("base_rotation")[:, 2, 2].min() > np.cos(0.05)
+
+
+@pytest.mark.slow
+def test_a_limp_leg_is_named_and_no_other(robot, top, caplog):
+    scenario = Scenario("", 14.0, (Walk(0.0, 0.5 * top[0]),), conditions=Conditions.real(5))
+    recording = run_scenario(robot, scenario, controller=Harness(Controller(robot), limp=[2]))
+    assert not scoring.fell(recording)
+    assert [record.args[0] for record in caplog.records if record.levelno >= logging.WARNING] == [robot.feet[2].link]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("trial", TRIALS)
+def test_it_passes_the_trials(robot, trial):
+    outcome = TRIALS[trial](robot, Conditions.real(6))
+    assert outcome.passed, outcome.detail
