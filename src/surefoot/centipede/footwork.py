@@ -21,7 +21,7 @@ _PARKING_RATE = 8.0  # 1/s
 _APEX_RATE = 15.0  # 1/s at which a swing's apex follows the top of the workspace
 _FEWEST_FOR_TRIPODS = 6
 _LEADING_FEET = 4
-_BIAS = 0.45  # of the workspace's width
+_BIAS, _BIAS_RATE = 0.7, 6.0  # of the workspace's width, and 1/s
 _LEAST_RISE = 0.3  # a foot that is held up by this share of what it is held back has landed on a slope
 _MOST_TRIES = 3  # at one step
 _BACKING = 0.06  # of a leg's length: how far short of an obstacle a foot comes down when it gives up
@@ -49,7 +49,7 @@ class Footwork:
         self._footholds = Footholds(feet, self._length)
         self._due, self._parked = np.zeros((2, feet), dtype=np.int64)
         self._neighbours = np.zeros((feet, 0), dtype=np.int64)
-        self._bias = np.zeros(2)
+        self._wanted_bias = np.zeros(2)
         self._find_neighbours()
 
     def reset(self) -> None:
@@ -59,6 +59,7 @@ class Footwork:
         self._swings[GROUND] = self.positions[:, 2]
         self._left_behind: list[dict[int, Array]] = [{}, {}]
         self._footholds.reset()
+        self._bias = np.zeros(2)
         self.started = False
         self.lateness = 0.0
         """How far the latest leg is behind its phase, in cycles."""
@@ -79,6 +80,8 @@ class Footwork:
             self._neighbours, self._layout.workspace.above, dt, self._swings, self._starts, self.ends, spine.homes,
             spine.normals, self.support, self.positions, self.velocities, self.extensions, self._due,
         )  # fmt: skip
+        if self._layout.rigid:
+            self._lean_from_gaps(dt)
         for foot in self._due[:due].tolist():
             self._step(foot, pace, phases[foot], cadences[foot], parked[foot] > 0)
 
@@ -180,6 +183,13 @@ class Footwork:
         moved = perches[parked] + (1.0 - _PARKING_RATE * dt) * gaps
         self.velocities[parked], self.positions[parked] = (moved - self.positions[parked]) / max(dt, 1e-9), moved
 
+    def _lean_from_gaps(self, dt: float) -> None:
+        """Shift the body away from missing legs, which keeps its centre of mass over the rest. The gait waits."""
+        x, y = way = self._wanted_bias - self._bias
+        self._bias += _BIAS_RATE * dt * way
+        self._spine.centroid -= _BIAS_RATE * dt * (x * self._spine.forward + y * self._spine.left)
+        self.lateness = max(self.lateness, hypot(x, y) / self._layout.workspace.across)
+
     def _find_neighbours(self) -> None:
         """Round a rigid body, each leg in use has two neighbours that must be down before it lifts.
 
@@ -191,9 +201,8 @@ class Footwork:
             shifts = range(1, len(ring)) if len(ring) < _FEWEST_FOR_TRIPODS else (1, -1)
             self._neighbours = np.zeros((feet, len(shifts)), dtype=np.int64)
             self._neighbours[ring] = np.column_stack([np.roll(ring, shift) for shift in shifts])
-            # The other feet move toward the gap, which keeps the centre of mass over them.
             gap = self._parked @ (self._layout.homes - self._layout.centres[0])[:, :2]
-            self._bias = _BIAS * self._layout.workspace.across * gap / max(hypot(*gap), self._layout.half_width / 2)
+            self._wanted_bias = _BIAS * self._layout.workspace.across * gap / max(hypot(*gap), self._layout.half_width / 2)
 
 
 @kernel

@@ -21,6 +21,7 @@ _JOINT_SPEED = 0.75  # of the limit, which is a servo's speed without load
 _CUBIC_PEAK = 1.5 / 0.9  # a swing's peak speed over its mean
 _COMFORT, _HYSTERESIS = 0.75, 0.85  # of a gait's top speed: beyond the first comes the next, and below both the last
 _SLEW = 0.35  # cycles by which a leg's phase may shift in a cycle, when the gait changes
+_LIMPING_SWEEP = 0.6  # of a sweep, while a leg is out of use: the others leave little margin
 _ROUGH_SLOWING = 1.2  # what the roughest ground adds to a swing's time
 _LATENESS_GAIN = 3.0  # a late swing holds its neighbours down, so the body must slow sooner than a jointed one
 
@@ -82,7 +83,8 @@ class WaveGaits(Pace):
             self.gait = self._choose(needed) if self.all_legs else "wave"
         most = _SLEW * self._cadence * dt / abs(self._ranks).max()
         self._slot += clamp(self._slots[self.gait] - self._slot, -most, most)
-        self._wanted = self._goal * min(1.0, self._sweep_rate(self._slot) / (needed + 1e-12))
+        allowed = self._sweep_rate(self._slot) * (1.0 if self.all_legs else _LIMPING_SWEEP)
+        self._wanted = self._goal * min(1.0, allowed / (needed + 1e-12))
         self._scales = np.array([self._sweep_rate(self._slot) + 1e-9]) / [self._sweep_of(axis) for axis in np.eye(3)]
         self._ramp_time = 2 * slot_time
         self._approach(self._wanted, self._scales, self._ramp_time, _LATENESS_GAIN * lateness, dt)
