@@ -202,7 +202,9 @@ class Footwork:
             self._neighbours = np.zeros((feet, len(shifts)), dtype=np.int64)
             self._neighbours[ring] = np.column_stack([np.roll(ring, shift) for shift in shifts])
             gap = self._parked @ (self._layout.homes - self._layout.centres[0])[:, :2]
-            self._wanted_bias = _BIAS * self._layout.workspace.across * gap / max(hypot(*gap), self._layout.half_width / 2)
+            self._wanted_bias = (
+                _BIAS * self._layout.workspace.across * gap / max(hypot(*gap), self._layout.half_width / 2)
+            )
 
 
 @kernel

@@ -14,7 +14,7 @@ from surefoot.centipede.posture import Posture
 from surefoot.centipede.roughness import Roughness
 from surefoot.centipede.servo_lag import ServoLag
 from surefoot.centipede.spine import Spine
-from surefoot.centipede.wave_gaits import pace_of
+from surefoot.centipede.wave_gaits import make_pace
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.dynamics.tree_kinematics import TreeKinematics
 from surefoot.errors import InputError
@@ -37,7 +37,7 @@ class CentipedePlanner:
     def __init__(self, robot: Robot, stepping: bool = True) -> None:
         self._robot, self._stepping = robot, stepping
         self._layout = layout = Layout(robot)
-        self.pace, self.leg_faults = pace_of(robot, layout), LegFaults(robot)
+        self.pace, self.leg_faults = make_pace(robot, layout), LegFaults(robot)
         self._posture, self.roughness = Posture(layout), Roughness(robot, layout)
         self._spine = Spine(robot, layout, self._posture)
         self._feet, self._legs = Footwork(robot, layout, self._spine, self.roughness), Legs(robot)

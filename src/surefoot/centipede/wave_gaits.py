@@ -131,6 +131,6 @@ class WaveGaits(Pace):
         return max(self._stride_share, SHORTEST) * (self._stride_share > 0) / stance_time
 
 
-def pace_of(robot: Robot, layout: Layout) -> Pace:
+def make_pace(robot: Robot, layout: Layout) -> Pace:
     """The gait that suits this body."""
     return (WaveGaits if layout.rigid else Pace)(robot, layout)

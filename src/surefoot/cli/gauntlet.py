@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     """0 once every trial has run, whatever the score."""
     if arguments.peers_only and not arguments.peer:
         raise InputError("--peers-only needs a --peer")
-    robot = options.load_biped(arguments.robot, arguments.config)
+    robot = options.load_robot(arguments.robot, arguments.config)
     gauntlet = Gauntlet(robot, options.chosen_conditions(arguments), arguments.sim)
     peers = [load_policy(file, robot) for file in dict.fromkeys(arguments.peer)]
     sheet = Scoresheet(gauntlet, _trials(arguments), peers, ours=not arguments.peers_only)

@@ -7,7 +7,7 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.centipede.layout import Layout
-from surefoot.centipede.wave_gaits import pace_of
+from surefoot.centipede.wave_gaits import make_pace
 from surefoot.controller import Controller
 from surefoot.evaluation import scenarios, scoring
 from surefoot.evaluation.centipede.hobby_servos import HobbyServos, on_hobby_servos
@@ -55,7 +55,7 @@ def made_velocity(recording: Recording) -> Array:
 
 def _keeps(robot: Robot, conditions: Conditions, axis: int, hobby_servos: bool = False) -> Outcome:
     """One entry of the velocity, and then a stop. Times are in swings, as a robot's may take 0.1 s or 5."""
-    pace, controller = pace_of(robot, Layout(robot)), Controller(robot)
+    pace, controller = make_pace(robot, Layout(robot)), Controller(robot)
     velocity, swing = _SHARE * pace.top_velocity * np.eye(3)[axis], pace.slowest_swing
     begin, end = _START + _STARTING_SWINGS * swing, _START + (_STARTING_SWINGS + _MEASURED_SWINGS) * swing
     events = Walk(_START, *velocity.tolist()), Walk(end)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from surefoot.centipede.layout import Layout
-from surefoot.centipede.wave_gaits import pace_of
+from surefoot.centipede.wave_gaits import make_pace
 from surefoot.controller import Controller
 from surefoot.evaluation.centipede.trials import walk
 from surefoot.evaluation.scoring import fell
@@ -71,7 +71,7 @@ def all_gaits(with_map: bool) -> list[Gait]:
 def try_gait(robot: Robot, gait: Gait, floor: str, seconds: float) -> Result:
     """Walk with this gait, at the cadence that all the experiments share."""
     layout = Layout(robot)
-    pace, controller = pace_of(robot, layout), Controller(robot)
+    pace, controller = make_pace(robot, layout), Controller(robot)
     pace.set_gait(1.0, 0.0)
     cadence = _PACE * pace.top_speed / pace.stride
     pace.set_gait(*gait)

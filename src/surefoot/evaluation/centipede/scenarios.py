@@ -3,7 +3,7 @@
 from math import pi
 
 from surefoot.centipede.layout import Layout
-from surefoot.centipede.wave_gaits import pace_of
+from surefoot.centipede.wave_gaits import make_pace
 from surefoot.evaluation.scenario import Push, Scenario, Walk
 from surefoot.evaluation.scenarios import natural_speed
 from surefoot.model.robot import Robot
@@ -28,4 +28,4 @@ def bumps(robot: Robot) -> Scenario:
 
 
 def _brisk_speed(robot: Robot, layout: Layout) -> float:
-    return min(0.3 * layout.length, 0.8 * pace_of(robot, layout).top_speed)
+    return min(0.3 * layout.length, 0.8 * make_pace(robot, layout).top_speed)

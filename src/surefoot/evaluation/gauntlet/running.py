@@ -13,7 +13,7 @@ from surefoot.evaluation import scoring
 from surefoot.evaluation.gauntlet.joystick import Joystick
 from surefoot.evaluation.gauntlet.peer import Peer
 from surefoot.evaluation.gauntlet.policies import Policy
-from surefoot.evaluation.gauntlet.trials import FAMILIES, Trial, pace_of, size_of
+from surefoot.evaluation.gauntlet.trials import FAMILIES, Trial, course_scale, pace_of, walking_pace_of
 from surefoot.evaluation.recording import Recording
 from surefoot.evaluation.runner import Stop, play
 from surefoot.evaluation.scenario import Push, Scenario, Walk
@@ -85,7 +85,7 @@ class Gauntlet:
 
     def run(self, trial: Trial) -> Outcome:
         """The same trial always has the same outcome."""
-        level, pace, conditions = trial.scaled_level(self.robot), pace_of(self.robot), self.conditions_of(trial)
+        level, pace, conditions = trial.scaled_level(self.robot), walking_pace_of(self.robot), self.conditions_of(trial)
         if trial.family in ("push", "walking-push"):
             return self._push(conditions, level, trial.heading, PUSHED_SPEED * pace * (trial.family != "push"))
         if trial.family == "speed":
@@ -98,8 +98,8 @@ class Gauntlet:
         return outcome
 
     def _course(self, trial: Trial, level: float) -> ground.Ground:
-        size = size_of(self.robot)
-        start = size * (_APPROACH + np.random.default_rng([trial.seed, 4]).uniform(0.0, 0.4))
+        size, overhang = course_scale(self.robot)
+        start = overhang + size * (_APPROACH + np.random.default_rng([trial.seed, 4]).uniform(0.0, 0.4))
         if trial.family == "slope":
             return ground.hill(start, size * _SLOPE_RUN, radians(level), size * _TOP, size * _WIDTH)
         if trial.family == "kerb":
@@ -128,7 +128,8 @@ class Gauntlet:
 
     def _cross(self, conditions: Conditions, speed: float) -> Outcome:
         """The robot has twice the time that the course takes at the asked speed."""
-        finish = conditions.ground.end + _RUN_OUT * size_of(self.robot)
+        size, overhang = course_scale(self.robot)
+        finish = conditions.ground.end + overhang + _RUN_OUT * size
         joystick, limit = Joystick(self.robot, speed, START, finish), START + 2 * finish / speed
         summary = f"a crossing at {speed:.2g} m/s"
         scenario = Scenario(summary, limit + STOPPING_TIME, conditions=conditions, props=(joystick,))
@@ -144,7 +145,7 @@ class Gauntlet:
             return outcome
         if joystick.finished_at is None:
             return replace(outcome, fault=f"stuck at {x:.1f} m of {finish:.1f} m")
-        beside = np.abs(outcome.recording.true("com_position")[:, 1]).max() > _WIDTH / 2 * size_of(self.robot)
+        beside = np.abs(outcome.recording.true("com_position")[:, 1]).max() > _WIDTH / 2 * size
         return replace(outcome, fault="left the course") if beside else outcome
 
     def _stands_still(self, since: float, at_most: float = np.inf) -> Stop:

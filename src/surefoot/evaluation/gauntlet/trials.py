@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import pi, sqrt
 
+from surefoot.evaluation.centipede.gauntlet import many_legged_scale
 from surefoot.model.robot import Robot
 
 REFERENCE_HEIGHT = 0.69
@@ -56,7 +57,10 @@ class Trial:
 
     def scaled_level(self, robot: Robot) -> float:
         """The level for this robot, in the family's unit."""
-        return self.level * size_of(robot) ** FAMILIES[self.family].exponent
+        family = FAMILIES[self.family]
+        if robot.kind != "biped" and (hardest := many_legged_scale(robot).hardest.get(self.family)):
+            return self.level / family.levels[-1] * hardest
+        return self.level * size_of(robot) ** family.exponent
 
 
 def size_of(robot: Robot) -> float:
@@ -67,6 +71,18 @@ def size_of(robot: Robot) -> float:
 def pace_of(robot: Robot) -> float:
     """The factor on speeds, and on the time that a motion takes."""
     return sqrt(size_of(robot))
+
+
+def walking_pace_of(robot: Robot) -> float:
+    """The factor on the speeds that a robot is asked to walk at."""
+    return Trial("speed", 1.0, 0).scaled_level(robot)
+
+
+def course_scale(robot: Robot) -> tuple[float, float]:
+    """The factor on a course's lengths, and the room that a long body needs before it and after it, m."""
+    if robot.kind == "biped":
+        return size_of(robot), 0.0
+    return many_legged_scale(robot).size, many_legged_scale(robot).overhang
 
 
 def full_round(number: int = 0) -> list[Trial]:
