@@ -7,6 +7,7 @@ import numpy as np
 from surefoot.arrays import Array, Indices
 from surefoot.centipede.ground import Footholds
 from surefoot.centipede.layout import SWING_SHARE, Layout
+from surefoot.centipede.lookout import Lookout
 from surefoot.centipede.pace import LOADING_TIME, Pace
 from surefoot.centipede.posture import fit_plane
 from surefoot.centipede.roughness import Roughness
@@ -33,8 +34,8 @@ PROGRESS, RATE, APEX, WANTED_APEX, STEEPNESS, HURRY, LIMP, NUMBER, TRIES, FIRST_
 class Footwork:
     """Footholds are numbered by the phase at which a leg passes over them, on each side. All is in the plan's frame."""
 
-    def __init__(self, robot: Robot, layout: Layout, spine: Spine, roughness: Roughness) -> None:
-        self._layout, self._spine, self._roughness = layout, spine, roughness
+    def __init__(self, robot: Robot, layout: Layout, spine: Spine, roughness: Roughness, lookout: Lookout) -> None:
+        self._layout, self._spine, self._roughness, self._lookout = layout, spine, roughness, lookout
         self._length, workspace = robot.scale.leg_length, layout.workspace
         self._lift = min(robot.settings.leg_lift, 0.9 * workspace.above)
         self._hurry = 0.8 * robot.settings.top_cadence / SWING_SHARE
@@ -133,18 +134,22 @@ class Footwork:
             inherited[old] = self.positions[foot] - self.rolled[foot]
         if not parked:
             self._footholds.add(self.positions[foot])
+            self._lookout.touch(self.positions[foot])
 
         number = max(ceil(phase + 0.1), old + 1) if forward else min(floor(phase - 0.1), old - 1)
         end = self._spine.foothold(foot, *pace.travel(abs(number - phase) / cadence))
         end -= self._roughness.raised * self._spine.normals[foot]
         end += self._bias[0] * self._spine.forward + self._bias[1] * self._spine.left
         ahead = foot - 2 * int(pace.direction)
+        seen = self._lookout.foothold(end, self._spine.forward * pace.direction)
         if not leads and number in inherited:
             # With a long stride, the leg ahead still stands there.
             still_there = self._swings[NUMBER, ahead] == number and self.support[ahead] > 0.0
             way = (self.positions[ahead] - self.rolled[ahead] if still_there else inherited[number]) - end
-            way[:2] *= min(1.0, _STRAYING * self._length / (hypot(*way[:2]) + 1e-12))
-            end += way
+            share = min(1.0, _STRAYING * self._length / (hypot(*way[:2]) + 1e-12))
+            end = end + way * (share, share, 1.0) if share == 1.0 or seen is None else seen
+        elif seen is not None:
+            end = seen
         elif self._roughness.level > 0.0:
             felt = self._footholds.height_near(end, self.positions[self.support > 0.0])
             end[2] = self._extrapolated(end, forward) if felt is None else felt
@@ -166,6 +171,7 @@ class Footwork:
         level = 1.0 if tries > 1 else self._roughness.level
         swings, workspace = self._swings[:, foot], self._layout.workspace
         lower, higher = sorted((swings[GROUND], self.ends[foot, 2]))
+        higher = max(higher, self._lookout.highest(self.positions[foot], self.ends[foot]))
         wanted = higher + self._lift + level * (workspace.above + 0.5 * workspace.below - self._lift)
         apex = max(min(wanted, self._spine.homes[foot, 2] + workspace.above), self.positions[foot, 2])
         hurry = self._hurry * self._lift / max(apex - lower, self._lift) * (1.0 + 0.5 * level)

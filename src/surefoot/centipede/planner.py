@@ -10,6 +10,7 @@ from surefoot.centipede.ground import settle
 from surefoot.centipede.layout import Layout
 from surefoot.centipede.leg_faults import LegFaults
 from surefoot.centipede.legs import Legs
+from surefoot.centipede.lookout import Lookout
 from surefoot.centipede.posture import Posture
 from surefoot.centipede.roughness import Roughness
 from surefoot.centipede.servo_lag import ServoLag
@@ -39,8 +40,9 @@ class CentipedePlanner:
         self._layout = layout = Layout(robot)
         self.pace, self.leg_faults = make_pace(robot, layout), LegFaults(robot)
         self._posture, self.roughness = Posture(layout), Roughness(robot, layout)
+        self.lookout = Lookout(robot, layout)
         self._spine = Spine(robot, layout, self._posture)
-        self._feet, self._legs = Footwork(robot, layout, self._spine, self.roughness), Legs(robot)
+        self._feet, self._legs = Footwork(robot, layout, self._spine, self.roughness, self.lookout), Legs(robot)
         self._servos = ServoLag(robot.standing_pose[robot.active])
         self._radii = np.array([foot.radius for foot in robot.feet])
         self._q, self._v = np.zeros(robot.model.nq), np.zeros(robot.model.nv)
@@ -53,7 +55,7 @@ class CentipedePlanner:
         """Forget the velocity and the ground, and start from the stance."""
         self._started, self._risen_at = False, 0.0
         self._q[7:], self._v[:] = self._robot.standing_pose[self._robot.active], 0.0
-        for part in (self.pace, self.leg_faults, self._posture, self.roughness, self._feet):
+        for part in (self.pace, self.leg_faults, self._posture, self.roughness, self.lookout, self._feet):
             part.reset()
         self._spine.reset(self.pace.stride)
         self._servos.reset(self._q[7:])
@@ -77,6 +79,8 @@ class CentipedePlanner:
 
         self._spine.watch_heading(base.rotation, self.pace.moving, dt)
         stopped = self._feel(measured, base, dt) if risen else []
+        self.lookout.look(self._spine.homes, self.pace.direction * self._spine.forward)
+        self.roughness.foresee(self.lookout.relief)
         steps = max(ceil(dt / _LONGEST_STEP), 1)
         for _ in range(steps):
             self._advance(dt / steps, risen)
@@ -124,13 +128,15 @@ class CentipedePlanner:
         legs.predict(dt, q, v)
         legs.roll(feet.support, dt, feet.positions, feet.velocities, feet.rolled)
         legs.solve(feet.positions, feet.velocities, q, v)
-        self._posture.follow(feet.extensions + self.roughness.raised, 1.0 - parked, spine.homes, spine.centroid, dt)
+        rises = np.maximum(feet.extensions + self.roughness.raised, self.lookout.floors - spine.homes[:, 2])
+        self._posture.follow(rises, 1.0 - parked, spine.homes, spine.centroid, dt)
 
     def _place_in_odom(self, base: BaseState) -> None:
         """The soles' plan, the body's own heave and turning, and the leading feet's coming footholds."""
         plan, feet, pace = self._plan, self._feet, self.pace
         to_odom = self._spine.root_to_plan @ base.rotation.T
         shift = base.position - self._q[:3] @ to_odom
+        self.lookout.locate(to_odom, shift)
         plan.foot_positions[:] = feet.positions @ to_odom + shift
         plan.foot_positions[:, 2] -= self._radii
         plan.foot_velocities[:] = feet.velocities @ to_odom

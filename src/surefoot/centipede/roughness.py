@@ -48,6 +48,10 @@ class Roughness:
         """How far from its plan a swinging foot must be to have hit something, m. Stiff servos give way little."""
         return clamp(_TOUCH_MARGIN * self._noise, _TOUCHES[0] * self._length, _TOUCHES[1] * self._length)
 
+    def foresee(self, relief: float) -> None:
+        """The map shows a step of this height near the body, m."""
+        self.level = clamp((relief / self._lift - _SMOOTH) / (_ROUGH - _SMOOTH), self.level, 1.0)
+
     def stumble(self) -> None:
         """A swinging foot has hit something."""
         self.level = min(self.level + _STUMBLE, 1.0)

@@ -85,7 +85,9 @@ class WaveGaits(Pace):
         self._slot += clamp(self._slots[self.gait] - self._slot, -most, most)
         allowed = self._sweep_rate(self._slot) * (1.0 if self.all_legs else _LIMPING_SWEEP)
         self._wanted = self._goal * min(1.0, allowed / (needed + 1e-12))
-        self._scales = np.array([self._sweep_rate(self._slot) + 1e-9]) / [self._sweep_of(axis) for axis in np.eye(3)]
+        self._scales = np.sqrt([self._sweep_rate(self._slot) * self._sweep_rate(0.5) + 1e-18]) / [
+            self._sweep_of(axis) for axis in np.eye(3)
+        ]
         self._ramp_time = 2 * slot_time
         self._approach(self._wanted, self._scales, self._ramp_time, _LATENESS_GAIN * lateness, dt)
         self._cadence = self._haste * self._slot / slot_time * self.moving
