@@ -12,7 +12,7 @@ from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 
 _RESTING, _SWINGING = 0.04, 0.15  # speeds of a foot, over the root of gravity times a leg's length
-_WARD = 12  # feet that vote together: the encoders' noise adds up along the spine
+_GROUP = 12  # feet that vote together: the encoders' noise adds up along the spine
 
 
 class FootVote:
@@ -24,20 +24,22 @@ class FootVote:
         self._natural_speed = sqrt(GRAVITY * robot.scale.leg_length)
         self._rotors = RotorInertia(robot)
         self._speeds = np.zeros(len(robot.feet))
-        wards = np.array_split(np.arange(len(robot.feet)), max(len(robot.feet) // _WARD, 1))
-        self._wards = [slice(int(feet[0]), int(feet[-1]) + 1) for feet in wards]
+        groups = np.array_split(np.arange(len(robot.feet)), max(len(robot.feet) // _GROUP, 1))
+        self._groups = [slice(int(feet[0]), int(feet[-1]) + 1) for feet in groups]
 
     def update(self, tree: Tree, soles_to_odom: Array) -> None:
+        """Take each foot's speed against the median of its slower neighbours."""
         velocities = tree.point_velocities(self._shins, under_balls(soles_to_odom, self._radii))
-        for neighbours in self._wards:
-            ward = velocities[neighbours]
+        for neighbours in self._groups:
+            group = velocities[neighbours]
             # Loads cannot choose the voters: without torque sensors, a limp leg seems to bear the most.
-            slowest = np.argsort(np.einsum("fi,fi->f", ward, ward))[: len(ward) // 2]
-            ward -= np.sort(ward[slowest], axis=0)[len(slowest) // 2]
+            slowest = np.argsort(np.einsum("fi,fi->f", group, group))[: len(group) // 2]
+            group -= np.sort(group[slowest], axis=0)[len(slowest) // 2]
         self._speeds = np.sqrt(np.einsum("fi,fi->f", velocities, velocities)) / self._natural_speed
 
     @property
     def resting(self) -> NDArray[np.bool_]:
+        """Which feet are still."""
         return self._speeds < _RESTING
 
     def weights(self, foot_weights: Array) -> Array:

@@ -3,6 +3,7 @@
 from math import ceil, floor, hypot, sqrt
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surefoot.arrays import Array, Indices
 from surefoot.centipede.ground import Footholds
@@ -178,7 +179,7 @@ class Footwork:
         self._starts[foot] = self.positions[foot]
         swings[:NUMBER], swings[TRIES:GROUND] = (0.0, 0.0, apex, wanted, level, hurry, 0.0), (tries, swings[GROUND])
 
-    def _hold_up(self, parked: Array, dt: float) -> None:
+    def _hold_up(self, parked: NDArray[np.bool_], dt: float) -> None:
         """Bring parked feet to their perches beside the body."""
         spine, above = self._spine, self._layout.workspace.above
         perches = spine.homes + (self._lift + self._roughness.level * (0.9 * above - self._lift)) * spine.normals

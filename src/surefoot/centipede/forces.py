@@ -26,6 +26,8 @@ _EXACT = 1e-7  # the ease of what must hold
 
 
 class ForceDistribution:
+    """Foot forces within the friction cones and the torque limits, in time linear in the body's length."""
+
     def __init__(self, robot: Robot) -> None:
         trunk, hips = trunk_of(robot)
         joints, signs = spine_joints(trunk)

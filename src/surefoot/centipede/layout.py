@@ -31,7 +31,7 @@ class Layout:
         self.root_body = trunk.tolist().index(1)
         self.spine, signs = spine_joints(trunk)
         """The trunk's joints, as indices into `Robot.active`."""
-        self.joint_axes = signs[:, None] * tree.motion_axes[self.spine + 6, 3:]
+        self.joint_axes: Array = tree.motion_axes[self.spine + 6, 3:] * signs[:, None]
         """About which a positive angle turns the body behind the joint."""
         self.joint_places = tree.bodies_to_world[self.spine + 2, :3, 3]
         self.yaws, self.pitches = (np.flatnonzero(abs(self.joint_axes[:, axis]) > _ALIGNED) for axis in (2, 1))

@@ -34,6 +34,7 @@ _CRAB_SURPLUS = 1.05  # on the cadence of a fast walk, so that it can still be n
 _SIDE_SWEEP = 0.45  # of the workspace's width: the rest is for a sudden reversal
 _ROUGH_CADENCE = 0.42  # of the top cadence, on the roughest ground
 _LATE, _TOO_LATE = 0.15, 0.45  # cycles by which a swing overruns before the body slows, and before it crawls
+_HEAD_START = 0.4  # cycles
 _CRAWL = 0.1  # of the speed
 _ROUGH, _SMOOTH = 0.45, 0.1  # levels of roughness at which the long stride begins and ends
 
@@ -44,8 +45,6 @@ class Pace:
     Walking and undulation each give that share of the longest stride. The cadence then follows from the speed.
     """
 
-    head_start = 0.4
-    """Of a cycle. At the first step the feet stand at home and not on footholds, so none may wait for long."""
     slowest_swing = _SLOWEST_SWING
 
     def __init__(self, robot: Robot, layout: Layout) -> None:
@@ -95,6 +94,14 @@ class Pace:
     def on_track(self) -> bool:
         """Whether each segment goes where the one ahead went, so that its feet can take the same footholds."""
         return not (self.sideways or self.spin)
+
+    @property
+    def head_start(self) -> float:
+        """Of a cycle. At the first step the feet stand at home and not on footholds, so none may wait for long.
+
+        Off the track the cadence is high from the start, and needs none.
+        """
+        return _HEAD_START * (abs(self._goal[0]) > abs(self._goal[1]) + abs(self._goal[2]) * self._reach[0])
 
     @property
     def spare_spin(self) -> float:
@@ -155,7 +162,7 @@ class Pace:
         """Short strides that are still under the body, rough ground and late feet each hold the speed down."""
         self._rough = roughness > (_SMOOTH if self._rough else _ROUGH)
         cadence = self._top_cadence * (1.0 - (1.0 - _ROUGH_CADENCE) * roughness)
-        needed = self._cadence_for(*self._goal.tolist(), shortest_stride)
+        needed = self._cadence_for(self._goal[0], self._goal[1], self._goal[2], shortest_stride)
         fastest = self._top_cadence * self._layout.longest_stride
         scales = fastest, self._top_cadence * self._side_stride, self._top_cadence * self._side_stride / self._reach[0]
         self._approach(self._goal * min(1.0, cadence / (needed + 1e-12)), np.array(scales), _RAMP_TIME, lateness, dt)

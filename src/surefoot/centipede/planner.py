@@ -129,7 +129,7 @@ class CentipedePlanner:
         legs.roll(feet.support, dt, feet.positions, feet.velocities, feet.rolled)
         legs.solve(feet.positions, feet.velocities, q, v)
         rises = np.maximum(feet.extensions + self.roughness.raised, self.lookout.floors - spine.homes[:, 2])
-        self._posture.follow(rises, 1.0 - parked, spine.homes, spine.centroid, dt)
+        self._posture.follow(rises, (parked == 0).astype(float), spine.homes, spine.centroid, dt)
 
     def _place_in_odom(self, base: BaseState) -> None:
         """The soles' plan, the body's own heave and turning, and the leading feet's coming footholds."""

@@ -20,6 +20,7 @@ class Track:
         self._shift = 0.0
 
     def straighten(self, stride: float) -> None:
+        """Lay a straight track with this stride under the whole body."""
         self._shift = 0.0
         self._samples[:] = 0.0
         self._samples[PHASE], self._samples[STRIDE] = self._grid / stride, stride
@@ -38,7 +39,9 @@ class Track:
 
     @property
     def shortest_stride(self) -> float:
+        """Of those under the body, m."""
         return float(self._samples[STRIDE].min())
 
     def at(self, channel: int, places: Array) -> Array:
+        """One channel's values at these places."""
         return np.interp(places + self._shift, self._grid, self._samples[channel])

@@ -29,8 +29,6 @@ _LATENESS_GAIN = 3.0  # a late swing holds its neighbours down, so the body must
 class WaveGaits(Pace):
     """A swing always takes the same time, and the stride follows from the speed."""
 
-    head_start = 0.0
-
     def __init__(self, robot: Robot, layout: Layout) -> None:
         workspace, pairs = layout.workspace, len(robot.feet) // 2
         self._slots = {"wave": 0.5 / pairs, "ripple": 1 / 3, "tripod": 0.5}
@@ -54,6 +52,11 @@ class WaveGaits(Pace):
     def on_track(self) -> bool:
         """Never: a rigid body has no track."""
         return False
+
+    @property
+    def head_start(self) -> float:
+        """None: the cadence is high from the start."""
+        return 0.0
 
     @property
     def spare_spin(self) -> float:

@@ -52,6 +52,7 @@ class Tree:
         return tree
 
     def move(self, q: Array, v: Array) -> None:
+        """Forward kinematics of this configuration and velocity."""
         self._v[:] = v
         _move(self._parents, self._mounts, self._own_axes, q, v, self.bodies_to_world, self.motion_axes, self.twists)
 
@@ -61,12 +62,15 @@ class Tree:
         return np.array([f.parentJoint for f in chosen]), np.array([f.placement.homogeneous for f in chosen])
 
     def to_world(self, mounts: tuple[Indices, Array]) -> Array:
+        """The transforms to the world of the frames that `mounts_of` gave."""
         return self.bodies_to_world[mounts[0]] @ mounts[1]
 
     def point_velocities(self, bodies: Indices, points: Array) -> Array:
+        """Those of these points of the world, each moving with its body."""
         return _point_velocities(self.twists, bodies, points)
 
     def sum_momentum(self) -> None:
+        """Fill `centroid`."""
         _sum_momentum(self._masses, self._centres, self._inertias, self.bodies_to_world, self.twists, self.centroid)
 
     def inverse_dynamics(self, acceleration: Array) -> Array:
@@ -79,11 +83,13 @@ class Tree:
 
 @kernel
 def carried(transform: Array, point: Vector) -> Vector:
+    """A point, transformed."""
     return add(origin(transform), rotate(transform, point))
 
 
 @kernel
 def add_to(row: Array, linear: Vector, angular: Vector) -> None:
+    """Add to a twist or a wrench in place."""
     for axis in range(3):
         row[axis] += linear[axis]
         row[3 + axis] += angular[axis]
@@ -91,6 +97,7 @@ def add_to(row: Array, linear: Vector, angular: Vector) -> None:
 
 @kernel
 def power(twist: Array, wrench: Array) -> float:
+    """The scalar product of a twist and a wrench."""
     return dot(take(twist, 0), take(wrench, 0)) + dot(take(twist, 3), take(wrench, 3))
 
 

@@ -31,4 +31,5 @@ class TreeKinematics(Kinematics):
         self.tree.sum_momentum()
 
     def inverse_dynamics(self, acceleration: Array) -> Array:
+        """`M a + h` of the placed body, in a new array."""
         return self.tree.inverse_dynamics(acceleration)

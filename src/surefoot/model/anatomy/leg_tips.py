@@ -30,7 +30,7 @@ def find_tip(skeleton: Skeleton, chain: Chain) -> Tip:
     """From a collision sphere; else from the far end of the shapes; else from the farthest link, or the mass."""
     last, knee = skeleton.placement(chain[-1]), skeleton.position(chain[-1])
     links = {link: skeleton.link_placement(link) for link in skeleton.links[chain[-1]]}
-    if link := ball_link(skeleton, chain):
+    if link := ball_link(skeleton, chain) or "":
         spheres = [shape for shape in skeleton.description.links[link].collisions if shape.kind == "sphere"]
         ball = max(spheres, key=lambda shape: np.linalg.norm(links[link].act(shape.origin.translation) - knee))
         return Tip(link, last.actInv(links[link].act(ball.origin.translation)), float(ball.size[0]) / 2, "sphere")
