@@ -123,6 +123,7 @@ class ContactEstimation(Stage):
 
     def compute(self, tick: Tick) -> None:
         self.estimator.efforts_measured = tick.efforts_measured
+        self.estimator.planned_support = tick.plan.support
         tick.contacts = self.estimator.update(tick.sensors, tick.kinematics, tick.base)
 
 

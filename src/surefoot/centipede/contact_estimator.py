@@ -9,6 +9,7 @@ from surefoot.arrays import Array
 from surefoot.centipede.foot_vote import FootVote
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.dynamics.tree_kinematics import TreeKinematics
+from surefoot.estimation.actuators import DAMPING, FRICTION
 from surefoot.estimation.contact_estimator import ContactEstimator
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.signals import Sensors
@@ -24,12 +25,12 @@ class VotingContactEstimator(ContactEstimator):
     In the slow loop of hobby servos no force can be estimated, so the feet that the plan loads share the weight.
     """
 
-    planned_support: Array | None = None
-
     def __init__(self, kinematics: Kinematics) -> None:
         self._vote, self._weight, self._period = FootVote(kinematics.robot), kinematics.robot.scale.weight, 0.0
         self._in_flight: deque[NDArray[np.bool_]] = deque()
-        super().__init__(kinematics)
+        super().__init__(kinematics, learns_motors=False)
+        given, active = kinematics.robot.actuators, kinematics.robot.active
+        self._contacts.actuators[[FRICTION, DAMPING]] = given.friction[active], given.damping[active]
 
     def update(self, sensors: Sensors, kinematics: Kinematics, base: BaseState) -> Contacts:
         """The estimator's own, reused record."""

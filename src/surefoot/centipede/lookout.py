@@ -23,6 +23,7 @@ class Lookout:
 
     def __init__(self, robot: Robot, layout: Layout) -> None:
         self.terrain: Terrain | None = None
+        """None while the robot is blind."""
         self._length, self._radius = robot.scale.leg_length, robot.feet[0].radius
         self._depth = float(robot.feet[0].hip_position[2] - layout.homes[0, 2])
         self._pairs = len(robot.feet) // 2

@@ -1,6 +1,6 @@
 """Plans every joint of a many-legged robot."""
 
-from math import ceil, hypot
+from math import atan2, ceil, hypot, pi, remainder
 
 import numpy as np
 
@@ -132,7 +132,7 @@ class CentipedePlanner:
         self._posture.follow(rises, (parked == 0).astype(float), spine.homes, spine.centroid, dt)
 
     def _place_in_odom(self, base: BaseState) -> None:
-        """The soles' plan, the body's own heave and turning, and the leading feet's coming footholds."""
+        """The soles' plan, the body's mean heading, heave and turning, and the leading feet's coming footholds."""
         plan, feet, pace = self._plan, self._feet, self.pace
         to_odom = self._spine.root_to_plan @ base.rotation.T
         shift = base.position - self._q[:3] @ to_odom
@@ -140,6 +140,8 @@ class CentipedePlanner:
         plan.foot_positions[:] = feet.positions @ to_odom + shift
         plan.foot_positions[:, 2] -= self._radii
         plan.foot_velocities[:] = feet.velocities @ to_odom
+        x, y, _ = (self._spine.forward @ to_odom).tolist()
+        plan.heading[0] += remainder(atan2(y, x) - plan.heading[0], 2 * pi)
         plan.lean[1] = base.rotation @ self._v[3:6]
         plan.height[1] = self._posture.heave_rate + pace.speed * (self._spine.forward @ to_odom[:, 2])
         plan.footsteps[:, 0] = -1

@@ -19,14 +19,17 @@ _QUIET_TIME, _NOISE_TIME = 0.06, 0.5  # s: to follow a change within that band, 
 
 
 class ContactEstimator:
-    def __init__(self, kinematics: Kinematics) -> None:
-        """`kinematics` serves to compile the kernels."""
+    planned_support: Array | None = None
+    """That of the last plan, if there is one. It stands in for forces that cannot be estimated."""
+
+    def __init__(self, kinematics: Kinematics, learns_motors: bool = True) -> None:
+        """`kinematics` serves to compile the kernels. Learning the motors takes memory quadratic in the joints."""
         robot = kinematics.robot
         model, scale, settings = robot.model, robot.scale, robot.settings
         self._active = robot.active
         self._legs = padded([[6 + int(joint) for joint in foot.joints] for foot in robot.feet])
         self._half_sizes = np.array([foot.half_size for foot in robot.feet])
-        self._actuators = ActuatorEstimator(robot)
+        self._actuators = ActuatorEstimator(robot) if learns_motors else None
         self.efforts_measured = True
         """Commanded torques that stand in for measured ones say nothing of the motors."""
         self._links_to_soles = np.array([_link_to_sole(model, foot.link, foot.frame) for foot in robot.feet])
@@ -89,7 +92,8 @@ class ContactEstimator:
     def _remove_drives(self, unexplained: Array, effort: Array, v: Array, dt: float) -> None:
         """Take from `M a + h` the torques that reach the joints."""
         efforts, contacts = effort[self._active], self._contacts
-        self._actuators.update(unexplained, efforts, v, self._acceleration, dt * self.efforts_measured, contacts)
+        if self._actuators:
+            self._actuators.update(unexplained, efforts, v, self._acceleration, dt * self.efforts_measured, contacts)
         _subtract_drives(unexplained, efforts, v, self._acceleration, contacts.actuators)
 
     def _weigh_feet(self, kinematics: Kinematics, unexplained: Array, dt: float) -> Array:
