@@ -40,7 +40,9 @@ def at_rest(robot: Robot, conditions: Conditions) -> tuple[Sensors, Truth]:
 
     # The least wrenches that carry the weight, where a sole bears torque in proportion to its size.
     ease = np.concatenate([[0.1, 0.1, 1.0, *foot.half_size[::-1], 0.0] for foot in robot.feet])
-    wrenches = (ease * np.linalg.lstsq(np.hstack(list(to_origin)) * ease, -loads.sum(axis=0), rcond=None)[0]).reshape(-1, 6)
+    wrenches = (ease * np.linalg.lstsq(np.hstack(list(to_origin)) * ease, -loads.sum(axis=0), rcond=None)[0]).reshape(
+        -1, 6
+    )
     np.add.at(loads, [joint for joint, _ in mounts], np.einsum("fij,fj->fi", to_origin, wrenches))
     effort = stance.efforts_against(loads)[6:] / flaws.gains
 
