@@ -30,8 +30,8 @@ class Diagnostics:
     def __init__(self, node: RobotNode, supervisor: Supervised) -> None:
         self._node, self._supervisor = node, supervisor
         self._publishers = [node.advertise(topics.DIAGNOSTICS)]
-        if node.resolve_topic_name(topics.DIAGNOSTICS.name) != node.resolve_topic_name(AGGREGATED):
-            self._publishers.append(node.advertise(replace(topics.DIAGNOSTICS, name=AGGREGATED)))
+        aggregated = node.resolve_topic_name(AGGREGATED)
+        self._unserved = aggregated if aggregated != node.resolve_topic_name(topics.DIAGNOSTICS.name) else None
         self.others: list[DiagnosticStatus] = []
         """Published after the controller's own status."""
         self._latencies: list[float] = []
@@ -50,6 +50,9 @@ class Diagnostics:
     def _publish(self) -> None:
         latencies, self._latencies = self._latencies, []
         since, self._since = self._since, time.monotonic()
+        if self._unserved and self._node.count_subscribers(self._unserved):  # else we keep to our namespace
+            self._publishers.append(self._node.advertise(replace(topics.DIAGNOSTICS, name=AGGREGATED)))
+            self._unserved = None
         if not any(publisher.get_subscription_count() for publisher in self._publishers):
             return
         supervisor, stamp_span = self._supervisor, (self._stamp - self._first_stamp) / NANOSECONDS
