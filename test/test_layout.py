@@ -10,8 +10,8 @@ PACKAGE = Path(surefoot.__file__).parent
 # Each may import only from itself and those before it.
 LAYERS = """
     errors arrays compiled signals resources processes memory real_time text_files tables
-    model dynamics estimation walking reaching wbc safety centipede morphology tick warm_up controller estimator
-    io calibration cloth sim ros evaluation cli __main__
+    model dynamics estimation walking navigation reaching wbc safety centipede morphology tick warm_up controller
+    estimator io calibration cloth sim ros evaluation cli __main__
 """.split()  # noqa: SIM905
 MODULES = {".".join(("surefoot", *p.relative_to(PACKAGE).with_suffix("").parts)): p for p in PACKAGE.rglob("*.py")}
 

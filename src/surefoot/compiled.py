@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from enum import Enum
-from functools import cache
+from functools import cache, partial
 from numbers import Number
 from pathlib import Path
 from types import ModuleType
@@ -21,15 +21,23 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, but NaN and inf must still propagate: the safety checks look for them.
-_compile = numba.njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc"}, no_cfunc_wrapper=True)
+_compiler = partial(numba.njit, cache=True, error_model="numpy", fastmath={"contract", "reassoc"}, no_cfunc_wrapper=True)
 _SOURCES: dict[str, bytes] = {}
 """For each module that holds kernels, a digest of its text as it was when it was imported."""
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use. Division by zero gives inf or NaN, never an exception."""
+    return _cached(function, _compiler()(function))
+
+
+def background_kernel(function: Function) -> Function:
+    """A long kernel, during which other threads may run."""
+    return _cached(function, _compiler(nogil=True)(function))
+
+
+def _cached(function: Function, dispatcher: Any) -> Function:
     _note_source(function)
-    dispatcher = _compile(function)
     if dispatcher is not function:  # they are the same under NUMBA_DISABLE_JIT
         dispatcher.compile = _compiling(dispatcher)(dispatcher.compile)
     return cast(Function, dispatcher)

@@ -1,11 +1,13 @@
 """The whole tick in one object: sensors in, a command out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from surefoot.errors import SurefootError
+from surefoot.estimation.mapping import Mapper
 from surefoot.estimation.state import State
 from surefoot.model.robot import Robot
 from surefoot.morphology import centipede_planner, morphology_of
@@ -38,7 +40,8 @@ class Controller:
         morphology = morphology_of(robot)
         supervisor = self._supervisor = morphology.supervisor(autostart)
         self._tick, self._planning = Tick(morphology), Planning(morphology, stepping)
-        self._planner = self._planning.planner
+        self._planner, self._navigator = self._planning.planner, self._planning.navigator
+        self._mapper, self._terrain = Mapper(robot), morphology.terrain
         self._base_estimation = BaseEstimation(morphology)
         estimating = self._base_estimation, ContactEstimation(morphology)
         predicting = Forecasting(morphology), Prediction(morphology)
@@ -53,7 +56,39 @@ class Controller:
 
     def walk(self, vx: float, vy: float = 0.0, yaw_rate: float = 0.0) -> None:
         """Walk at this velocity (m/s, rad/s, in the heading's frame) until the next call."""
-        self._planning.walk(vx, vy, yaw_rate)
+        self._navigator.walk(vx, vy, yaw_rate)
+
+    def walk_to(self, x: float, y: float, yaw: float) -> None:
+        """Walk round what the map shows until the feet stand either side of this point of odom (m), facing `yaw` (rad).
+
+        A later `walk` or `walk_to` replaces it.
+        """
+        self._navigator.walk_to(x, y, yaw)
+
+    @property
+    def arrived(self) -> bool:
+        """Whether the robot stands at the goal of `walk_to`."""
+        return self._navigator.progress.arrived
+
+    @property
+    def obstacle(self) -> str:
+        """Why the robot has stopped although it is asked to walk, or "" if it has not."""
+        return self._navigator.progress.obstacle
+
+    def set_terrain(self, points: ArrayLike | None, frame: str = "odom") -> None:
+        """Add one frame of a depth camera to the map: N x 3 points (m) in odom or a link's frame. None clears the map.
+
+        It takes some milliseconds. Call it from the camera's own thread, and `step` never waits for it.
+        """
+        if points is None:
+            self._mapper.clear()
+            self._terrain.offer(None)
+            return
+        base, sensors = self._tick.base, getattr(self._tick, "sensors", None)
+        joints = self.robot.standing_pose if sensors is None else sensors.position.copy()
+        link = None if frame == "odom" else frame
+        if (ground := self._mapper.add(points, pin.SE3(base.rotation, base.position), joints, link)) is not None:
+            self._terrain.offer(ground)
 
     def set_gait(self, walking: float | None = None, undulation: float | None = None) -> None:
         """Give the shares of a centipede's longest stride, from 0 to 1, that its legs and its body wave make.
@@ -66,12 +101,20 @@ class Controller:
         """Walk a centipede without the legs of these foot links, and with all others."""
         centipede_planner(self._planner).leg_faults.disable(feet)
 
-    def reach(self, link: str, position: ArrayLike, priority: int = 1) -> None:
+    def reach(self, link: str, position: ArrayLike, priority: int = 1, frame: str = "odom") -> None:
         """Bring a link's origin to this point of odom (m) and hold it there, as nearly as balance allows.
 
-        Where targets conflict, priority 1 prevails over 2, and 2 over 3.
+        Where targets conflict, priority 1 prevails over 2, and 2 over 3. In the `frame` "moving", which is between the
+        feet with x ahead, the target goes with the robot and holds while it walks.
         """
-        reach_planner(self._planner).targets.reach(link, position, priority)
+        reach_planner(self._planner).targets.reach(link, position, priority, frame)
+
+    def set_posture(self, angles: Mapping[str, float]) -> None:
+        """Move joints outside the legs to these angles and hold them, clear of the body. {} releases them all.
+
+        It replaces the last set. Balance takes a joint back only while the robot would otherwise fall.
+        """
+        reach_planner(self._planner).posture.set(angles)
 
     def release(self, link: str | None = None) -> None:
         """Drop a link's target, or all targets and the score."""
@@ -98,8 +141,9 @@ class Controller:
 
     @property
     def reason(self) -> str:
-        """Why the controller is in its mode."""
-        return self._supervisor.reason
+        """Why the controller is in its mode, and any `obstacle`."""
+        obstacle = self.obstacle
+        return f"{self._supervisor.reason}; stopped: {obstacle}" if obstacle else self._supervisor.reason
 
     def enable(self) -> None:
         """Move to the stance, and balance once the feet carry the robot. Raises if something forbids that."""

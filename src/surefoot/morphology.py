@@ -12,7 +12,9 @@ from surefoot.estimation.base_estimator import BaseEstimator
 from surefoot.estimation.contact_estimator import ContactEstimator
 from surefoot.estimation.prediction import Predictor
 from surefoot.estimation.state import BaseState, Contacts
+from surefoot.estimation.terrain import SeenTerrain
 from surefoot.model.robot import Robot
+from surefoot.navigation.mobility import Mobility, biped_mobility, crawler_mobility
 from surefoot.reaching.planner import ReachPlanner
 from surefoot.safety.falling import FallDetector
 from surefoot.safety.footing import Footing
@@ -53,6 +55,8 @@ class Morphology(Protocol):
     """Builds each part of the tick for one robot."""
 
     robot: Robot
+    terrain: SeenTerrain
+    """What its planners are shown of the ground."""
 
     def kinematics(self) -> Kinematics:
         """New kinematics, in the stance."""
@@ -73,6 +77,9 @@ class Morphology(Protocol):
     def planner(self, stepping: bool) -> Planner:
         """A new planner. Without `stepping` it keeps the feet planted."""
 
+    def mobility(self, planner: Planner) -> Mobility:
+        """What navigation may ask of that planner."""
+
     def balancer(self) -> Balancer:
         """A new balancer."""
 
@@ -81,7 +88,7 @@ class Biped(Morphology):
     """Two legs with soles: steps planned on the capture point, and the whole-body QP."""
 
     def __init__(self, robot: Robot) -> None:
-        self.robot = robot
+        self.robot, self.terrain = robot, SeenTerrain(robot.settings.terrain_timeout)
 
     def kinematics(self) -> Kinematics:
         return Kinematics(self.robot)
@@ -99,7 +106,10 @@ class Biped(Morphology):
         return Predictor(self.robot)
 
     def planner(self, stepping: bool) -> Planner:
-        return ReachPlanner(self.robot, BipedPlanner(self.robot, stepping))
+        return ReachPlanner(self.robot, BipedPlanner(self.robot, stepping, self.terrain), stepping)
+
+    def mobility(self, planner: Planner) -> Mobility:
+        return biped_mobility(self.robot)
 
     def balancer(self) -> Balancer:
         return WholeBodyBalancer(self.robot)
@@ -109,7 +119,7 @@ class ManyLegged(Morphology):
     """Three or more pairs of legs: every joint planned, and the load shared among the feet."""
 
     def __init__(self, robot: Robot) -> None:
-        self.robot = robot
+        self.robot, self.terrain = robot, SeenTerrain(robot.settings.terrain_timeout)
 
     def kinematics(self) -> Kinematics:
         from surefoot.dynamics.tree_kinematics import TreeKinematics
@@ -134,6 +144,9 @@ class ManyLegged(Morphology):
         from surefoot.centipede.planner import CentipedePlanner
 
         return CentipedePlanner(self.robot, stepping)
+
+    def mobility(self, planner: Planner) -> Mobility:
+        return crawler_mobility(self.robot, *centipede_planner(planner).pace.top_velocity.tolist())
 
     def balancer(self) -> Balancer:
         from surefoot.centipede.balancer import CentipedeBalancer

@@ -14,6 +14,8 @@ from surefoot.estimation.delay import DelayEstimator
 from surefoot.estimation.prediction import CommandsInFlight, Forecast
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.morphology import Morphology
+from surefoot.navigation.navigator import Navigator
+from surefoot.reaching.planner import ReachPlanner
 from surefoot.safety.guard import SensorGuard
 from surefoot.safety.modes import Mode
 from surefoot.safety.supervisor import Supervisor
@@ -185,13 +187,8 @@ class Planning(Stage):
 
     def __init__(self, morphology: Morphology, stepping: bool) -> None:
         self.planner = morphology.planner(stepping)
+        self.navigator = Navigator(self.planner.walk, morphology.mobility(self.planner), morphology.terrain, stepping)
         self._planning = True
-        self._velocity = (0.0, 0.0, 0.0)
-
-    def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
-        """Hold this velocity, in the heading's frame."""
-        self.planner.walk(vx, vy, yaw_rate)
-        self._velocity = (vx, vy, yaw_rate)
 
     def compute(self, tick: Tick) -> None:
         if tick.mode is Mode.ACTIVE:
@@ -199,12 +196,19 @@ class Planning(Stage):
         elif self._planning:
             # Damping cancels the velocity. A moment in the air, as when a simulator drops the robot, does not.
             self._planning = False
-            self.planner.reset()
-            self.walk(*self._velocity if tick.mode is Mode.MOVING_TO_STANCE else (0.0, 0.0, 0.0))
+            self.restart(keep=tick.mode is Mode.MOVING_TO_STANCE)
+
+    def restart(self, keep: bool) -> None:
+        """Plan afresh. Without `keep`, the velocity, the goal and the posture are dropped too."""
+        self.planner.reset()
+        self.navigator.restart(keep)
+        if not keep and isinstance(self.planner, ReachPlanner) and self.planner.posture.is_set:
+            self.planner.posture.set({})
 
     def plan(self, tick: Tick) -> None:
         """Plan, whatever the mode."""
         self._planning = True
+        self.navigator.update(*tick.ahead, tick.plan)
         tick.plan = self.planner.update(*tick.ahead, tick.contacts)
 
 

@@ -1,6 +1,11 @@
 """The one place to ask about the ground, whether it is assumed, felt or seen."""
 
+from math import inf, isnan
 from typing import NamedTuple, Protocol
+
+from surefoot.estimation.height_map import HeightMap, height_at
+
+_SLOPE_CELLS = 4
 
 
 class Surface(NamedTuple):
@@ -34,3 +39,40 @@ class FeltTerrain:
         """The plane at a point of odom."""
         (height, slope, _), offset = self._surface, complex(x, y) - self._point
         return Surface(height + slope.real * offset.real + slope.imag * offset.imag, slope)
+
+
+class SeenTerrain:
+    """The newest height map, for as long as it is fresh. Where it shows nothing, the `felt` ground stands in."""
+
+    def __init__(self, timeout: float) -> None:
+        self.felt = FeltTerrain()
+        self.map: HeightMap | None = None
+        """None while the robot is blind. It changes only in `refresh`, so a tick sees one map."""
+        self.stale = False
+        """Whether it is blind because the frames have stopped."""
+        self._timeout, self._taken_at = timeout, -inf
+        self._offered: HeightMap | None = None
+        self._taken: HeightMap | None = None
+        height_at(HeightMap.empty(), 0j)  # compiles the kernel
+
+    def offer(self, ground: HeightMap | None) -> None:
+        """From any thread. None makes the robot blind."""
+        self._offered = ground
+
+    def refresh(self, time: float) -> None:
+        """At the start of a tick's planning."""
+        if (offered := self._offered) is not self._taken:
+            self._taken, self._taken_at = offered, time
+        self.stale = offered is not None and abs(time - self._taken_at) > self._timeout
+        self.map = None if self.stale else offered
+
+    def surface(self, x: float, y: float) -> Surface:
+        """The ground at a point of odom. The slope is that of the gentler side, so an edge does not count as one."""
+        ground, point = self.map, complex(x, y)
+        if ground is None or isnan(height := height_at(ground, point)):
+            return self.felt.surface(x, y)
+        slope, run = 0j, _SLOPE_CELLS * ground.cell
+        for axis in (1, 1j):
+            sides = [(height_at(ground, point + way * run * axis) - height) / (way * run) for way in (1, -1)]
+            slope += axis * min((side for side in sides if not isnan(side)), key=abs, default=0.0)
+        return Surface(height, slope, True)

@@ -7,9 +7,10 @@ from typing import Any
 
 from surefoot.controller import Controller
 from surefoot.evaluation.recording import Estimate, Recording
-from surefoot.evaluation.scenario import Event, Load, Play, Push, Reach, Scenario, Walk
+from surefoot.evaluation.scenario import Event, Load, Play, Posture, Push, Reach, Scenario, Walk, WalkTo
 from surefoot.evaluation.scoring import fallen
 from surefoot.model.robot import Robot
+from surefoot.sim import depth_camera
 from surefoot.sim.plant import Plant, make_plant
 
 SAMPLE_PERIOD = 0.01
@@ -35,6 +36,8 @@ def play(robot: Robot, scenario: Scenario, plant: Plant, controller: Any, stop: 
     """
     recording = Recording(robot, scenario)
     waiting = deque(sorted(scenario.events, key=lambda event: event.time))
+    conditions, frames = scenario.conditions, 0
+    camera = depth_camera.RayCamera(robot, conditions.ground, conditions.seed) if scenario.camera else None
     while True:
         sensors = plant.read()
         now = sensors.time + _ROUNDING
@@ -44,6 +47,9 @@ def play(robot: Robot, scenario: Scenario, plant: Plant, controller: Any, stop: 
         command = controller.step(sensors)
         if now >= len(recording.truths) * SAMPLE_PERIOD:
             truth = plant.truth()
+            if camera is not None and now >= frames * depth_camera.PERIOD:
+                controller.set_terrain(camera.points(truth), camera.link)
+                frames += 1
             for prop in scenario.props:
                 for event in prop.update(truth):
                     _carry_out(event, plant, controller)
@@ -61,6 +67,10 @@ def _carry_out(event: Event, plant: Plant, controller: Any) -> None:
             plant.load_link(event.link, event.force)
         case Walk():
             controller.walk(event.vx, event.vy, event.yaw_rate)
+        case WalkTo():
+            controller.walk_to(event.x, event.y, event.yaw)
+        case Posture():
+            controller.set_posture(event.angles)
         case Reach():
             controller.reach(event.link, event.position)
         case Play():

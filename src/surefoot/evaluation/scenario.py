@@ -68,7 +68,25 @@ class Load:
     force: Array
 
 
-Event = Push | Walk | Reach | Play | Load
+@dataclass(frozen=True)
+class WalkTo:
+    """A goal in odom: m, m, rad."""
+
+    time: float
+    x: float
+    y: float
+    yaw: float = 0.0
+
+
+@dataclass(frozen=True)
+class Posture:
+    """Angles of joints outside the legs, which hold until the next."""
+
+    time: float
+    angles: dict[str, float]
+
+
+Event = Push | Walk | WalkTo | Posture | Reach | Play | Load
 
 
 class Prop(Protocol):
@@ -91,3 +109,5 @@ class Scenario:
     stepping: bool = True
     conditions: Conditions = Conditions()
     props: tuple[Prop, ...] = ()
+    camera: bool = False
+    """Whether the robot sees the ground, through a depth camera on its head."""

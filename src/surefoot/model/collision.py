@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from pathlib import Path
 
@@ -31,6 +32,7 @@ class Hull:
     convex: coal.ConvexBase
 
 
+@lru_cache(maxsize=4)
 def body_hulls(robot: Robot) -> list[Hull]:
     """For each joint of `Robot.model`, a hull around its links and another around those on its held joints.
 

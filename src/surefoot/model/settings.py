@@ -196,6 +196,20 @@ class Settings:
     top_turn_rate: float = number("Turning, rad/s.", lambda s: 0.3 * s.omega)
     speed_up_time: float = number("Time from rest to the top speed, s.", lambda s: 5 / s.omega, 0.01)
 
+    # Terrain
+    terrain_cell: float = number(
+        "Side of a cell of the height map, which has 320 each way, m.", lambda s: max(0.021 * s.com_height, 0.01), 0.002, 0.1
+    )
+    terrain_timeout: float = number("Without a frame for this long, the robot walks blind, s.", lambda s: 3.0, 0.1)
+    highest_step: float = number("The robot stops before a higher rise or drop, m.", lambda s: 0.28 * s.com_height)
+    stair_speed: float = number("Most speed near a stair, m/s.", lambda s: 0.11 * s.omega * s.leg_length, 0.01)
+    stair_step_time: float = number("Period of a step that climbs a stair, s.", lambda s: 2.1 / s.omega, 0.05, 3.0)
+    stair_rise_share: float = number("Share of a rise that the body has made at touchdown.", lambda s: 0.15, -1.0, 1.0)
+    overhang_share: float = number("Share of a sole's length that may stand over an edge.", lambda s: 0.2, 0.0, 0.4)
+    toe_room: float = number("Least gap between a toe and the riser ahead, m.", lambda s: 0.03 * s.leg_length)
+    heel_room: float = number("Least gap between a heel and the riser behind, m.", lambda s: 0.025 * s.leg_length)
+    edge_clearance: float = number("Lift of a swinging sole over an edge, m.", lambda s: 0.07 * s.leg_length, 0.001)
+
     # Safety
     sensor_timeout: float = number("How long a faulty sensor is bridged before damping, s.", lambda s: 0.1, 0.02, 1.0)
     stance_speed: float = number("Mean joint speed on the way to the stance, rad/s.", lambda s: 0.5, 0.01, 5.0)
@@ -206,6 +220,8 @@ class Settings:
     deepest_squat: float = number("Share of its height to which the centre of mass may sink.", lambda s: 0.6, 0.5, 1.0)
     limb_clearance: float = number("Gap kept between limbs while reaching, m.", lambda s: 0.02 * s.leg_length)
     reach_rate: float = number("Bandwidth of a link on its way to a target, 1/s.", lambda s: 3 * s.omega, 0.1)
+    firm_posture_rate: float = number("Bandwidth of a joint that is given an angle, 1/s.", lambda s: 4.5 * s.omega, 0.1)
+    firm_posture_weight: float = number("Weight of a joint that is given an angle.", lambda s: 1.5, 1e-4)
     reach_weight: float = number("Weight of a link's path; balance weighs 1.", lambda s: 0.1)
 
     # Centipede

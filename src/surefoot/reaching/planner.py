@@ -1,4 +1,4 @@
-"""Adds reaching to a biped's plan. The wrapped planner still decides alone how to keep balance."""
+"""Adds reaching and the user's posture to a biped's plan. The wrapped planner still decides alone how to keep balance."""
 
 from dataclasses import replace
 
@@ -14,11 +14,13 @@ from surefoot.model.robot import Robot
 from surefoot.reaching.clearance import Clearance
 from surefoot.reaching.guide import Guide
 from surefoot.reaching.parts import Part, Parts
+from surefoot.reaching.posture import Posture
 from surefoot.reaching.targets import Goal, Targets
 from surefoot.signals import Sensors
 from surefoot.walking.plan import GAP_SLOTS, Activity, Plan, Planner
 
 _UPSET = 0.25  # sole lengths between the capture point and its place
+_FALLING = 0.65  # leg lengths between the capture point and the nearer foot: steps alone may not catch that
 _CALM_TIME = 1.5  # toppling times in which the targets regain their weight
 _LONGEST_TICK = 0.05  # s
 
@@ -27,8 +29,9 @@ class ReachPlanner:
     _plan: Plan | None
     """None while there is nothing to add."""
 
-    def __init__(self, robot: Robot, inner: Planner) -> None:
-        self._robot, self._inner = robot, inner
+    def __init__(self, robot: Robot, inner: Planner, stepping: bool = True) -> None:
+        self._robot, self._inner, self._stepping = robot, inner, stepping
+        self.posture = Posture(robot)
         self.parts = Parts(robot)
         self.targets = Targets(self.parts)
         hulls = body_hulls(robot)
@@ -55,7 +58,7 @@ class ReachPlanner:
     def update(self, sensors: Sensors, kinematics: Kinematics, base: BaseState, contacts: Contacts) -> Plan:
         plan = self._inner.update(sensors, kinematics, base, contacts)
         if self._plan is None:
-            if not self.targets.tracks:
+            if not (self.targets.tracks or self.posture.is_set):
                 return plan
             self._plan, self._time = Plan(self._robot), sensors.time
         dt, self._time = min(sensors.time - self._time, _LONGEST_TICK), sensors.time
@@ -64,7 +67,8 @@ class ReachPlanner:
         # The work of one step of the poser is spread over three ticks.
         if self._guide.advance(dt, lambda: self._aim(sensors, kinematics, plan)):
             self._ticks_since_step = 0
-            if not self.targets.tracks and self._guide.at_home:
+            self._hold(sensors)
+            if not self.targets.tracks and self._guide.at_home and self.posture.at_home:
                 self._rest()
                 return plan
         else:
@@ -82,7 +86,10 @@ class ReachPlanner:
         self._gaps = np.zeros((GAP_SLOTS, 2 + len(self._robot.active)))
         self._stance_to_odom = pin.SE3.Identity()
         self._attention, self._ticks_since_step = 1.0, 0
+        self._firmness, self._held_at = 1.0, -np.inf
+        self._firm = np.zeros(len(self._robot.active), bool)
         self._guide.reset()
+        self.posture.restart()
 
     def _attend(self, plan: Plan, kinematics: Kinematics, dt: float) -> None:
         """The targets lose all weight as soon as balance is in doubt, and regain it slowly."""
@@ -90,11 +97,31 @@ class ReachPlanner:
         drift = kinematics.com_position[:2] + kinematics.com_velocity[:2] / scale.omega - plan.capture_point
         upset = plan.activity[0] != Activity.STANDING or drift @ drift > (_UPSET * scale.sole_length) ** 2
         self._attention = 0.0 if upset else min(self._attention + dt * scale.omega / _CALM_TIME, 1.0)
+        if self._firm.any():
+            capture_point = kinematics.com_position[:2] + kinematics.com_velocity[:2] / scale.omega
+            soles = kinematics.soles_to_odom[:, :2, 3]
+            away = np.linalg.norm(np.vstack([soles, soles.mean(axis=0)]) - capture_point, axis=1).min()
+            falling = away > (_FALLING * scale.leg_length if self._stepping else 0.4 * scale.sole_length)
+            self._firmness = 0.0 if falling else min(self._firmness + dt * scale.omega / _CALM_TIME, 1.0)
+
+    def _hold(self, sensors: Sensors) -> None:
+        """Firm are the joints that were given an angle, and those that carry a link along while the feet move."""
+        robot, dt, self._held_at = self._robot, min(sensors.time - self._held_at, _LONGEST_TICK), sensors.time
+        self.posture.advance(dt, self._guide.q[7:], sensors.position, self._firmness)
+        self._firm = self.posture.given[robot.active]
+        for goal in self._goals:
+            if goal.moving and self._attention < 1:
+                self._firm[[joint - 2 for joint in robot.model.supports[goal.part.carrier] if joint > 1]] = True
+        for foot in robot.feet:
+            self._firm[foot.joints] = False
 
     def _aim(self, sensors: Sensors, kinematics: Kinematics, plan: Plan) -> list[Goal]:
-        """The poser's goals. While the feet move it has none, and returns to the stance."""
+        """The poser's goals. While the feet move it keeps only those that move with the robot."""
         soles = kinematics.soles_to_odom
         self._stance_to_odom = pin.SE3(pin.rpy.rpyToMatrix(0.0, 0.0, plan.heading[0]), soles[:, :3, 3].mean(axis=0))
+        standing = plan.activity[0] == Activity.STANDING
+        if not standing:  # the frame goes with the root link, so that the arms need not make up for each step
+            self._stance_to_odom.translation = kinematics.q[:3] - self._stance_to_odom.rotation @ self._guide.q[:3]
         if self._attention == 1:
             self._guide.poser.soles = [self._stance_to_odom.actInv(pin.SE3(sole)) for sole in soles]
 
@@ -103,8 +130,9 @@ class ReachPlanner:
 
         goals = self.targets.goals(sensors.time, self._stance_to_odom, locate, self._guide.lag)
         self._shortfall = {goal.name: float(np.linalg.norm(goal.due - locate(goal.part))) for goal in goals}
-        if plan.activity[0] != Activity.STANDING:
-            goals = []
+        goals = [goal for goal in goals if standing or goal.moving]
+        active, posture = self._robot.active, self.posture
+        self._guide.poser.pose(posture.wanted[active], posture.given[active], not standing if goals else posture.is_set)
         self._goals = [
             replace(
                 goal,
@@ -125,6 +153,9 @@ class ReachPlanner:
         guide, turn = self._guide, self._stance_to_odom.rotation
         plan.data[:] = balancing.data
         plan.posture += guide.q[7:] - self._robot.standing_pose[self._robot.active]
+        plan.posture += self.posture.trim[self._robot.active]
+        plan.held_offsets[:] = self.posture.path + self.posture.trim - self._robot.standing_pose
+        plan.firmness[:] = self._firmness * self._firm
         plan.posture_speeds += guide.v[6:]
         plan.height += guide.data.com[0][2] - self._standing_height, guide.data.vcom[0][2], guide.data.acom[0][2]
         root = guide.data.oMi[1].rotation
@@ -140,5 +171,5 @@ class ReachPlanner:
 def reach_planner(planner: Planner) -> ReachPlanner:
     """The planner itself, if it can reach."""
     if not isinstance(planner, ReachPlanner):
-        raise InputError("only a biped can reach for targets and play scores")
+        raise InputError("only a biped can reach for targets and play scores, or take a posture")
     return planner

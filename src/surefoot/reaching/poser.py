@@ -18,9 +18,10 @@ from surefoot.reaching.targets import Goal
 _SUPPORT_WEIGHT = 1e6
 _PRIORITY_RATIO = 40.0
 _LIMB_WEIGHT, _TRUNK_WEIGHT, _ROOT_WEIGHT = 1e-4, 1.5e-3, 3e-3
+_POSED_WEIGHT, _UPRIGHT_WEIGHT = 0.02, 10.0  # of a joint that is given an angle; of a trunk that must not give way
 _POINTING_WEIGHT = 2e-3  # of a goal that is surely out of reach: enough to raise an arm, not to bend the body
 # In toppling rates, and leg lengths.
-_GOAL_RATE, _POSTURE_RATE = 2.0, 1.2
+_GOAL_RATE, _POSTURE_RATE, _POSED_RATE = 2.0, 1.2, 4.0
 _APPROACH_SPEED, _PATH_SPEED = 0.3, 1.0
 _UNBOUNDED = 1e30
 
@@ -37,7 +38,8 @@ class Poser:
         self._units = np.ones(robot.model.nv)
         self._units[:3] = 1 / self._length**2
         joints = np.where(trunk_joints(robot), _TRUNK_WEIGHT, _LIMB_WEIGHT)
-        self._posture_weights = np.append(np.full(6, _ROOT_WEIGHT), joints) * self._units
+        self._free_weights = np.append(np.full(6, _ROOT_WEIGHT), joints) * self._units
+        self._trunk = np.append([False, False, True, True, True, True], trunk_joints(robot))
         pin.framesForwardKinematics(self._model, self._data, self._stance)
         self.soles = [self._data.oMf[foot.frame].copy() for foot in robot.feet]
         """Where the feet are planted."""
@@ -47,7 +49,16 @@ class Poser:
         """Return to rest in the stance."""
         self.q, self.v = self._stance.copy(), np.zeros(self._model.nv)
         self._strain = 0.0
+        self._home, self._posture_weights, self._rates = self._stance, self._free_weights, np.full(len(self.v), _POSTURE_RATE)
         self._limit_rows: tuple[Array, Array] | None = None
+
+    def pose(self, angles: Array, given: Array, upright: bool) -> None:
+        """Angles for those active joints that are `given`. If `upright`, the root link and the rest of the trunk stay."""
+        posed = np.append(np.zeros(6, bool), given)
+        self._home = np.append(self._stance[:7], angles)
+        weights = np.where(self._trunk & upright, _UPRIGHT_WEIGHT * self._units, self._free_weights)
+        self._posture_weights = np.where(posed, np.maximum(weights, _POSED_WEIGHT), weights)
+        self._rates = np.where(posed, _POSED_RATE, _POSTURE_RATE)
 
     def survey(self) -> None:
         """The half of the next step that needs no goals, so that it can be done in an earlier tick."""
@@ -95,7 +106,7 @@ class Poser:
         return tasks
 
     def _homeward(self) -> Array:
-        return _POSTURE_RATE * self._omega * pin.difference(self._model, self.q, self._stance)
+        return self._rates * self._omega * pin.difference(self._model, self.q, self._home)
 
     def _solve(self, hessian: Array, gradient: Array, dt: float) -> Array:
         slowest, fastest = self._limits.speed_bounds(self.q, self.v, dt)

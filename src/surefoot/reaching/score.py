@@ -10,7 +10,7 @@ from surefoot.arrays import Array
 from surefoot.errors import InputError, no_such
 from surefoot.walking.plan import REACH_SLOTS
 
-FRAMES = ("odom", "stance", "body")
+FRAMES = ("odom", "stance", "body", "moving")
 PRIORITIES = (1, 2, 3)
 LONGEST_SCORE = 3600.0
 FARTHEST_TARGET = 1e6
@@ -30,7 +30,7 @@ class Cue:
     priority: float = 1
     frame: str = "odom"
     """`odom` is in metres. `stance` is in metres from between the feet as the score starts, with x along the heading.
-    `body` is the same in shoulder heights."""
+    `body` is the same in shoulder heights. `moving` is `stance` carried along with the robot, as it stands or walks."""
 
     def __post_init__(self) -> None:
         try:

@@ -10,7 +10,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.errors import InputError
+from surefoot.errors import InputError, no_such
 from surefoot.reaching.parts import Part, Parts
 from surefoot.reaching.score import Cue, Score, check_priority, checked_position
 from surefoot.walking.plan import REACH_SLOTS
@@ -29,6 +29,8 @@ class Goal:
     """Where the part should be at this moment. `position` and `velocity` may lead that."""
     offset: Array = field(default_factory=lambda: np.zeros(3))
     """Of the part, in its carrier's frame."""
+    moving: bool = False
+    """Whether it is carried along with the robot. The velocity then leaves that motion out."""
 
 
 @dataclass
@@ -39,6 +41,7 @@ class _Phrase:
     cues: list[Cue] = field(default_factory=list)
     end: float = inf
     origin: Array | None = None
+    """In the moving frame if the first cue is, and otherwise in odom."""
 
 
 @dataclass
@@ -56,15 +59,17 @@ class Targets:
         self.tracks: dict[tuple[float, ...], _Track] = {}
         """Empty when nothing is asked, now or later."""
         self._start: float | None = None
-        self._stance_to_odom = pin.SE3.Identity()
+        self._stance_to_odom = self._moving_to_odom = pin.SE3.Identity()
 
-    def reach(self, link: str, position: object, priority: int) -> None:
+    def reach(self, link: str, position: object, priority: int, frame: str = "odom") -> None:
         """See `Controller.reach`."""
         part, target = self._parts.find(link), checked_position(position)
         check_priority(priority)
+        if frame not in ("odom", "moving"):
+            raise InputError(no_such("frame", frame, ("odom", "moving")))
         if part.key not in self.tracks and len(self.tracks) == REACH_SLOTS:
             raise InputError(f"at most {REACH_SLOTS} links can have targets at once; release one first")
-        self.tracks[part.key] = _Track(link, part, deque([_Phrase(0.0, [Cue("", 0.0, link, target, priority)])]))
+        self.tracks[part.key] = _Track(link, part, deque([_Phrase(0.0, [Cue("", 0.0, link, target, priority, frame)])]))
 
     def release(self, link: str | None) -> None:
         """Drop a link's track, or all of them."""
@@ -94,7 +99,7 @@ class Targets:
         """The goals in odom, `lead` seconds after this time. `locate` says where a part is, in odom."""
         if self._start is None:
             self._start, self._stance_to_odom = time, stance_to_odom
-        elapsed, goals = time - self._start, []
+        elapsed, goals, self._moving_to_odom = time - self._start, [], stance_to_odom
         for key, track in list(self.tracks.items()):
             while track.phrases and track.phrases[0].end <= elapsed:
                 track.phrases.popleft()
@@ -102,9 +107,12 @@ class Targets:
                 del self.tracks[key]
             elif (phrase := track.phrases[0]).start <= elapsed:
                 if phrase.origin is None:
-                    phrase.origin = locate(track.part)
+                    origin = locate(track.part)
+                    phrase.origin = stance_to_odom.actInv(origin) if phrase.cues[0].frame == "moving" else origin
                 due = self._sample(phrase, elapsed)[1]
                 goals.append(Goal(track.name, track.part, *self._sample(phrase, elapsed + lead), due))
+                coming = min(bisect_right(phrase.cues, elapsed, key=lambda cue: cue.time), len(phrase.cues) - 1)
+                goals[-1].moving = phrase.cues[coming].frame == "moving"
         return goals
 
     def _new_track(self, cue: Cue, tracks: dict[tuple[float, ...], _Track]) -> _Track:
@@ -125,11 +133,12 @@ class Targets:
         # A knot that is missing at either end repeats its neighbour, which brings the path to rest there.
         around = [min(index, len(cues) - 1) for index in range(coming - 2, coming + 2)]
         times = np.array([phrase.start if index < 0 else cues[index].time for index in around])
-        points = np.array([phrase.origin if index < 0 else self._in_odom(cues[index]) for index in around])
+        origin = self._moving_to_odom.act(phrase.origin) if cues[0].frame == "moving" else phrase.origin
+        points = np.array([origin if index < 0 else self._in_odom(cues[index]) for index in around])
         return cues[coming].priority, *monotone_cubic(times, points, time)
 
     def _in_odom(self, cue: Cue) -> Array:
-        return cue.in_odom(self._stance_to_odom, self._parts.shoulder_height)
+        return cue.in_odom(self._moving_to_odom if cue.frame == "moving" else self._stance_to_odom, self._parts.shoulder_height)
 
 
 def monotone_cubic(times: Array, points: Array, time: float) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """The ground of a simulated world: a level floor at z = 0, and boxes on it. Every simulator builds it from this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import cos, hypot, sin, tan
 
@@ -21,11 +21,13 @@ class Box:
     half_size: Triple
     pitch: float = 0.0
     """About y, rad. A negative one rises along x."""
+    yaw: float = 0.0
+    """About z, after the pitch, rad."""
 
     @property
     def transform_box_to_world(self) -> pin.SE3:
         """Its pose."""
-        return pin.SE3(pin.utils.rotate("y", self.pitch), np.array(self.centre))
+        return pin.SE3(pin.rpy.rpyToMatrix(0.0, self.pitch, self.yaw), np.array(self.centre))
 
 
 @dataclass(frozen=True)
@@ -37,25 +39,34 @@ class Ground:
     def __add__(self, other: "Ground") -> "Ground":
         return Ground(self.boxes + other.boxes)
 
+    def turned(self, yaw: float, pivot_x: float = 0.0) -> "Ground":
+        """The same, turned about the vertical through a point of the x axis."""
+        turn, pivot = pin.utils.rotate("z", yaw), np.array([pivot_x, 0.0, 0.0])
+        centres = [(pivot + turn @ (box.centre - pivot)).tolist() for box in self.boxes]
+        return Ground(
+            tuple(replace(box, centre=(x, y, z), yaw=box.yaw + yaw) for box, (x, y, z) in zip(self.boxes, centres, strict=True))
+        )
+
     def height(self, x: float, y: float) -> float:
         """Of the highest surface over a point, m."""
         if not self.boxes:
             return 0.0
-        centre_x, centre_y, centre_z, half_x, half_y, half_z, cosine, sine = self._table
-        along = (x - centre_x - half_z * sine) / cosine
-        over = (np.abs(along) <= half_x) & (np.abs(y - centre_y) <= half_y)
+        centre_x, centre_y, centre_z, half_x, half_y, half_z, cosine, sine, yaw = self._table
+        local = (x - centre_x + 1j * (y - centre_y)) * np.exp(-1j * yaw)
+        along = (local.real - half_z * sine) / cosine
+        over = (np.abs(along) <= half_x) & (np.abs(local.imag) <= half_y)
         return float((centre_z + half_z * cosine - along * sine)[over].max(initial=0.0))
 
     @property
     def end(self) -> float:
-        """The x at which the last surface ends, m."""
-        centre_x, _, _, half_x, _, half_z, cosine, sine = self._table
-        return float((centre_x + half_z * sine + half_x * cosine).max(initial=0.0))
+        """The x at which the middle line of the last surface ends, m."""
+        centre_x, _, _, half_x, _, half_z, cosine, sine, yaw = self._table
+        return float((centre_x + (half_z * sine + half_x * cosine) * np.cos(yaw)).max(initial=0.0))
 
     @cached_property
     def _table(self) -> Array:
-        rows = [(*box.centre, *box.half_size, cos(box.pitch), sin(box.pitch)) for box in self.boxes]
-        return np.array(rows).reshape(-1, 8).T
+        rows = [(*box.centre, *box.half_size, cos(box.pitch), sin(box.pitch), box.yaw) for box in self.boxes]
+        return np.array(rows).reshape(-1, 9).T
 
 
 def block(start: float, length: float, height: float, width: float, y: float = 0.0) -> Ground:
@@ -91,3 +102,8 @@ def rubble(start: float, length: float, width: float, tile: float, highest: floa
     ys = np.arange(-width / 2, width / 2, tile) + random.uniform(0.0, tile)
     tiles = (block(x, tile, random.uniform(0.0, highest), tile, y) for x in xs.tolist() for y in ys.tolist())
     return Ground(tuple(box for part in tiles for box in part.boxes))
+
+
+def stepping_stones(start: float, count: int, length: float, gap: float, height: float, width: float) -> Ground:
+    """Slabs across the way, with gaps between them that go down to the floor."""
+    return sum((block(start + stone * (length + gap), length, height, width) for stone in range(count)), Ground())

@@ -11,7 +11,7 @@ from surefoot.dynamics.algebra import clamp
 from surefoot.walking.gait import Footstep, Gait, StepAnswer, StepQuestion
 from surefoot.walking.plan import PLANNED_STEPS
 from surefoot.walking.planar import direction, wrapped
-from surefoot.walking.step_model import FLIGHT_TIME, LOAD, STANCE_TIME, UNKNOWNS, Costs, Situation
+from surefoot.walking.step_model import BLIND, FLIGHT_TIME, LOAD, STANCE_TIME, UNKNOWNS, Costs, Situation
 from surefoot.walking.step_solver import minimise
 
 _FRESH_ITERATIONS, _ITERATIONS = 12, 2
@@ -84,7 +84,7 @@ class CaptureSteps:
             direction(q.landing_yaw), direction(q.velocity.turning * pace.step_time),
             *q.swing, *q.trailing, q.hip_shift, q.hip_rise, q.elapsed, q.unloading, q.handover,
             pace.step_time, q.velocity.linear * pace.step_time, pace.width, gait.least_width(turn),
-            pace.height, q.slope, pace.friction,
+            pace.height, q.slope, pace.friction, BLIND if q.footholds is None else q.footholds,
         )  # fmt: skip
 
     def _start(self, q: StepQuestion) -> None:
@@ -96,6 +96,9 @@ class CaptureSteps:
         for step, own in enumerate(self._x.reshape(PLANNED_STEPS, UNKNOWNS)):
             offset = gait.launch_offset(q.velocity, q.pace, q.side * (2 * (step % 2) - 1), omega) / gait.legs.length
             own[:] = omega * time, 0.0, 0.0, 0.0, 1.0, 1.0, offset.real, offset.imag
+            if q.footholds is not None:
+                offset = q.footholds[step]["offset"] / direction(q.stance.yaw) / gait.legs.length
+                own[STANCE_TIME], own[-2:] = omega * q.footholds[step]["time"], (offset.real, offset.imag)
         self._x[STANCE_TIME] -= omega * (q.elapsed + q.handover)
 
     def _bound_times(self, q: StepQuestion) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pinocchio as pin
 
+from surefoot.arrays import Array
 from surefoot.dynamics.algebra import clamp
 from surefoot.model.leg_strength import leg_strength
 from surefoot.model.robot import Robot
@@ -203,6 +204,8 @@ class StepQuestion:
     slope: complex = 0j
     hip_shift: complex = 0j
     hip_rise: float = 0.0
+    footholds: Array | None = None
+    """A `FOOTHOLD` for each step, where the map shows edges."""
 
 
 class Footstep(NamedTuple):

@@ -7,11 +7,13 @@ from math import sqrt
 
 from surefoot.dynamics.algebra import clamp
 from surefoot.estimation.state import Contacts
+from surefoot.estimation.terrain import SeenTerrain
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.walking.bracing import Bracing
 from surefoot.walking.capture_steps import CaptureSteps
 from surefoot.walking.felt_ground import FeltGround
+from surefoot.walking.footholds import Footholds
 from surefoot.walking.gait import STILL, Gait, Motion, StepPlanner
 from surefoot.walking.height import HeightPlanner
 from surefoot.walking.pendulum_steps import LegSpring, PendulumSteps
@@ -32,14 +34,15 @@ class Walker:
     plan: Plan
     contacts: Contacts
 
-    def __init__(self, robot: Robot, may_step: bool) -> None:
+    def __init__(self, robot: Robot, may_step: bool, terrain: SeenTerrain | None = None) -> None:
         self.robot, self.settings, self.may_step = robot, robot.settings, may_step
         self.gait = gait = Gait(robot)
         self.capture_steps = CaptureSteps(gait), CaptureSteps(gait)
         self.pendulum_steps = PendulumSteps(gait) if robot.settings.step_strategy == "pendulum" else None
         self.command = WalkCommand(*gait.top_speeds, robot.settings.speed_up_time)
         self.height, self.push = HeightPlanner(robot), PushForecast(robot)
-        self.ground = FeltGround(robot)
+        self.ground, self.terrain = FeltGround(robot), terrain or SeenTerrain(robot.settings.terrain_timeout)
+        self._footholds = Footholds(gait, self.terrain)
         self.yaw = 0.0
         """Where the last step was meant to point, so that slips do not add up."""
 
@@ -72,7 +75,8 @@ class Walker:
         period = self.gait.pace(velocity, self.ground.friction).step_time
         turn, most = wrapped(self.yaw + velocity.turning * period - stance_yaw), self.gait.sharpest_turn
         landing_yaw = stance_yaw + clamp(turn, -most, most)
-        stride = Stride(self.gait, planner or self.capture_steps[foot], self.ground, foot, landing_yaw, swing)
+        planner = planner or self.capture_steps[foot]
+        stride = Stride(self.gait, planner, self.ground, foot, landing_yaw, swing, self._footholds)
         stride.replan(motion, velocity, self.plan.delay[0])
         return stride
 
@@ -178,7 +182,7 @@ class Stepping(Phase):
 
     def _bear(self, motion: Motion) -> None:
         walker, stride, (step, *_) = self.walker, self.stride, self.stride.answer.steps
-        walker.ground.foot_slopes[stride.foot] = walker.ground.slope
+        walker.ground.foot_slopes[stride.foot] = walker.ground.slope if stride.tread is None else stride.tread.slope
         if stride.answer.load is not None:
             walker.height.acceleration = (stride.answer.load - 1) * GRAVITY
             return
@@ -191,6 +195,7 @@ class Stepping(Phase):
         walker, stride, (step, *_) = self.walker, self.stride, self.stride.answer.steps
         foot, other = motion.feet[stride.foot], motion.feet[1 - stride.foot]
         walker.ground.touch_down(stride.foot, foot, stride.stance, stride.expected_height)
+        walker.terrain.felt.touch(foot.position, foot.height, walker.ground.slope)
         walker.yaw = step.yaw
         walker.plan.support[stride.foot] = 1.0
         walker.plan.footsteps[:, 0] = -1

@@ -45,6 +45,10 @@ class Plan(Packed):
     posture: Array
     """Preferred positions of the active joints."""
     posture_speeds: Array
+    firmness: Array
+    """For each active joint: 1 if the user has it, falling to 0 when balance needs it."""
+    held_offsets: Array
+    """For every joint: how far from the stance it is held, if it is not active."""
     accelerations: Array
     """Of the root link, in its own frame, and of the active joints, from a planner that plans every joint."""
     lean: Array
@@ -83,6 +87,8 @@ class Plan(Packed):
             foot_headings=(feet, 2),
             posture=(len(robot.active),),
             posture_speeds=(len(robot.active),),
+            firmness=(len(robot.active),),
+            held_offsets=(len(robot.joint_names),),
             accelerations=(robot.model.nv,),
             lean=(2, 3),
             footsteps=(PLANNED_STEPS, 5),

@@ -6,6 +6,7 @@ import pinocchio as pin
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.errors import InputError
 from surefoot.estimation.state import BaseState, Contacts
+from surefoot.estimation.terrain import SeenTerrain
 from surefoot.model.robot import Robot
 from surefoot.signals import Sensors
 from surefoot.walking.gait import STILL, Motion
@@ -19,8 +20,8 @@ _LONGEST_TICK = 0.05  # s
 class BipedPlanner:
     """Plans once a `replan_period`, at each touchdown and as a push begins. Otherwise it follows its paths."""
 
-    def __init__(self, robot: Robot, stepping: bool) -> None:
-        self._robot, self._settings, self._walker = robot, robot.settings, Walker(robot, stepping)
+    def __init__(self, robot: Robot, stepping: bool, terrain: SeenTerrain | None = None) -> None:
+        self._robot, self._settings, self._walker = robot, robot.settings, Walker(robot, stepping, terrain)
         self._command, self._height, self._push = self._walker.command, self._walker.height, self._walker.push
         self.reset()
         feet = [Footprint(complex(*foot.stance_position[:2]), 0.0, 0.0) for foot in robot.feet]

@@ -13,19 +13,33 @@ early error from growing through the later steps. Lengths are in leg lengths, an
 from math import exp, sqrt
 from typing import NamedTuple
 
+import numpy as np
+
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
 from surefoot.model.settings import GRAVITY
 from surefoot.walking.plan import PLANNED_STEPS
 
 STANCE_TIME, FLIGHT_TIME, PRESSURE, LOAD, OFFSET, UNKNOWNS = 0, 1, 2, 4, 6, 8
-ERRORS = 27 * PLANNED_STEPS + 1
+ERRORS = 29 * PLANNED_STEPS + 1
 _SOFTNESS = 0.006  # of a limit's corner, so that the solver feels a limit just before it is reached
 _LEAST_BEND = 0.2  # the sine of half a knee's bend that it has at least while it bears a load
 _HIP_SHARE = 0.3  # of the other limits' weight: the pelvis can roll to help a hip
 _KNEE_SHARE = 0.12  # likewise: a second foot on the ground, which the model lacks, would help a knee
 _LEAST_PIVOT = 0.3  # of the standing height; the pendulum's rate would grow without bound below it
 _LEAST_SHARE = 0.05  # of a step: even a stance that is all but over keeps its pressure and load in hand
+
+FOOTHOLD = np.dtype(
+    [
+        *((name, complex) for name in ("middle", "axis", "half_size", "place")),  # the box to land in, and its best point
+        ("height", float),
+        *((name, complex) for name in ("slope", "step", "offset")),  # from the last place, and to the capture point
+        *((name, float) for name in ("time", "least_time")),
+        *((name, float) for name in ("first_level", "last_level")),  # above which the body walks, during the step
+    ]
+)
+"""What the map asks of one step, in odom. It takes the place of the steady gait and of the felt slope."""
+BLIND = np.zeros(0, FOOTHOLD)
 
 
 class Legs(NamedTuple):
@@ -106,6 +120,7 @@ class Situation(NamedTuple):
     walking_height: float
     slope: complex
     friction: float
+    footholds: Array = BLIND
 
 
 @kernel
@@ -122,6 +137,11 @@ def _size(vector: complex) -> float:
 @kernel
 def _along(vector: complex, other: complex) -> float:
     return vector.real * other.real + vector.imag * other.imag
+
+
+@kernel
+def _outside(value: float, half_size: float) -> float:
+    return value - min(max(value, -half_size), half_size)
 
 
 @kernel
@@ -144,6 +164,8 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
     stance, ground, heading, side = now.stance, now.stance_height, now.stance_heading, now.side
     swing, swing_velocity, hip_shift, hip_rise = now.swing, now.swing_velocity, now.hip_shift, now.hip_rise
     growth, clock, head_start, row = exp(omega * now.step_time), 0.0, -now.unloading, 0
+    footholds, level, lowest_level = now.footholds, ground, ground
+    seen = len(footholds) > 0
 
     for step in range(PLANNED_STEPS):
         own = x[UNKNOWNS * step : UNKNOWNS * (step + 1)]
@@ -155,6 +177,7 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
         on_sole = complex(own[PRESSURE], own[PRESSURE + 1])
         pressure = stance + (legs.sole_centre + on_sole * unit) * heading
         share = sqrt(max(omega * half, _LEAST_SHARE))
+        elapsed = now.elapsed if step == 0 else 0.0
 
         for part in range(2):
             load = own[LOAD + part]
@@ -170,10 +193,15 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
             cosh, sinh = (up + 1 / up) / 2, (up - 1 / up) / 2
             com, velocity = pressure + lever * cosh + velocity * (sinh / rate), velocity * cosh + lever * (rate * sinh)
             height, climb = height + half * (climb + rise * half / 2), climb + rise * half
-            above = height - ground - _along(now.slope, com - stance)
+            level, lowest_level = ground + _along(now.slope, com - stance), ground
+            if seen:
+                first, last = footholds[step].first_level, footholds[step].last_level
+                level = last - (last - first) * (1 - part) * half / (elapsed + 2 * half)
+                lowest_level = min(ground, level)
+            above = height - level
             errors[row] = costs.load * share * (load - 1)
             errors[row + 1] = costs.height * share * (above - now.walking_height) / unit
-            errors[row + 2] = limit * share * _excess((legs.lowest - height + ground) / unit)
+            errors[row + 2] = limit * share * _excess((legs.lowest - height + lowest_level) / unit)
             hip = com + hip_shift + complex(legs.hip.real, -side * legs.hip.imag) * frame - stance
             upright = height + hip_rise + legs.hip_height - ground
             leg = sqrt(_along(hip, hip) + upright**2)
@@ -190,6 +218,16 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
         offset = complex(own[OFFSET], own[OFFSET + 1])
         landing = com + velocity / omega - offset * unit * frame - legs.sole_centre * landing_heading
         landing_ground = ground + _along(now.slope, landing - stance)
+        usual_place = now.travel + 1j * side * now.width
+        usual_offset = now.travel / (growth - 1) - 1j * side * now.width / (growth + 1)
+        usual_time, least_time, astray = now.step_time, legs.quickest_step_time, 0j
+        if seen:
+            hold = footholds[step]
+            landing_ground = hold.height + _along(hold.slope, landing - hold.place)
+            usual_place, usual_offset = hold.step * frame.conjugate(), hold.offset * frame.conjugate()
+            usual_time, least_time, astray = hold.time, hold.least_time, (landing - hold.middle) * hold.axis.conjugate()
+            astray = complex(_outside(astray.real, hold.half_size.real), _outside(astray.imag, hold.half_size.imag))
+        errors[row + 18], errors[row + 19] = limit * astray.real / unit, limit * astray.imag / unit
         hip = com + hip_shift + complex(legs.hip.real, side * legs.hip.imag) * frame - landing
         stretch = sqrt(_along(hip, hip) + (height + hip_rise + legs.hip_height - landing_ground) ** 2) - legs.reach
         errors[row + 2] = limit * _excess(stretch / unit)
@@ -208,12 +246,10 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
         needed = surplus + sqrt(surplus**2 + (_effort(swing_velocity, frame, legs) * time) ** 2)
         errors[row + 6] = limit * _excess((needed - legs.foot_acceleration * time**2) / (4 * unit))
         errors[row + 7] = limit * _excess((_size(gap) - (legs.foot_speed + _size(velocity)) * time) / unit)
-        period = on_foot + flight + (now.elapsed if step == 0 else 0.0)
-        hurry = legs.quickest_step_time - (period if step == 0 else time + now.handover)
+        period = on_foot + flight + elapsed
+        hurry = least_time - (period if step == 0 else time + now.handover)
         errors[row + 8] = limit * _excess(omega * hurry) * (step > 0)
 
-        usual_place = now.travel + 1j * side * now.width
-        usual_offset = now.travel / (growth - 1) - 1j * side * now.width / (growth + 1)
         drift = (costs.final_drift if step == PLANNED_STEPS - 1 else costs.drift) * (offset - usual_offset / unit)
         errors[row + 9], errors[row + 10] = (place - usual_place).real / unit, (place - usual_place).imag / unit
         errors[row + 11], errors[row + 12] = drift.real, drift.imag
@@ -221,11 +257,11 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
             costs.pressure * share * on_sole.real,
             costs.pressure * share * on_sole.imag,
         )
-        errors[row + 15] = costs.timing * omega * (period + (now.handover if step == 0 else 0.0) - now.step_time)
+        errors[row + 15] = costs.timing * omega * (period + (now.handover if step == 0 else 0.0) - usual_time)
         errors[row + 16] = costs.flight * (sqrt(omega * flight + 0.01) - 0.09)
         aside = side * ((landing - com - hip_shift) * frame.conjugate()).imag
         errors[row + 17] = _HIP_SHARE * limit * _excess(max(legs.innermost - aside, aside - legs.outermost) / unit)
-        row += 18
+        row += 20
 
         clock += on_foot + flight
         steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3] = (
@@ -240,8 +276,8 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
         hip_shift, hip_rise = hip_shift / 2, hip_rise / 2
 
     rising = climb - _along(now.slope, velocity)
-    errors[row] = (
-        costs.final_drift
-        * (height - ground - _along(now.slope, com - stance) + rising / (2 * omega) - now.walking_height)
-        / unit
-    )
+    if seen:
+        rising = climb - (level - footholds[0].first_level) / (PLANNED_STEPS * footholds[-1].time)
+    else:
+        level = ground + _along(now.slope, com - stance)
+    errors[row] = costs.final_drift * (height - level + rising / (2 * omega) - now.walking_height) / unit

@@ -2,10 +2,12 @@
 
 from surefoot.dynamics.algebra import clamp
 from surefoot.walking.felt_ground import FeltGround
+from surefoot.walking.footholds import Footholds, onto
 from surefoot.walking.gait import Gait, Motion, StepAnswer, StepPlanner, StepQuestion, Velocity
 from surefoot.walking.plan import Plan
 from surefoot.walking.planar import Footprint, along
 from surefoot.walking.swing import Swing
+from surefoot.walking.treads import Tread
 
 _EARLY_TOUCH_PHASE = 0.55  # before this, a touch is the foot still leaving the ground
 _LEAST_HANDOVER = 0.004  # s
@@ -15,6 +17,8 @@ _LATE_HORIZON = 0.04  # s: a foot that has not met the ground is always expected
 _NEAR_GROUND = 0.015  # leg lengths
 _STALLED = 0.25  # of its path's speed
 _MOST_STUMBLES = 2
+_LINGERING = 1.6  # of the least time of a step that climbs
+_MOST_DROOP = 0.6  # the slope of a sole in the air
 
 
 class Stride:
@@ -23,8 +27,13 @@ class Stride:
     answer: StepAnswer
 
     def __init__(
-        self, gait: Gait, planner: StepPlanner, ground: FeltGround, foot: int, landing_yaw: float, swing: Swing | None
-    ) -> None:
+        self, gait: Gait, planner: StepPlanner, ground: FeltGround, foot: int, landing_yaw: float, swing: Swing | None,
+        footholds: Footholds | None = None,
+    ) -> None:  # fmt: skip
+        self._footholds, self._start = footholds, Footprint(0j, 0.0, 0.0)
+        self.tread: Tread | None = None
+        """Where the map lets the foot land, near an edge."""
+        self._least_time = gait.quickest_step_time
         self._gait, self.planner, self._ground, self.foot, self._landing_yaw = gait, planner, ground, foot, landing_yaw
         self.swing, self._had_head_start = swing, swing is not None
         self.force = 0j
@@ -55,6 +64,8 @@ class Stride:
         if self._planned and self._elapsed > self._seen_at:
             self._foot_velocity = (leaving.position - self._leaving.position) / (self._elapsed - self._seen_at)
         self._leaving, self._seen_at = leaving, self._elapsed
+        if not self._planned:
+            self._start = leaving
         if trailing is None:
             self.stance = motion.feet[1 - self.foot]
         stance, unloading = self.stance, self._load * self._unloading_time
@@ -84,7 +95,11 @@ class Stride:
                 leaving.height - s.probing_speed * _LATE_HORIZON - stance.height - along(question.slope, run), 0.0
             )
             question.slope += lower * run / max(abs(run), gait.scale.sole_length) ** 2
+        self._consult_map(question, late)
         self.answer, self._planned = self.planner.plan(question), True
+        if self.tread is not None:
+            self.answer.steps[0] = onto(self.tread, self.answer.steps[0])
+        self._shape_swing()
         if not late:
             self.expected_height = self.answer.steps[0].height
         self.time_left, self._stance_time = self.answer.steps[0].time, self.answer.stance_time
@@ -92,11 +107,35 @@ class Stride:
             leisure = (self._elapsed + self.time_left - gait.quickest_step_time) / gait.time_to_spare
             self._unloading_time = s.unloading_time * clamp(leisure, 0.2, 1.0)
 
+    def _consult_map(self, question: StepQuestion, late: bool) -> None:
+        """A foot that finds no ground where the map has it goes on as if blind."""
+        chosen = None if late or self._footholds is None else self._footholds.choose(question, self._start, self.tread)
+        if chosen is None:
+            if late and self.tread is not None:
+                question.footholds = self._rows
+                self._rows["height"][0] = min(self.tread.height, self._leaving.height) - self._gait.settings.probing_speed * _LATE_HORIZON
+            else:
+                self.tread, self._least_time = None, self._gait.quickest_step_time
+            return
+        self.tread, self._rows = chosen
+        question.footholds, self._least_time = self._rows, float(self._rows["least_time"][0])
+        if not self._planned:
+            question.earliest = min(max(question.earliest, self._least_time * (self.swing is None)), question.latest)
+
+    def _shape_swing(self) -> None:
+        """A foot that is far from under its hip cannot stay level, so the path rises by as much as its toe droops."""
+        swing, step = self.swing, self.answer.steps[0]
+        if swing is None or self._footholds is None or (swing.arch is not None and swing.phase > swing.arch.falling):
+            return
+        if self.tread is not None and (arch := self._footholds.arch(self._start, Footprint(step.position, step.height, step.yaw))):
+            droop = min(abs(self._leaving.slope), _MOST_DROOP) * self._gait.scale.sole_length / 2
+            swing.arch = arch._replace(apex=arch.apex + droop)
+
     def _window(self, late: bool) -> tuple[float, float]:
         """The earliest and the latest touchdown that the swing can still make."""
         gait, s, swing, left = self._gait, self._gait.settings, self.swing, max(self.time_left, 0.0)
-        earliest = max(gait.quickest_step_time - self._elapsed, self._not_before - self._elapsed, 0.0)
-        latest = gait.slowest_step_time - self._elapsed
+        earliest = max(self._least_time - self._elapsed, self._not_before - self._elapsed, 0.0)
+        latest = max(gait.slowest_step_time, _LINGERING * self._least_time) - self._elapsed
         if swing is not None and swing.overdue:
             earliest = latest = _LATE_HORIZON * late
         elif swing is not None and not self._planned:  # it left the ground in the stride before
@@ -131,6 +170,7 @@ class Stride:
             self._load = max(self._load - dt / self._unloading_time, 0.0)
             if self._load == 0:
                 self.swing = Swing(self.foot, self._leaving, self._gait, self._lift)
+                self._shape_swing()
         elif (
             self.trailing is None
             and self._stance_time < dt

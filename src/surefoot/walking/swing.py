@@ -7,6 +7,7 @@ takes two thirds of a cubic's torque. In height, one cubic runs to an apex and a
 from math import hypot, sqrt
 
 from surefoot.dynamics.algebra import clamp
+from surefoot.walking.arch import Arch
 from surefoot.walking.gait import Footstep, Gait
 from surefoot.walking.plan import Plan
 from surefoot.walking.planar import Footprint, shortened, wrapped
@@ -14,6 +15,7 @@ from surefoot.walking.planar import Footprint, shortened, wrapped
 _LEAST_HORIZON = 0.025  # s; nearer than this the cubic's gains would grow without bound
 _LEAD_RATE = 7.0  # times ω: the path's lead in velocity over its lead in place
 _STEEPNESS = 6.0  # of the change from speeding up to braking; 3 would give a cubic
+_ARRIVAL_HORIZON = 0.07  # s: likewise, for a foot that holds its place or its height in the air
 _SLACK = 1.1  # of the least acceleration that would do
 _HEADROOM = 1.4  # of the planned acceleration of a foot
 
@@ -27,6 +29,8 @@ class Swing:
         self.height, self._climb = start.height, 0.0
         self.yaw, self.yaw_rate = start.yaw, 0.0
         self._start_height, self._lift = start.height, lift
+        self.arch: Arch | None = None
+        """Takes the place of the usual lift, where the map shows something in the way."""
         self.phase = 0.0
         """From 0 at lift-off to 1 at the planned touchdown."""
         self.overdue = 0.0
@@ -51,8 +55,12 @@ class Swing:
     def advance(self, step: Footstep, time_left: float, dt: float, plan: Plan) -> None:
         """Move on by `dt`, with touchdown `time_left` from now, and write the foot's references."""
         s, most = self._settings, _HEADROOM * self._gait.foot_acceleration
-        horizon = max(time_left, _LEAST_HORIZON, 2 * dt)
-        surplus, speed = 2 * (step.position - self.position) / horizon - self.velocity, abs(self.velocity)
+        arch, landing = self.arch, max(time_left, _LEAST_HORIZON, 2 * dt)
+        horizon, target = landing, step.position
+        if arch is not None and self.phase < 1:
+            horizon = max(time_left * (arch.arrived - self.phase) / (1 - self.phase), min(_ARRIVAL_HORIZON, landing))
+            target = target if self.phase >= arch.leaving else self.position
+        surplus, speed = 2 * (target - self.position) / horizon - self.velocity, abs(self.velocity)
         least = (abs(surplus) + hypot(abs(surplus), speed)) / horizon
         acceleration = shortened((_STEEPNESS * surplus - self.velocity) / horizon, min(_SLACK * least, most))
         self.position += (self.velocity + acceleration * dt / 2) * dt
@@ -62,14 +70,17 @@ class Swing:
 
         if time_left > dt and not self.overdue:
             rate = (1 - self.phase) / time_left
-            if self.phase < s.apex_phase:
+            if arch is not None and self.phase < arch.falling:
+                to_apex = max((arch.risen - self.phase) / rate, _ARRIVAL_HORIZON)
+                rise = (6 * (arch.apex - self.height) / to_apex - 4 * self._climb) / to_apex
+            elif arch is None and self.phase < s.apex_phase:
                 to_apex = max((s.apex_phase - self.phase) / rate, _LEAST_HORIZON)
                 lift = min(self._lift, self._gait.foot_acceleration * (s.apex_phase / rate) ** 2 / 6)
                 apex = max(self._start_height, step.height) + lift
                 rise = (6 * (apex - self.height) / to_apex - 4 * self._climb) / to_apex
             else:
-                lower = step.height - s.landing_speed * (horizon - time_left)
-                rise = (6 * (lower - self.height) / horizon - 4 * self._climb + 2 * s.landing_speed) / horizon
+                lower = step.height - s.landing_speed * (landing - time_left)
+                rise = (6 * (lower - self.height) / landing - 4 * self._climb + 2 * s.landing_speed) / landing
             self.phase += rate * dt
         else:  # late: reach down for the ground
             self.phase, self.overdue = 1.0, self.overdue + dt

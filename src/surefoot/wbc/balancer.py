@@ -92,7 +92,10 @@ class WholeBodyBalancer:
     ) -> Command:
         kinematics.place(base)
         self._bear(contacts.external_wrench, sensors.time)
+        was_posed = self._state.reaching
         self._state.update(kinematics, plan, contacts.actuators)
+        if was_posed or self._state.reaching:
+            self._drives.hold(plan.held_offsets)
         self._response.update(self._state)
         self._torque_limit.compute(self._state, self._formulation.torque_bounds)
         problem = self._formulation.build(self._state, self._response.matrix)

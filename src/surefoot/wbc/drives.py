@@ -42,7 +42,7 @@ class DriveTargets:
     """Active joints track the integral of the planned acceleration, which leaks toward where they really are.
 
     So a drive adds torque only where a joint fails to accelerate as planned, and it does so at once, whatever the
-    delay. It cannot hold the robot up by itself. The other joints are held at the stance.
+    delay. It cannot hold the robot up by itself. The other joints are only held.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -54,11 +54,16 @@ class DriveTargets:
         rows = robot.standing_pose.copy(), np.zeros(len(unit)), hanging_efforts(robot), SPRING_RATE * damping, damping
         self.command = Command(*rows)
         self._drives = _Drives(robot.active, np.array(robot.effort_limits), np.array(unit), *rows)
+        self._held, self._stance = np.setdiff1d(np.arange(len(unit)), robot.active), robot.standing_pose
         self.reset()
 
     def reset(self) -> None:
         """The targets start again from the joints."""
         self._time: float | None = None
+
+    def hold(self, offsets: Array) -> None:
+        """Hold the joints that are not active this far from the stance."""
+        self.command.position[self._held] = (self._stance + offsets)[self._held]
 
     def update(self, sensors: Sensors, torques: Array, accelerations: Array, actuators: Array) -> Command:
         """`torques`, `accelerations` and `actuators` are over the active joints."""

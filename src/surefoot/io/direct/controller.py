@@ -88,9 +88,14 @@ class DirectController(Controller):
         super().walk(vx, vy, yaw_rate)
         self._stop_time = inf
 
+    def walk_to(self, x: float, y: float, yaw: float) -> None:
+        """Walk to this pose of odom (m, m, rad), until a velocity or a move of the sticks replaces it."""
+        super().walk_to(x, y, yaw)
+        self._stop_time = inf
+
     def walk_for(self, seconds: float, vx: float, vy: float, yaw_rate: float) -> None:
         """The same, for this long by the robot's clock. It counts only while the robot balances and the sticks rest."""
-        if self._supervisor.mode is Mode.ACTIVE and self._sticks in (None, _CENTRED):
+        if self._takes_orders:
             self.walk(vx, vy, yaw_rate)
             self._stop_time = self._tick.sensors.time + seconds if vx or vy or yaw_rate else inf
 
@@ -106,6 +111,10 @@ class DirectController(Controller):
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+    @property
+    def _takes_orders(self) -> bool:
+        return self._supervisor.mode is Mode.ACTIVE and self._sticks in (None, _CENTRED)
 
     @property
     def _driving(self) -> bool:

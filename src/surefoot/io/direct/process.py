@@ -10,6 +10,7 @@ from contextlib import ExitStack
 from math import isfinite
 
 from surefoot.errors import SurefootError
+from surefoot.estimation.height_map import HeightMap
 from surefoot.io.backend import Backend
 from surefoot.io.direct import reports
 from surefoot.io.direct.channel import Channel
@@ -33,7 +34,7 @@ class ReportingController(DirectController):
         self._channel, self._codec = channel, SnapshotCodec(self._tick)
         self._status: tuple[object, ...] = ()
         self._next_health = self._next_shortfall = 0.0
-        self._reaching = False
+        self._reaching, self._progress = False, self._navigator.progress
 
     def serve(self) -> None:
         """Call after each `spin_once`. Of the slower jobs it does at most one."""
@@ -48,9 +49,21 @@ class ReportingController(DirectController):
         elif now > self._next_health:
             self._next_health = now + HEALTH_PERIOD
             self._channel.send(reports.Condition(list(self.backend.health())), expendable=True)
+        elif (progress := self._navigator.progress) != self._progress:
+            self._progress = progress
+            self._channel.send(progress)
         elif self._reaching and now > self._next_shortfall:
             self._next_shortfall = now + SHORTFALL_PERIOD
             self._channel.send(reports.Shortfall(self.shortfall), expendable=True)
+
+    def take_map(self, ground: HeightMap) -> None:
+        """From the mapper's process."""
+        self._terrain.offer(ground)
+
+    def head_for(self, x: float, y: float, yaw: float) -> None:
+        """As `walk_to`, but only while the robot balances and the sticks rest."""
+        if self._takes_orders:
+            self.walk_to(x, y, yaw)
 
     def _stamp(self, robot_time: float) -> int:
         if not self.backend.simulated_time:

@@ -11,6 +11,7 @@ from surefoot.io.direct import reports
 from surefoot.io.direct.drivers import Setup
 from surefoot.io.direct.remote import RemoteController
 from surefoot.io.direct.snapshot import SnapshotCodec
+from surefoot.navigation.navigator import Progress
 from surefoot.ros.direct.driver_topics import DriverTopics
 from surefoot.ros.launch.graph import DIRECT_NODES
 from surefoot.ros.launch.running import DAMPING_TIME
@@ -61,6 +62,8 @@ class Relay:
                 logger.log(report.level, "%s", report.text)
             elif isinstance(report, reports.Condition):
                 self._host.show_health(report.parts)
+            elif isinstance(report, Progress):
+                self._planner.progress = report
             elif isinstance(report, reports.Shortfall):
                 self._planner.planner.shortfall = report.distances
         if newest is not None and time.monotonic() >= self._next_display:

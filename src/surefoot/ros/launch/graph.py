@@ -42,6 +42,7 @@ NODE_CLASSES = {
     "simulator": ("nodes", "SimulatorNode"),
     "cloth": ("nodes", "ClothNode"),
     "link_frames": ("nodes", "LinkFramesNode"),
+    "terrain_mapper": ("nodes", "TerrainMapperNode"),
     "hardware_bridge": ("drivers", "HardwareBridgeNode"),
     "watchdog": ("drivers", "WatchdogNode"),
 }

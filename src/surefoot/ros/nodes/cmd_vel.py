@@ -2,6 +2,8 @@
 
 import logging
 import time
+from math import inf
+import time
 from typing import Any
 
 from geometry_msgs.msg import Twist
@@ -19,6 +21,7 @@ TYPES = ("geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped")
 TYPE_CHECK_PERIOD = 0.1
 TURN_TO_SPEAK = 1.0
 """With publishers of both types, how long one may be silent before the other is listened to, in wall-clock seconds."""
+_IDLE_GAP = 0.7  # wall-clock seconds
 
 CMD_VEL_PARAMETERS = (
     Parameter("stamped_cmd_vel", False, "Expect cmd_vel as TwistStamped at first. Either type is taken."),
@@ -35,6 +38,9 @@ class CmdVel:
         self._node = node
         self._newest: Twist | None = None
         self._refusing = False
+        self._last_zero = -inf
+        self.has_goal = False
+        """For the node to set, while the robot follows a `goal_pose`."""
         self._stamped: bool = node.values["stamped_cmd_vel"]
         self._subscribe()
         node.every(TYPE_CHECK_PERIOD, self._follow_type)
@@ -54,7 +60,10 @@ class CmdVel:
             self._refusing = True
             return None
         self._refusing = False
-        return self._speed_limits.limited(*velocity)
+        # A joystick that idles sends zeros all the time. Only the first of them says anything, such as to leave a goal.
+        now = time.monotonic()
+        repeated, self._last_zero = now - self._last_zero < _IDLE_GAP, -inf if any(velocity) else now
+        return None if repeated and not any(velocity) and self.has_goal else self._speed_limits.limited(*velocity)
 
     def _subscribe(self) -> None:
         topic = topics.CMD_VEL_STAMPED if self._stamped else topics.CMD_VEL

@@ -1,4 +1,4 @@
-"""The step planner's topics for reaching: poses, scores and releases in, and the shortfall out."""
+"""The step planner's topics for reaching: poses, postures, scores and releases in, and the shortfall out."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -6,6 +6,7 @@ from functools import partial
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from geometry_msgs.msg import PoseStamped
+from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from surefoot.errors import InputError
@@ -29,11 +30,14 @@ class ReachTopics:
         self._scores = 0
         self._reading: Iterator[Score | None] | None = None
         self._refusing: set[str] = set()
+        self._posture_refusal = ""
         asked = [link.strip() for link in node.values[REACH_LINKS.name].split(",") if link.strip()]
         # Every link could have a topic, but older executors pay for each subscription in every tick.
         for topic, link in {topics.reach(link): link for link in (*planner.parts.ends(), *asked)}.items():
             planner.parts.find(link)
             node.subscribe(topic, partial(self._on_pose, link))
+        self._moving = "base_footprint", node.frame("base_footprint")
+        node.subscribe(topics.POSTURE, self._on_posture)
         node.subscribe(topics.SCORE, self._on_score)
         node.subscribe(topics.RELEASE, self._on_release)
 
@@ -64,15 +68,30 @@ class ReachTopics:
         point, frame = message.pose.position, message.header.frame_id
         try:
             self._require_balance()
-            if frame.lstrip("/") not in ("", "odom", self._odom):
-                raise InputError(f"its frame must be {self._odom!r}, not {frame!r:.80}")
-            self._planner.targets.reach(link, (point.x, point.y, point.z), 1)
+            if frame.lstrip("/") not in ("", "odom", self._odom, *self._moving):
+                raise InputError(f"its frame must be {self._odom!r}, not {frame!r:.80}; or, to move with the robot, {self._moving[1]!r}")
+            kind = "moving" if frame.lstrip("/") in self._moving else "odom"
+            self._planner.targets.reach(link, (point.x, point.y, point.z), 1, kind)
         except InputError as error:
             if link not in self._refusing:
                 logger.warning("%s is refused: %s", topics.reach(link).name, error)
             self._refusing.add(link)
         else:
             self._refusing.discard(link)
+
+    def _on_posture(self, message: JointState) -> None:
+        try:
+            self._require_balance()
+            angles = dict(zip(message.name, message.position, strict=False))
+            if not len(angles) == len(message.name) == len(message.position):
+                raise InputError("it must name each joint once, and have one position for each name")
+            self._planner.posture.set(angles)
+        except InputError as error:
+            if str(error) != self._posture_refusal:
+                logger.warning("%s is refused: %s", topics.POSTURE.name, error)
+            self._posture_refusal = str(error)
+        else:
+            self._posture_refusal = ""
 
     def _on_score(self, message: String) -> None:
         self._scores += 1

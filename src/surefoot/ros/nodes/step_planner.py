@@ -1,4 +1,4 @@
-"""The `step_planner` node: braces, steps, and walks as `cmd_vel` asks."""
+"""The `step_planner` node: braces, steps, and walks as `cmd_vel` or `goal_pose` asks."""
 
 import logging
 from math import inf
@@ -12,6 +12,8 @@ from surefoot.morphology import centipede_planner
 from surefoot.reaching.planner import ReachPlanner
 from surefoot.ros.nodes.centipede_topics import GaitTopics
 from surefoot.ros.nodes.cmd_vel import CMD_VEL_PARAMETERS, CmdVel
+from surefoot.ros.nodes.goal_topics import GoalTopics
+from surefoot.ros.nodes.map_feed import MapFeed
 from surefoot.ros.nodes.markers import FootstepMarkers
 from surefoot.ros.nodes.parameters import AUTOSTART, STEPPING
 from surefoot.ros.nodes.reach_topics import REACH_LINKS, ReachTopics
@@ -20,7 +22,7 @@ from surefoot.ros.transport import topics
 from surefoot.ros.transport.records import ArrayCodec
 from surefoot.safety.modes import Mode
 from surefoot.tick import Planning, Prediction, Stage, Tick, Turn
-from surefoot.walking.plan import Plan
+from surefoot.walking.plan import Activity, Plan
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +44,7 @@ class StepPlannerNode(StageNode, Stage):
     def __init__(self) -> None:
         super().__init__("step_planner")
         self._planning = Planning(self.morphology, self.values["stepping"])
-        self._planner = self._planning.planner
+        self._planner, self._navigator = self._planning.planner, self._planning.navigator
         self.stages = Prediction(self.morphology), self
         self._balancing: bool = self.values["autostart"]
         self._stop_time, self._first_tick = inf, True
@@ -56,18 +58,21 @@ class StepPlannerNode(StageNode, Stage):
         else:
             GaitTopics(self, centipede_planner(self._planner))
         self.subscribe(topics.MODE, self._on_mode)
-        self._cmd_vel = CmdVel(self)
+        self._cmd_vel, self._goals = CmdVel(self), GoalTopics(self, lambda: self._balancing)
+        self._maps = MapFeed(self, self.morphology.terrain.offer)
 
     def compute(self, tick: Tick) -> None:
         if self._first_tick and not tick.forecast.time:
             self._listen_for(tick.forecast)
         self._first_tick = False
         if self._balancing:
-            self._follow_cmd_vel(tick.sensors.time)
+            if not (self._maps.starting and tick.plan.activity[0] != Activity.WALKING):
+                self._follow_cmd_vel(tick.sensors.time)
         else:
             # Plan afresh in every tick, so that the plan at hand fits the robot whenever balancing begins.
-            self._planner.reset()
+            self._planning.restart(keep=False)
             self._cmd_vel.take()
+            self._goals.take()
             self._stop_time = inf
         if self._reaching is not None:
             self._reaching.read_on()
@@ -76,8 +81,13 @@ class StepPlannerNode(StageNode, Stage):
     def publish(self, tick: StampedTick) -> None:
         if self._plan.get_subscription_count():
             self._plan.publish(self._codec.encode(tick.stamp, tick.plan))
+        self._maps.publish(tick)
+
+    def close(self) -> None:
+        self._maps.close()
 
     def display(self, tick: StampedTick) -> None:
+        self._goals.report(tick.stamp, self._navigator.progress, float(tick.plan.ground_height[0]))
         if self._footsteps.get_subscription_count():
             self._footsteps.publish(self._markers.draw(tick.stamp, tick.plan))
         if self._reaching is not None:
@@ -99,9 +109,13 @@ class StepPlannerNode(StageNode, Stage):
 
     def _follow_cmd_vel(self, time: float) -> None:
         if (velocity := self._cmd_vel.take()) is not None:
-            self._planner.walk(*velocity)
+            self._navigator.walk(*velocity)
+            self._cmd_vel.has_goal = False
             self._stop_time = time + self.values["cmd_vel_timeout"] if any(velocity) else inf
+        if (goal := self._goals.take()) is not None:
+            self._navigator.walk_to(*goal)
+            self._stop_time, self._cmd_vel.has_goal = inf, True
         if time > self._stop_time:
             logger.warning("stopping: no valid cmd_vel for %g s", self.values["cmd_vel_timeout"])
-            self._planner.walk(0.0, 0.0, 0.0)
+            self._navigator.walk(0.0, 0.0, 0.0)
             self._stop_time = inf

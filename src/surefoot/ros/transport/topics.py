@@ -6,11 +6,11 @@ from enum import Enum
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped, WrenchStamped
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import Odometry, Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState, PointCloud2
-from std_msgs.msg import Empty, Float64MultiArray, String
+from std_msgs.msg import Bool, Empty, Float64MultiArray, String, UInt8MultiArray
 from visualization_msgs.msg import MarkerArray
 
 QUEUE_DEPTH = 100
@@ -22,6 +22,8 @@ class Delivery(Enum):
     STREAM = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
     """Best-effort, so that any publisher connects."""
     EVENT = QoSProfile(depth=QUEUE_DEPTH)
+    NEWEST = QoSProfile(depth=1)
+    """Reliable, for a message that is too large to queue."""
     LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
@@ -65,7 +67,15 @@ ROBOT_DESCRIPTION = Topic("robot_description", String, Delivery.LATCHED)
 PUSH = Topic("push", Float64MultiArray, Delivery.EVENT)
 LINK_LOADS = Topic("link_loads", WrenchStamped, Delivery.EVENT)
 SIMULATION_RESET = Topic("simulation_reset", Empty, Delivery.EVENT)
-TERRAIN_POINTS = Topic("terrain/points", PointCloud2)
+TERRAIN_POINTS = Topic("terrain/points", PointCloud2, Delivery.NEWEST)
+TERRAIN_POSE = Topic("terrain/pose", Float64MultiArray)
+TERRAIN_MAP = Topic("terrain/map", UInt8MultiArray, Delivery.NEWEST)
+TERRAIN_SURFACE = Topic("terrain/surface", PointCloud2, Delivery.NEWEST)
+GOAL_POSE = Topic("goal_pose", PoseStamped, Delivery.EVENT)
+PATH = Topic("path", Path)
+ARRIVED = Topic("arrived", Bool, Delivery.LATCHED)
+OBSTACLE = Topic("obstacle", String, Delivery.LATCHED)
+POSTURE = Topic("posture", JointState)
 TRUE_ODOM = Topic("ground_truth/odom", Odometry)
 TRUE_JOINT_STATES = Topic("ground_truth/joint_states", JointState)
 TRUE_PUSH = Topic("ground_truth/external_wrench", WrenchStamped)

@@ -46,16 +46,24 @@ class PostureTask:
             self._levers[foot.stilled] = _COUPLED_GYRATION * scale.com_height
         self._standing = Spring(s.posture_rate, s.posture_weight / GRAVITY, inf)
         self._stepping = Spring(s.stepping_posture_rate, s.stepping_posture_weight / GRAVITY, s.righting_error)
+        self._firm = Spring(s.firm_posture_rate, s.firm_posture_weight / GRAVITY, s.righting_error)
 
     def compute(self, state: State, rows: Rows) -> None:
-        """Firmer while stepping."""
+        """Firmer while stepping, and firmer still for a joint that the user has."""
         k, plan, spring = state.kinematics, state.plan, self._stepping if state.stepping else self._standing
-        _compute(k.q, k.v, plan.posture, plan.posture_speeds, self._levers, spring, rows)
+        _compute(k.q, k.v, plan.posture, plan.posture_speeds, plan.firmness, self._levers, (spring, self._firm), rows)
 
 
 @kernel
-def _compute(q: Array, v: Array, posture: Array, speeds: Array, levers: Array, spring: Spring, rows: Rows) -> None:
+def _compute(
+    q: Array, v: Array, posture: Array, speeds: Array, firmness: Array, levers: Array, springs: tuple[Spring, Spring],
+    rows: Rows,
+) -> None:  # fmt: skip
     for joint in range(len(posture)):
+        spring, firm = springs
+        if firmness[joint] > 0:
+            rate, weight = firmness[joint] * (firm.rate - spring.rate), firmness[joint] * (firm.weight - spring.weight)
+            spring = Spring(spring.rate + rate, spring.weight + weight, firm.most_error)
         stretch = clamp(posture[joint] - q[7 + joint], -spring.most_error, spring.most_error)
         rows.A[joint, 6 + joint], rows.weight[joint] = 1.0, spring.weight * levers[joint]
         rows.b[joint] = 2 * spring.rate * (speeds[joint] - v[6 + joint]) + spring.rate**2 * stretch
