@@ -21,6 +21,8 @@ SCENARIOS = {
     "bow": ("biped", "surefoot.evaluation.dances", "bow"),
     "hands-together": ("biped", "surefoot.evaluation.dances", "hands_together"),
     "wave-push": ("biped", "surefoot.evaluation.dances", "wave_push"),
+    "stairs": ("biped", "surefoot.evaluation.errands", "stairs"),
+    "errand": ("biped", "surefoot.evaluation.errands", "errand"),
     "crawl": ("centipede", "surefoot.evaluation.centipede.scenarios", "crawl"),
     "bumps": ("centipede", "surefoot.evaluation.centipede.scenarios", "bumps"),
     "towel": ("biped", "surefoot.evaluation.towel", "towel"),

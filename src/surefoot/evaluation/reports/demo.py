@@ -11,7 +11,7 @@ from surefoot.evaluation.reports.animation import animation
 from surefoot.evaluation.reports.page import heading, page, paragraph, picture, table, verdict
 from surefoot.evaluation.reports.plots import balance_figure, estimates_figure
 from surefoot.evaluation.reports.towel import towel_captions, towel_section, towel_verdict
-from surefoot.evaluation.scenario import Play, Push, Walk
+from surefoot.evaluation.scenario import Play, Push, Walk, WalkTo
 
 _SIDES = ("behind", "behind right", "the right", "ahead right", "ahead", "ahead left", "the left", "behind left")
 _ESTIMATE_LAG = 0.1
@@ -29,7 +29,7 @@ def outcome(recording: Recording) -> str:
 
 def episodes(recording: Recording) -> list[tuple[float, str, str]]:
     """For each push, walk command and score: its time, what it was, and what the robot did until the next."""
-    events = [event for event in recording.events if isinstance(event, Push | Walk | Play)]
+    events = [event for event in recording.events if isinstance(event, Push | Walk | WalkTo | Play)]
     ends = [event.time for event in events[1:]] + [recording.truths[-1].time]
     return [
         (event.time, _cause(event), _effect(recording.between(event.time, end)) + _accuracy(recording, event))
@@ -37,12 +37,17 @@ def episodes(recording: Recording) -> list[tuple[float, str, str]]:
     ]
 
 
-def _accuracy(recording: Recording, event: Push | Walk | Play) -> str:
+def _accuracy(recording: Recording, event: Push | Walk | WalkTo | Play) -> str:
+    if isinstance(event, WalkTo):
+        miss = np.linalg.norm(recording.truths[-1].sole_positions[:, :2].mean(axis=0) - (event.x, event.y))
+        return f", and ended {100 * miss:.0f} cm from the goal"
     errors = cue_errors(recording, event) if isinstance(event, Play) else []
     return f", and came within {100 * max(errors):.1f} cm of every target on time" if errors else ""
 
 
-def _cause(event: Push | Walk | Play) -> str:
+def _cause(event: Push | Walk | WalkTo | Play) -> str:
+    if isinstance(event, WalkTo):
+        return f"goal at ({event.x:.2f}, {event.y:.2f}) m, facing {np.degrees(event.yaw):.0f}°"
     if isinstance(event, Play):
         return f"score of {event.score.duration:.3g} s"
     if isinstance(event, Push):
@@ -59,7 +64,7 @@ def _effect(part: Recording) -> str:
     if scoring.fell(part):
         return "fell"
     moved = f"moved {scoring.distance(part):.2f} m"
-    if part.robot.kind != "biped":
+    if part.robot.kind != "biped" or part.scenario.conditions.ground.boxes:
         return moved
     steps = scoring.step_count(part)
     return "kept its feet planted" if scoring.planted(part) else f"{moved} in {steps} step{'s' * (steps != 1)}"
