@@ -14,7 +14,7 @@ from surefoot.evaluation import options
 from surefoot.evaluation.gauntlet.policies import load_policy
 from surefoot.evaluation.gauntlet.results import Scoresheet, run_trial
 from surefoot.evaluation.gauntlet.running import Gauntlet
-from surefoot.evaluation.gauntlet.trials import FAMILIES, Trial, rounds
+from surefoot.evaluation.gauntlet.trials import FAMILIES, STANDARD, Trial, rounds
 from surefoot.evaluation.output import file_stem, markdown_table, open_results, write_new_file
 from surefoot.evaluation.reports.gauntlet import family_table, gauntlet_report, setting
 from surefoot.evaluation.workers import dask_workers, files_of, finish_jobs, local_workers
@@ -70,11 +70,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _trials(arguments: argparse.Namespace) -> list[Trial]:
-    families = arguments.families or list(FAMILIES)
+    families = arguments.families or STANDARD
     if arguments.sim == "rigid" and any(FAMILIES[name].has_course for name in families):
         print("The rigid simulator's floor is level, so slopes, kerbs and rubble are left out.")
         families = [name for name in families if not FAMILIES[name].has_course]
-    every = rounds(range(arguments.seed, arguments.seed + arguments.rounds), arguments.moderate)
+    every = rounds(range(arguments.seed, arguments.seed + arguments.rounds), arguments.moderate, extras=True)
     if trials := [trial for trial in every if trial.family in families]:
         return trials
     raise InputError("these options leave no trial to run; choose other --families")

@@ -8,7 +8,7 @@ from typing import Any
 from tqdm import tqdm
 
 from surefoot.errors import InputError
-from surefoot.evaluation.gauntlet.trials import FAMILIES
+from surefoot.evaluation.gauntlet.trials import STANDARD
 from surefoot.evaluation.options import ROBOT_HELP, add_workers, bounded, load_biped
 from surefoot.evaluation.output import file_stem, markdown_table, open_results
 from surefoot.evaluation.tuning import Search, Tuning
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--settings", SETTINGS, "to find factors for", nargs="+", metavar="NAME")
     add("--conditions", "real", "of the plant", choices=NAMES)
     parser.add_argument("--moderate", action="store_true", help="the ten moderate trials, in place of the full round")
-    add("--families", list(FAMILIES), "of trials", nargs="+", choices=FAMILIES, metavar="NAME")
+    add("--families", STANDARD, "of trials", nargs="+", choices=STANDARD, metavar="NAME")
     add("--rounds", 3, "of training seeds; as many again are held out", type=bounded(int, 1, 100))
     add("--generations", 30, "in all, with those of a resumed file", type=bounded(int, 0, 10_000))
     add("--population", 16, "candidates in a generation", type=bounded(int, 4, 1000))

@@ -10,6 +10,7 @@ import numpy as np
 
 from surefoot.controller import Controller
 from surefoot.evaluation import scoring
+from surefoot.evaluation.errands import tread_for
 from surefoot.evaluation.gauntlet.joystick import Joystick
 from surefoot.evaluation.gauntlet.peer import Peer
 from surefoot.evaluation.gauntlet.policies import Policy
@@ -28,6 +29,7 @@ START = 1.0
 PUSH_TIME, RECOVERY_TIME = 0.2, 5.0
 WALK_TIME, MEASURED_TIME, STOPPING_TIME = 5.0, 3.0, 4.0
 PUSHED_SPEED, HINDERED_SPEED, CROSSING_SPEEDS = 0.5, 0.7, (0.7, 0.4)
+STAIR_SPEED = 0.3
 STOPPED_SPEED, STILL_SPEED, WATCH_TIME = 0.1, 0.02, 0.5
 """Under the first speed, as a mean over that time, a robot has stopped. Under the second, the trial is over."""
 _APPROACH, _RUN_OUT, _WIDTH = 0.8, 0.5, 3.5
@@ -92,6 +94,8 @@ class Gauntlet:
             return self._walk(conditions, level, least_share=0.9)
         if trial.family in _HINDRANCES:
             return self._walk(conditions, HINDERED_SPEED * pace, least_share=0.5)
+        if trial.family == "stairs":
+            return self._cross(conditions, STAIR_SPEED * pace, camera=True)
         for speed in CROSSING_SPEEDS:
             if (outcome := self._cross(conditions, speed * pace)).passed:
                 break
@@ -102,6 +106,8 @@ class Gauntlet:
         start = overhang + size * (_APPROACH + np.random.default_rng([trial.seed, 4]).uniform(0.0, 0.4))
         if trial.family == "slope":
             return ground.hill(start, size * _SLOPE_RUN, radians(level), size * _TOP, size * _WIDTH)
+        if trial.family == "stairs":
+            return ground.stairs(start, 5, level, tread_for(self.robot), size * _TOP, size * _WIDTH)
         if trial.family == "kerb":
             return ground.block(start, size * _TOP, level, size * _WIDTH)
         return ground.rubble(start, size * _RUBBLE_LENGTH, size * _WIDTH, size * _TILE, level, trial.seed)
@@ -126,13 +132,13 @@ class Gauntlet:
         made = float((measured.true("com_velocity") * forward)[:, :2].sum(axis=1).mean())
         return outcome if made >= least_share * speed else replace(outcome, fault=f"made only {made:.2f} m/s")
 
-    def _cross(self, conditions: Conditions, speed: float) -> Outcome:
+    def _cross(self, conditions: Conditions, speed: float, camera: bool = False) -> Outcome:
         """The robot has twice the time that the course takes at the asked speed."""
         size, overhang = course_scale(self.robot)
         finish = conditions.ground.end + overhang + _RUN_OUT * size
         joystick, limit = Joystick(self.robot, speed, START, finish), START + 2 * finish / speed
         summary = f"a crossing at {speed:.2g} m/s"
-        scenario = Scenario(summary, limit + STOPPING_TIME, conditions=conditions, props=(joystick,))
+        scenario = Scenario(summary, limit + STOPPING_TIME, conditions=conditions, props=(joystick,), camera=camera and not self.peer)
 
         def is_over(recording: Recording) -> bool:
             if joystick.finished_at is None:

@@ -26,6 +26,8 @@ class Family:
     """Whether the repeats go round the compass."""
     has_course: bool = False
     """Whether the ground is more than a level floor."""
+    standard: bool = True
+    """Whether it is in a round unasked. Those that are not give the robot a depth camera."""
 
     def describe(self, level: float) -> str:
         """A level with its unit. Levels are in m, s, degrees, or shares."""
@@ -42,7 +44,9 @@ FAMILIES = {
     "slippery": Family("Slippery floor", "friction {:g}", (0.4, 0.3, 0.2), 2),
     "delay": Family("Delay", "{ms:g} ms", (0.02, 0.03, 0.04), 2),
     "payload": Family("Payload", "{:.0%} of the mass", (0.2, 0.3), 2),
+    "stairs": Family("Stairs", "{cm:.1f} cm", (0.1, 0.125, 0.15), 3, 1.0, has_course=True, standard=False),
 }
+STANDARD = [name for name, family in FAMILIES.items() if family.standard]
 
 
 @dataclass(frozen=True)
@@ -85,11 +89,15 @@ def course_scale(robot: Robot) -> tuple[float, float]:
     return many_legged_scale(robot).size, many_legged_scale(robot).overhang
 
 
-def full_round(number: int = 0) -> list[Trial]:
-    """The 96 trials. No two trials of any rounds share a seed."""
+def full_round(number: int = 0, extras: bool = False) -> list[Trial]:
+    """The 96 trials, and then with `extras` those of the families that are not standard.
+
+    No two trials of any rounds share a seed.
+    """
     cases = [
         (name, level, 2 * pi * repeat / family.repeats * family.turns)
         for name, family in FAMILIES.items()
+        if family.standard or extras
         for level in family.levels
         for repeat in range(family.repeats)
     ]
@@ -104,6 +112,6 @@ def moderate_round(number: int = 0) -> list[Trial]:
     return [Trial(name, level, 1000 * number + 500 + i, heading) for i, (name, level, heading) in enumerate(cases)]
 
 
-def rounds(numbers: Iterable[int], moderate: bool = False) -> list[Trial]:
+def rounds(numbers: Iterable[int], moderate: bool = False, extras: bool = False) -> list[Trial]:
     """The trials of several rounds."""
-    return [trial for number in numbers for trial in (moderate_round if moderate else full_round)(number)]
+    return [trial for number in numbers for trial in (moderate_round(number) if moderate else full_round(number, extras))]
