@@ -21,7 +21,9 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, but NaN and inf must still propagate: the safety checks look for them.
-_compiler = partial(numba.njit, cache=True, error_model="numpy", fastmath={"contract", "reassoc"}, no_cfunc_wrapper=True)
+_compiler = partial(
+    numba.njit, cache=True, error_model="numpy", fastmath={"contract", "reassoc"}, no_cfunc_wrapper=True
+)
 _SOURCES: dict[str, bytes] = {}
 """For each module that holds kernels, a digest of its text as it was when it was imported."""
 

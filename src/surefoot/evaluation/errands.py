@@ -64,7 +64,9 @@ def arms_forward(robot: Robot, extension: float) -> dict[str, float]:
     data, angles = model.createData(), {}
     hands = [parts.find(hand) for hand in (LEFT_HAND, RIGHT_HAND)]
     for hand, other in (hands, hands[::-1]):
-        arm = np.array([joint for joint in model.supports[hand.joint] if joint not in list(model.supports[other.joint])])
+        arm = np.array(
+            [joint for joint in model.supports[hand.joint] if joint not in list(model.supports[other.joint])]
+        )
         pin.forwardKinematics(model, data, q)
         shoulder, start = data.oMi[int(arm[0])].translation.copy(), data.oMi[hand.joint].act(hand.offset)
         length = np.linalg.norm(start - shoulder)

@@ -198,7 +198,10 @@ class Settings:
 
     # Terrain
     terrain_cell: float = number(
-        "Side of a cell of the height map, which has 320 each way, m.", lambda s: max(0.021 * s.com_height, 0.01), 0.002, 0.1
+        "Side of a cell of the height map, which has 320 each way, m.",
+        lambda s: max(0.021 * s.com_height, 0.01),
+        0.002,
+        0.1,
     )
     terrain_timeout: float = number("Without a frame for this long, the robot walks blind, s.", lambda s: 3.0, 0.1)
     highest_step: float = number("The robot stops before a higher rise or drop, m.", lambda s: 0.28 * s.com_height)

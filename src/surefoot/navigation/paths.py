@@ -30,7 +30,11 @@ def find_path(
     count = 0
     if room[last] >= least:
         wanted = min(radius, room[first], room[last])
-        trail = np.array([last]) if _is_clear(room, blocks, first, last, wanted) else _search(room, blocks, first, last, least, radius)
+        trail = (
+            np.array([last])
+            if _is_clear(room, blocks, first, last, wanted)
+            else _search(room, blocks, first, last, least, radius)
+        )
         here, place = first, len(trail) - 1
         while place >= 0 and count < len(path):
             tightest, farthest = min(radius, room[here], room[trail[place]]), place
@@ -71,7 +75,10 @@ def _room(steps: Indices, highest: float, size: float) -> Array:
 
 @kernel
 def _is_clear(room: Array, blocks: int, first: int, last: int, least: float) -> bool:
-    start, run = complex(first // blocks + 0.5, first % blocks + 0.5), complex(last // blocks - first // blocks, last % blocks - first % blocks)
+    start, run = (
+        complex(first // blocks + 0.5, first % blocks + 0.5),
+        complex(last // blocks - first // blocks, last % blocks - first % blocks),
+    )
     samples = int(1.5 * abs(run)) + 1
     for sample in range(1, samples + 1):
         if room[_block(start + run * (sample / samples), blocks)] < max(least, 1e-9):

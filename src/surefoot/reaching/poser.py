@@ -49,7 +49,11 @@ class Poser:
         """Return to rest in the stance."""
         self.q, self.v = self._stance.copy(), np.zeros(self._model.nv)
         self._strain = 0.0
-        self._home, self._posture_weights, self._rates = self._stance, self._free_weights, np.full(len(self.v), _POSTURE_RATE)
+        self._home, self._posture_weights, self._rates = (
+            self._stance,
+            self._free_weights,
+            np.full(len(self.v), _POSTURE_RATE),
+        )
         self._limit_rows: tuple[Array, Array] | None = None
 
     def pose(self, angles: Array, given: Array, upright: bool) -> None:

@@ -19,7 +19,9 @@ class Posture:
 
     def __init__(self, robot: Robot) -> None:
         self._robot, model = robot, robot.full_model
-        self._legs = {joint - 2 for foot in robot.feet for joint in model.subtrees[int(robot.active[foot.joints[0]]) + 2]}
+        self._legs = {
+            joint - 2 for foot in robot.feet for joint in model.subtrees[int(robot.active[foot.joints[0]]) + 2]
+        }
         self._indices = {name: index for index, name in enumerate(robot.joint_names)}
         self._speeds = np.minimum(_HELD_SPEED * robot.scale.omega * robot.settings.reach_pace, 0.7 * robot.speed_limits)
         self.set({})
@@ -33,9 +35,13 @@ class Posture:
         wanted, given = robot.standing_pose.copy(), np.zeros(len(robot.joint_names), bool)
         for name, angle in angles.items():
             if name not in self._indices:
-                raise InputError(no_such("joint", name, (n for n, index in self._indices.items() if index not in self._legs)))
+                raise InputError(
+                    no_such("joint", name, (n for n, index in self._indices.items() if index not in self._legs))
+                )
             if self._indices[name] in self._legs:
-                raise InputError(f"{name!r} is in a leg, which balance needs: a posture takes only joints outside the legs")
+                raise InputError(
+                    f"{name!r} is in a leg, which balance needs: a posture takes only joints outside the legs"
+                )
             if isinstance(angle, bool) or not isinstance(angle, Real) or not (abs(angle) < 1e6 and isfinite(angle)):
                 raise InputError(f"the angle of {name!r} must be a finite number, not {angle!r:.40}")
             wanted[self._indices[name]], given[self._indices[name]] = angle, True

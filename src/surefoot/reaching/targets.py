@@ -138,7 +138,9 @@ class Targets:
         return cues[coming].priority, *monotone_cubic(times, points, time)
 
     def _in_odom(self, cue: Cue) -> Array:
-        return cue.in_odom(self._moving_to_odom if cue.frame == "moving" else self._stance_to_odom, self._parts.shoulder_height)
+        return cue.in_odom(
+            self._moving_to_odom if cue.frame == "moving" else self._stance_to_odom, self._parts.shoulder_height
+        )
 
 
 def monotone_cubic(times: Array, points: Array, time: float) -> tuple[Array, Array]:

@@ -44,7 +44,10 @@ class Ground:
         turn, pivot = pin.utils.rotate("z", yaw), np.array([pivot_x, 0.0, 0.0])
         centres = [(pivot + turn @ (box.centre - pivot)).tolist() for box in self.boxes]
         return Ground(
-            tuple(replace(box, centre=(x, y, z), yaw=box.yaw + yaw) for box, (x, y, z) in zip(self.boxes, centres, strict=True))
+            tuple(
+                replace(box, centre=(x, y, z), yaw=box.yaw + yaw)
+                for box, (x, y, z) in zip(self.boxes, centres, strict=True)
+            )
         )
 
     def height(self, x: float, y: float) -> float:

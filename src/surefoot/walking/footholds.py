@@ -49,7 +49,9 @@ class Footholds:
             s.toe_room, s.heel_room, _LEEWAY * scale.leg_length,
         )  # fmt: skip
         self._cramped = self._sole._replace(
-            overhang=max(self._sole.overhang, _CRAMPED_OVERHANG * scale.sole_length), toe_room=s.toe_room / 2, heel_room=s.heel_room / 2
+            overhang=max(self._sole.overhang, _CRAMPED_OVERHANG * scale.sole_length),
+            toe_room=s.toe_room / 2,
+            heel_room=s.heel_room / 2,
         )
         self._drift = 0.0
         """Of odom's height since the ground under the feet was seen."""
@@ -95,13 +97,22 @@ class Footholds:
         arch = arch_over(ground, *ends, direction(end.yaw), self._sole, self._gait.settings.edge_clearance)
         return arch._replace(apex=arch.apex + self._drift) if isfinite(arch.apex) else None
 
-    def _next(self, ground: HeightMap, start: Tread, stance: Tread, heading: complex, travel: complex, width: complex) -> Tread:
+    def _next(
+        self, ground: HeightMap, start: Tread, stance: Tread, heading: complex, travel: complex, width: complex
+    ) -> Tread:
         """The nearest to the steady gait's step. No foot climbs more than the highest step, so on stairs they pair up."""
         wish, length = stance.place + (travel + width) * heading, self._gait.scale.leg_length
         way = travel / abs(travel) * heading if abs(travel) > _INSET * length else heading
         tread = self._near(ground, wish, heading, stance, width, start.height, way)
-        advances = along(stance.place - start.place + width * heading, way), along(tread.place - wish, way) + abs(travel)
-        if abs(travel) > _INSET * length and advances[0] < _PROGRESS * abs(travel) + _INSET * length and advances[1] < _PROGRESS * abs(travel):
+        advances = (
+            along(stance.place - start.place + width * heading, way),
+            along(tread.place - wish, way) + abs(travel),
+        )
+        if (
+            abs(travel) > _INSET * length
+            and advances[0] < _PROGRESS * abs(travel) + _INSET * length
+            and advances[1] < _PROGRESS * abs(travel)
+        ):
             past = along(tread.place - wish, way) + self._sole.half_length
             onward = self._near(ground, wish, heading, stance, width, start.height, way, past)
             tread = tread if isnan(onward.height) else onward
@@ -117,7 +128,10 @@ class Footholds:
         """With its place well inside it, and on the side of the stance foot to which `width` points."""
         most, level = self._gait.settings.highest_step, stance.height - self._drift
         start, outward = start_height - self._drift, width / abs(width) * heading
-        fence = stance.place + outward * min(self._gait.least_width(0.0), along(wish - stance.place, outward) - 1e-6), outward
+        fence = (
+            stance.place + outward * min(self._gait.least_width(0.0), along(wish - stance.place, outward) - 1e-6),
+            outward,
+        )
         heights = max(level, start) - most, min(level, start) + most, level
         for sole in (self._sole, self._cramped):
             tread = find_tread(ground, wish, heading, way or heading, least_advance, fence, heights, sole)
@@ -127,7 +141,9 @@ class Footholds:
         shift = middle + in_box(-middle, half)
         slope = tread.slope * clamp(2 * abs(tread.slope) / _LEVEL - 2, 0.0, 1.0)
         height = tread.height + self._drift + along(slope, shift * tread.axis)
-        return Tread(tread.place + shift * tread.axis, height, slope, tread.axis, tread.lower - shift, tread.upper - shift)
+        return Tread(
+            tread.place + shift * tread.axis, height, slope, tread.axis, tread.lower - shift, tread.upper - shift
+        )
 
     def _inner(self, tread: Tread) -> tuple[complex, complex]:
         """The middle and the half size of the part that plans use."""

@@ -31,7 +31,9 @@ _LEAST_SHARE = 0.05  # of a step: even a stance that is all but over keeps its p
 
 FOOTHOLD = np.dtype(
     [
-        *((name, complex) for name in ("middle", "axis", "half_size", "place")),  # the box to land in, and its best point
+        *(
+            (name, complex) for name in ("middle", "axis", "half_size", "place")
+        ),  # the box to land in, and its best point
         ("height", float),
         *((name, complex) for name in ("slope", "step", "offset")),  # from the last place, and to the capture point
         *((name, float) for name in ("time", "least_time")),

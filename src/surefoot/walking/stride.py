@@ -113,7 +113,9 @@ class Stride:
         if chosen is None:
             if late and self.tread is not None:
                 question.footholds = self._rows
-                self._rows["height"][0] = min(self.tread.height, self._leaving.height) - self._gait.settings.probing_speed * _LATE_HORIZON
+                self._rows["height"][0] = (
+                    min(self.tread.height, self._leaving.height) - self._gait.settings.probing_speed * _LATE_HORIZON
+                )
             else:
                 self.tread, self._least_time = None, self._gait.quickest_step_time
             return
@@ -127,7 +129,9 @@ class Stride:
         swing, step = self.swing, self.answer.steps[0]
         if swing is None or self._footholds is None or (swing.arch is not None and swing.phase > swing.arch.falling):
             return
-        if self.tread is not None and (arch := self._footholds.arch(self._start, Footprint(step.position, step.height, step.yaw))):
+        if self.tread is not None and (
+            arch := self._footholds.arch(self._start, Footprint(step.position, step.height, step.yaw))
+        ):
             droop = min(abs(self._leaving.slope), _MOST_DROOP) * self._gait.scale.sole_length / 2
             swing.arch = arch._replace(apex=arch.apex + droop)
 

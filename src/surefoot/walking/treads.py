@@ -139,7 +139,9 @@ def _edge_normal(ground: HeightMap, centre: complex, heading: complex, radius: f
             point, gradient = complex(i, j) * radius / 6, 0j
             for way in (1 + 0j, 0.866 + 0.5j, 0.5 + 0.866j, 1j, -0.5 + 0.866j, -0.866 + 0.5j):
                 ahead, behind = point + way * run, point - way * run
-                gradient += way * (height_at(ground, centre + ahead * heading) - height_at(ground, centre + behind * heading))
+                gradient += way * (
+                    height_at(ground, centre + ahead * heading) - height_at(ground, centre + behind * heading)
+                )
             if abs(gradient) > 2 * _EDGE:
                 total += (gradient / abs(gradient)) ** 4 * min(abs(gradient), 20 * _EDGE)
     return heading if total == 0 else heading * complex_root(complex_root(total / abs(total)))

@@ -41,12 +41,19 @@ def climb(robot: Robot, conditions: Conditions, rise: float, tread: float, steps
             controller.walk(0.0)
         return truth.time > stopped_at + 2.0
 
-    scenario = Scenario("", PATIENCE, (Walk(START, JOYSTICK),), conditions=replace(conditions, ground=course), camera=True)
+    scenario = Scenario(
+        "", PATIENCE, (Walk(START, JOYSTICK),), conditions=replace(conditions, ground=course), camera=True
+    )
     recording = run_scenario(robot, scenario, controller=controller, stop=is_over)
     last, top = recording.truths[-1], recording.true("ground_height").max()
-    passed = scoring.upright(robot, last) and last.com_position[0] > finish - 0.2 * height and top > (steps - 0.5) * rise
+    passed = (
+        scoring.upright(robot, last) and last.com_position[0] > finish - 0.2 * height and top > (steps - 0.5) * rise
+    )
     ending = "fell" if scoring.fell(recording) else "stood"
-    return passed, f"{degrees(yaw):+.0f}° askew: {ending} at {last.com_position[0]:.1f} m of {finish:.1f} m, {last.time:.0f} s"
+    return (
+        passed,
+        f"{degrees(yaw):+.0f}° askew: {ending} at {last.com_position[0]:.1f} m of {finish:.1f} m, {last.time:.0f} s",
+    )
 
 
 def halt(robot: Robot, conditions: Conditions) -> Verdict:
@@ -59,7 +66,9 @@ def halt(robot: Robot, conditions: Conditions) -> Verdict:
     else:
         course = ground.block(start, 0.2, 2.0, 6.0).turned(yaw, start)
     controller, seconds = Controller(robot), START + start / JOYSTICK + 6.0
-    scenario = Scenario("", seconds, (Walk(START, JOYSTICK),), conditions=replace(conditions, ground=course), camera=True)
+    scenario = Scenario(
+        "", seconds, (Walk(START, JOYSTICK),), conditions=replace(conditions, ground=course), camera=True
+    )
     recording = run_scenario(robot, scenario, controller=controller)
     gap = start - recording.truths[-1].com_position[0]
     return scoring.survived(recording) and 0 < gap < height, f"{gap:.2f} m short: {controller.obstacle or 'no reason'}"
@@ -73,12 +82,16 @@ def go_to(robot: Robot, conditions: Conditions) -> Verdict:
     last = run_scenario(robot, scenario, controller=controller, stop=lambda recording: controller.arrived).truths[-1]
     state = controller.state
     x, y, _ = state.base_rotation @ robot.stance_rotation[0]
-    between_feet = state.base_position - state.base_rotation @ last.base_rotation.T @ (last.base_position - last.sole_positions.mean(axis=0))
+    between_feet = state.base_position - state.base_rotation @ last.base_rotation.T @ (
+        last.base_position - last.sole_positions.mean(axis=0)
+    )
     errors = (
         np.linalg.norm(between_feet[:2] - goal), abs(degrees(wrapped(atan2(y, x) - yaw))),
         np.linalg.norm(last.sole_positions.mean(axis=0)[:2] - goal),
     )  # fmt: skip
-    text = f"{100 * errors[0]:.1f} cm and {errors[1]:.1f}° in odom, {100 * errors[2]:.1f} cm in truth, {last.time:.0f} s"
+    text = (
+        f"{100 * errors[0]:.1f} cm and {errors[1]:.1f}° in odom, {100 * errors[2]:.1f} cm in truth, {last.time:.0f} s"
+    )
     return controller.arrived and bool(np.less(errors, GOAL_ERRORS).all()), text
 
 
@@ -86,7 +99,9 @@ def carry(robot: Robot, conditions: Conditions) -> Verdict:
     """With both arms held nearly straight ahead, and a load in the hands that the controller is not told of."""
     events, angles = errands.carry(robot, 0.5, extension=0.9), errands.arms_forward(robot, 0.9)
     start = events[-1].time + 0.5
-    scenario = Scenario("", start + 8.0, (*events, Walk(start, CARRYING_SPEED), Walk(start + 6.0)), conditions=conditions)
+    scenario = Scenario(
+        "", start + 8.0, (*events, Walk(start, CARRYING_SPEED), Walk(start + 6.0)), conditions=conditions
+    )
     recording = run_scenario(robot, scenario)
     if scoring.fell(recording):
         return False, f"fell at {recording.truths[-1].time:.1f} s"

@@ -138,7 +138,9 @@ class Gauntlet:
         finish = conditions.ground.end + overhang + _RUN_OUT * size
         joystick, limit = Joystick(self.robot, speed, START, finish), START + 2 * finish / speed
         summary = f"a crossing at {speed:.2g} m/s"
-        scenario = Scenario(summary, limit + STOPPING_TIME, conditions=conditions, props=(joystick,), camera=camera and not self.peer)
+        scenario = Scenario(
+            summary, limit + STOPPING_TIME, conditions=conditions, props=(joystick,), camera=camera and not self.peer
+        )
 
         def is_over(recording: Recording) -> bool:
             if joystick.finished_at is None:

@@ -114,4 +114,6 @@ def moderate_round(number: int = 0) -> list[Trial]:
 
 def rounds(numbers: Iterable[int], moderate: bool = False, extras: bool = False) -> list[Trial]:
     """The trials of several rounds."""
-    return [trial for number in numbers for trial in (moderate_round(number) if moderate else full_round(number, extras))]
+    return [
+        trial for number in numbers for trial in (moderate_round(number) if moderate else full_round(number, extras))
+    ]

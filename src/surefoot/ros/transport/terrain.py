@@ -55,18 +55,29 @@ def read_cloud(raw: bytes) -> tuple[int, str, Array]:
             name = cursor.text().decode(errors="replace")
             fields[name] = cursor.count(), _byte(cursor)
             cursor.count()
-        order, point_step, row_step, size = ">" if _byte(cursor) else "<", cursor.count(), cursor.count(), cursor.count()
+        order, point_step, row_step, size = (
+            ">" if _byte(cursor) else "<",
+            cursor.count(),
+            cursor.count(),
+            cursor.count(),
+        )
     except (StructError, IndexError):
         raise InputError("the message is cut short") from None
     if height * width == 0:
         return cursor.stamp, frame, np.empty((0, 3))
     if any(fields.get(axis, (0, 0))[1] not in _FLOATS for axis in "xyz"):
-        raise InputError(f"it needs the fields x, y and z as FLOAT32 or FLOAT64, and has {', '.join(fields)[:80] or 'none'}")
+        raise InputError(
+            f"it needs the fields x, y and z as FLOAT32 or FLOAT64, and has {', '.join(fields)[:80] or 'none'}"
+        )
     row_step = max(row_step, width * point_step)  # some drivers leave it at 0
     kinds = [(fields[axis][0], np.dtype(order + _FLOATS[fields[axis][1]])) for axis in "xyz"]
     needed = (height - 1) * row_step + width * point_step
-    if any(offset + kind.itemsize > point_step for offset, kind in kinds) or needed > min(size, len(raw) - cursor.offset):
-        raise InputError(f"its {size} bytes do not hold {height} x {width} points of {point_step} bytes with x, y and z")
+    if any(offset + kind.itemsize > point_step for offset, kind in kinds) or needed > min(
+        size, len(raw) - cursor.offset
+    ):
+        raise InputError(
+            f"its {size} bytes do not hold {height} x {width} points of {point_step} bytes with x, y and z"
+        )
     columns = [
         np.ndarray((height, width), kind, raw, cursor.offset + offset, (row_step, point_step)) for offset, kind in kinds
     ]
@@ -80,7 +91,9 @@ def _byte(cursor: Cursor) -> int:
 
 def write_map(stamp: int, ground: HeightMap) -> bytes:
     """A serialised `UInt8MultiArray`."""
-    return b"".join([_MAP_PREFIX, _MAP_HEAD.pack(_MAP_VERSION, stamp, *ground[2:]), *(part.tobytes() for part in ground[:2])])
+    return b"".join(
+        [_MAP_PREFIX, _MAP_HEAD.pack(_MAP_VERSION, stamp, *ground[2:]), *(part.tobytes() for part in ground[:2])]
+    )
 
 
 def read_map(raw: bytes) -> tuple[int, HeightMap] | None:
