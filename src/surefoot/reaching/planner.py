@@ -1,4 +1,4 @@
-"""Adds reaching and the user's posture to a biped's plan. The wrapped planner still decides alone how to keep balance."""
+"""Adds reaching and the user's posture to a biped's plan. The wrapped planner alone decides how to keep balance."""
 
 from dataclasses import replace
 

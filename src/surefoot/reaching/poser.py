@@ -57,7 +57,7 @@ class Poser:
         self._limit_rows: tuple[Array, Array] | None = None
 
     def pose(self, angles: Array, given: Array, upright: bool) -> None:
-        """Angles for those active joints that are `given`. If `upright`, the root link and the rest of the trunk stay."""
+        """Angles for the active joints that are `given`. If `upright`, the rest of the trunk does not give way."""
         posed = np.append(np.zeros(6, bool), given)
         self._home = np.append(self._stance[:7], angles)
         weights = np.where(self._trunk & upright, _UPRIGHT_WEIGHT * self._units, self._free_weights)

@@ -100,7 +100,7 @@ class Footholds:
     def _next(
         self, ground: HeightMap, start: Tread, stance: Tread, heading: complex, travel: complex, width: complex
     ) -> Tread:
-        """The nearest to the steady gait's step. No foot climbs more than the highest step, so on stairs they pair up."""
+        """The nearest to the steady gait's step. No foot climbs more than the highest step, so they pair up."""
         wish, length = stance.place + (travel + width) * heading, self._gait.scale.leg_length
         way = travel / abs(travel) * heading if abs(travel) > _INSET * length else heading
         tread = self._near(ground, wish, heading, stance, width, start.height, way)

@@ -88,7 +88,8 @@ def find_tread(
 ) -> Tread:  # fmt: skip
     """The one nearest to a wish, and at least so far past it along the unit vector `way`.
 
-    `fence` is a point, and the way from it in which the foot must stay. `heights` are the lowest and the highest that will do, and the one that unseen ground is taken to have.
+    `fence` is a point, and the way from it in which the foot must stay. `heights` are the lowest and the highest
+    that will do, and the one that unseen ground is taken to have.
     """
     cells, least, place, height, slope = int(sole.leeway / ground.cell), inf, wish, nan, 0j
     for row in range(cells // 2):

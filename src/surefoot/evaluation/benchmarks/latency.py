@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rates", type=int, nargs="+", default=[500, 750, 1000], metavar="HZ", help="the direct path takes the highest"
     )
     parser.add_argument("--seconds", type=float, default=10.0, help="at each rate (default 10)")
+    parser.add_argument("--camera", action="store_true", help="also with clouds of 300,000 points at 10 Hz")
     parser.add_argument("--no-priority", action="store_true", help="as for a user without real-time rights")
 
 
@@ -59,6 +60,8 @@ def run(arguments: argparse.Namespace) -> int:
         options = Options(source, arguments.config, layout=layout)
         measure = partial(time_answers, options, seconds=arguments.seconds, priority=priority)
         held = [rate for rate in rates if _report(layout, rate, measure)]
+        if arguments.camera:
+            _report(f"{layout}, with clouds", rates[0], partial(measure, camera=True))
         if layout == layouts[0]:
             _report("echo over topics", rates[-1], partial(measure, echo=True))
         print(f"{layout}: " + (f"holds {max(held)} Hz" if held else "holds none of these rates"))

@@ -9,6 +9,7 @@ from contextlib import nullcontext
 
 import numpy as np
 import rclpy
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import JointState
 
 from surefoot.real_time import real_time
@@ -16,9 +17,11 @@ from surefoot.ros.nodes.node import RobotNode
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.commands import CommandSender
 from surefoot.ros.transport.executor import make_executor
+from surefoot.ros.transport.terrain import cloud_message
 from surefoot.ros.transport.wire import Cursor
 from surefoot.signals import Command
 
+CLOUD_POINTS = 300_000
 WATCHED = (topics.MARKERS, topics.FOOTSTEPS, topics.ODOM, topics.JOINT_STATES, topics.DIAGNOSTICS)
 
 
@@ -35,12 +38,19 @@ def _onlooker(node: RobotNode) -> None:
         node.subscribe(topic, lambda raw: None, raw=True)
 
 
+def _camera(node: RobotNode) -> None:
+    """Publishes a level floor, with a depth camera's noise."""
+    points = np.random.default_rng(0).normal([1.5, 0.0, 0.0], [0.6, 0.6, 0.005], (CLOUD_POINTS, 3))
+    cloud, publisher = serialize_message(cloud_message(0, "odom", points)), node.advertise(topics.TERRAIN_POINTS)
+    node.every(0.1, lambda: publisher.publish(cloud))
+
+
 def main(line: str, role: str, *ros_arguments: str) -> None:
     """Tells the socket of this number when it is up, and runs until that closes."""
     logging.getLogger("surefoot").setLevel(logging.ERROR)
     rclpy.init(args=list(ros_arguments))
     node, executor, parent = RobotNode(role), make_executor(), socket.socket(fileno=int(line))
-    {"echo": _echo, "onlooker": _onlooker}[role](node)
+    {"echo": _echo, "onlooker": _onlooker, "camera": _camera}[role](node)
     executor.add_node(node)
     ended: list[socket.socket] = []
     node.every(0.1, lambda: ended.extend(select.select([parent], [], [], 0.0)[0]))

@@ -14,7 +14,7 @@ from surefoot.processes import helper
 from surefoot.real_time import real_time
 from surefoot.ros.launch.graph import Options, Process, describe
 from surefoot.ros.launch.running import RunningGraph
-from surefoot.ros.nodes.stepped_simulator import SteppedSimulator
+from surefoot.ros.nodes.stepped_simulator import REPEAT_PERIOD, SteppedSimulator
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.domains import domain_variables, private_domain
 from surefoot.sim.conditions import Conditions
@@ -77,7 +77,9 @@ class PacedRobot(SteppedSimulator):
         self.mode = message.data
 
 
-def time_answers(options: Options, rate: int, seconds: float, priority: int, echo: bool = False) -> Timing:
+def time_answers(
+    options: Options, rate: int, seconds: float, priority: int, echo: bool = False, camera: bool = False
+) -> Timing:
     """Run the hardware graph, or an echo in its place, against a MuJoCo robot that stands, in a private domain."""
     # The watchdog runs, as it does on a robot, but must not answer in the controller's place.
     options = replace(options, sim="none", autostart=True, parameters={"watchdog_timeout": 1.0, "priority": priority})
@@ -90,6 +92,14 @@ def time_answers(options: Options, rate: int, seconds: float, priority: int, ech
         robot = cleanup.enter_context(closing(PacedRobot(graph, describe(options)[0], domain)))
         plant = cleanup.enter_context(closing(make_plant("mujoco", robot.robot, paced_conditions(rate))))
         robot.step(plant.read())
+        if camera:
+            maps: list[int] = []
+            listening = robot.create_subscription(
+                topics.TERRAIN_MAP.type, topics.TERRAIN_MAP.name, lambda raw: maps.append(len(raw)), 1, raw=True
+            )
+            cleanup.enter_context(bystander("camera", options, graph))
+            robot.wait(lambda: len(maps) > 2, REPEAT_PERIOD)
+            robot.destroy_subscription(listening)
         with real_time(DRIVER_PRIORITY) if priority else nullcontext():
             latencies, reading_rate, mode = robot.play(plant, 1 / rate, seconds, obeys=not echo)
         return Timing(latencies, reading_rate, "active" if echo else mode, resident_memory(graph))

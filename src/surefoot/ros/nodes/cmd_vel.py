@@ -3,7 +3,6 @@
 import logging
 import time
 from math import inf
-import time
 from typing import Any
 
 from geometry_msgs.msg import Twist

@@ -1,17 +1,15 @@
 """What the `simulator` node does about Gazebo's buttons and its depth camera."""
 
-import array
 import logging
 import time
 
-from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Empty
 
 from surefoot.arrays import Array
 from surefoot.ros.launch.graph import RESTARTED_NODES
 from surefoot.ros.nodes.plant import PlantNode
 from surefoot.ros.transport import topics
-from surefoot.ros.transport.conversions import set_stamp
+from surefoot.ros.transport.terrain import cloud_message
 from surefoot.sim.gazebo.plant import GazeboPlant, WorldReset
 
 logger = logging.getLogger(__name__)
@@ -20,7 +18,6 @@ WAIT = 0.02
 """For a period to end, before the node takes its messages again, in wall-clock seconds."""
 RESTART_PATIENCE = 30.0
 """For the control nodes to let go after a reset, in wall-clock seconds."""
-_XYZ = [PointField(name=axis, offset=4 * i, datatype=PointField.FLOAT32, count=1) for i, axis in enumerate("xyz")]
 
 
 class GazeboWorld:
@@ -61,9 +58,5 @@ class GazeboWorld:
         return {bytes(entry.endpoint_gid) for entry in listeners if entry.node_name in RESTARTED_NODES}
 
     def _publish_points(self, stamp: int, points: Array) -> None:
-        cloud = PointCloud2(height=1, width=len(points), fields=_XYZ, point_step=12, row_step=12 * len(points))
-        cloud.header.frame_id, cloud.is_dense = self._camera_frame, True
-        cloud.data = array.array("B", points.astype("<f4").tobytes())
-        set_stamp(cloud.header.stamp, stamp)
         if self._node.context.ok():
-            self._clouds.publish(cloud)
+            self._clouds.publish(cloud_message(stamp, self._camera_frame, points))

@@ -70,7 +70,7 @@ class ReachTopics:
             self._require_balance()
             if frame.lstrip("/") not in ("", "odom", self._odom, *self._moving):
                 raise InputError(
-                    f"its frame must be {self._odom!r}, not {frame!r:.80}; or, to move with the robot, {self._moving[1]!r}"
+                    f"its frame must be {self._odom!r}, not {frame!r:.80}; to move along, use {self._moving[1]!r}"
                 )
             kind = "moving" if frame.lstrip("/") in self._moving else "odom"
             self._planner.targets.reach(link, (point.x, point.y, point.z), 1, kind)

@@ -39,6 +39,7 @@ def cloud_message(stamp: int, frame: str, points: Array) -> PointCloud2:
     """Of N x 3 points."""
     cloud = PointCloud2(height=1, width=len(points), fields=_XYZ, point_step=12, row_step=12 * len(points))
     cloud.header.frame_id, cloud.data = frame, array.array("B", points.astype("<f4").tobytes())
+    cloud.is_dense = bool(np.isfinite(points).all())
     set_stamp(cloud.header.stamp, stamp)
     return cloud
 

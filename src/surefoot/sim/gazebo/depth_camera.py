@@ -5,7 +5,7 @@ import json
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import ceil, radians, sqrt, tan
+from math import ceil, sqrt, tan
 from typing import IO, Any
 from xml.etree.ElementTree import Element
 
@@ -13,9 +13,9 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.dynamics.placements import Placements
 from surefoot.errors import InputError, no_such
 from surefoot.model.robot import Robot
+from surefoot.sim.depth_camera import FIELD, PERIOD, RANGE, head_mount
 from surefoot.sim.gazebo.sdf import add, add_pose
 from surefoot.sim.gazebo.server import GazeboProcesses
 from surefoot.sim.gazebo.urdf_blocks import UrdfBlocks
@@ -24,8 +24,7 @@ AUTO = "auto"
 MOST_POINTS = 80_000
 """Of a frame. A larger image is thinned evenly."""
 _IMAGE_TOPICS = {"depth_camera": "", "rgbd_camera": "/depth_image", "rgbd": "/depth_image"}
-_HEAD = np.array([0.2, 0.0, 1.7])  # in heights of the centre of mass, and ahead of the body that carries it
-_PITCH, _FIELD, _PIXELS, _RATE, _RANGE = radians(50.0), radians(87.0), (160, 120), 10.0, (0.1, 6.0)
+_PIXELS = 160, 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,17 +106,12 @@ def _pose(element: Element | None) -> pin.SE3:
 
 def _mount_camera(robot: Robot, blocks: UrdfBlocks) -> tuple[str, Element]:
     """At head height, looking at the ground ahead, on the highest body that is not off to one side."""
-    model, height = robot.full_model, robot.scale.com_height
-    bodies = Placements(model, robot.full_stance()).joints
-    centres = {body: bodies[body].act(model.inertias[body].lever) for body in range(1, model.njoints)}
-    body = max(centres, key=lambda body: (abs(centres[body][1]) < 0.05 * height, centres[body][2]))
-    frame = next(frame for frame in model.frames if frame.parentJoint == body)
-    in_odom = pin.SE3(pin.utils.rotate("y", _PITCH), height * _HEAD + [centres[body][0], 0.0, 0.0])
+    link, camera_to_link = head_mount(robot)
     sensor = Element("sensor", name="depth_camera", type="depth_camera")
-    add_pose(sensor, (bodies[body] * frame.placement).actInv(in_odom))
-    values = {"update_rate": _RATE, "camera/horizontal_fov": _FIELD, "camera/image/format": "R_FLOAT32"}
+    add_pose(sensor, camera_to_link)
+    values = {"update_rate": 1 / PERIOD, "camera/horizontal_fov": FIELD, "camera/image/format": "R_FLOAT32"}
     paths = ("camera/image/width", "camera/image/height", "camera/clip/near", "camera/clip/far")
-    for path, value in (values | dict(zip(paths, _PIXELS + _RANGE, strict=True))).items():
+    for path, value in (values | dict(zip(paths, _PIXELS + RANGE, strict=True))).items():
         add(sensor, path, value)
-    blocks.sensors[frame.name].append(sensor)
-    return frame.name, sensor
+    blocks.sensors[link].append(sensor)
+    return link, sensor
