@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from statue import holding_command
 
-from surefoot import InputError
 from surefoot.sim import ground
 from surefoot.sim.conditions import Conditions
 from surefoot.sim.plant import make_plant
@@ -47,6 +46,6 @@ def test_the_viewer_shows_the_ground(humanoid):
     assert model.geom_group[model.geom_bodyid == 0].tolist() == [0] * 4
 
 
-def test_the_rigid_simulator_refuses_ground_that_it_lacks(humanoid):
-    with pytest.raises(InputError, match="floor is level"):
-        make_plant("rigid", humanoid, Conditions(ground=COURSES["kerb"][0]))
+def test_turned_ground_has_turned_heights():
+    course = ground.stepping_stones(1.0, 2, 0.3, 0.2, 0.1, 0.4).turned(np.pi / 2, 1.0)
+    assert [course.height(1.1, y) for y in (-0.1, 0.1, 0.4, 0.6)] == pytest.approx([0.0, 0.1, 0.0, 0.1])

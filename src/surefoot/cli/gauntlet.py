@@ -71,9 +71,6 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _trials(arguments: argparse.Namespace) -> list[Trial]:
     families = arguments.families or STANDARD
-    if arguments.sim == "rigid" and any(FAMILIES[name].has_course for name in families):
-        print("The rigid simulator's floor is level, so slopes, kerbs and rubble are left out.")
-        families = [name for name in families if not FAMILIES[name].has_course]
     every = rounds(range(arguments.seed, arguments.seed + arguments.rounds), arguments.moderate, extras=True)
     if trials := [trial for trial in every if trial.family in families]:
         return trials

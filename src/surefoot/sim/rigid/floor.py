@@ -40,7 +40,7 @@ def near_points(shapes: Shapes, placements: Array, joint_jacobian: Array, veloci
             continue
         first, depth = count, 0.0
         for i in range(shapes.starts[body], shapes.starts[body + 1]):
-            point = add(origin, _lowest(shapes.features[i], placement))
+            point = add(origin, lowest(shapes.features[i], placement))
             rise = linear[2] + cross(angular, point)[2]
             if point[2] < horizon * (max(-rise, 0.0) + SUDDEN_SPEED):
                 put(near[count], 0, point)
@@ -52,7 +52,7 @@ def near_points(shapes: Shapes, placements: Array, joint_jacobian: Array, veloci
 
 
 @kernel
-def _lowest(feature: Array, placement: Array) -> Vector:
+def lowest(feature: Array, placement: Array) -> Vector:
     """A feature's lowest point from its body's origin, in the world's axes; infinitely high if it does not count."""
     point = add(rotate(placement, take(feature, CENTRE)), (0.0, 0.0, -feature[BALL_RADIUS]))
     axis = rotate(placement, take(feature, AXIS))

@@ -23,25 +23,25 @@ class RigidPlant(SteppedPlant):
     """Forces and accelerations are means over the last physics step, so an impact reads as one finite spike."""
 
     def __init__(self, robot: Robot, conditions: Conditions) -> None:
-        if conditions.bump_height > 0 or conditions.ground.boxes:
-            raise InputError(
-                "the rigid simulator's floor is level; use mujoco for a bump_height above 0 or other ground"
-            )
+        if conditions.bump_height > 0:
+            raise InputError("the rigid simulator's floor is level; use mujoco for a bump_height above 0")
         super().__init__(robot, conditions)
         self._model = model = self.flaws.true_model(robot)
         self._data = model.createData()
         solids = [(s.joint, s.placement, primitive(s.kind, s.half_size)) for s in collision_solids(robot)]
         shapes = Shapes.of(model, solids)
         surface = Surface(conditions.friction, conditions.friction, restitution=0.0)
-        self.stepper = Stepper(model, shapes, conditions.physics_step, surface)
+        self.stepper = Stepper(model, shapes, conditions.physics_step, surface, conditions.ground)
         self.q, self.v = robot.full_stance(), np.zeros(model.nv)
         self._v_before, self._effort = self.v, np.zeros(model.nv - 6)
         self._imu = link_frame(robot, robot.imu_link)
         self._soles = sole_mounts(robot)
         # Toes count as part of their foot.
-        self._foot_bodies = np.array([np.isin(shapes.joints, list(model.subtrees[joint])) for joint, _ in self._soles])
+        self._foot_bodies = np.array(
+            [np.isin(self.stepper.shapes.joints, list(model.subtrees[joint])) for joint, _ in self._soles]
+        )
         # Compile now, so that the first step is as quick as the rest.
-        Stepper(model, shapes, conditions.physics_step, surface).step(self.q, self.v, self._effort)
+        Stepper(model, shapes, conditions.physics_step, surface, conditions.ground).step(self.q, self.v, self._effort)
 
     def close(self) -> None:
         """This plant starts nothing."""

@@ -11,6 +11,8 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.errors import SurefootError
 from surefoot.model.settings import GRAVITY
+from surefoot.sim.ground import Ground
+from surefoot.sim.rigid.boxes import PoseAmongBoxes, with_faces
 from surefoot.sim.rigid.floor import CLEARANCE, FEATURE, HEIGHT, RISE, choose_friction, tally
 from surefoot.sim.rigid.grasp import Grasp, Mount
 from surefoot.sim.rigid.pose import Pose, coast
@@ -44,9 +46,13 @@ class Load(NamedTuple):
 class Stepper:
     """The caller keeps the state. This keeps the hypothesis, the grasps, and what the last step's forces were."""
 
-    def __init__(self, model: pin.Model, shapes: Shapes, dt: float, surface: Surface) -> None:
-        self.model, self.shapes, self.dt, self.surface = model, shapes, dt, surface
+    def __init__(
+        self, model: pin.Model, shapes: Shapes, dt: float, surface: Surface, ground: Ground | None = None
+    ) -> None:
         self.pose = Pose(model, shapes, dt)
+        if ground is not None and ground.boxes:
+            self.pose, shapes = PoseAmongBoxes(model, shapes, dt, ground), with_faces(shapes)
+        self.model, self.shapes, self.dt, self.surface = model, shapes, dt, surface
         self.hypothesis = self._free_hypothesis()
         self.most_rounds = MOST_ROUNDS
         self.rounds: Counter[int] = Counter()
@@ -85,6 +91,8 @@ class Stepper:
                 raise SurefootError("the simulation became unstable; use a shorter step or gentler forces")
             if not grasps or self._grasps_hold(grasps):
                 break
+        if isinstance(self.pose, PoseAmongBoxes):
+            self.pose.turn_to_world(self.floor_impulses)
         if self._hardest > self.most_rounds:
             self.fallbacks += 1
         elif self._hardest:
