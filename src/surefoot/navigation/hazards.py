@@ -32,9 +32,10 @@ def look_ahead(
         for sample in range(samples):
             if isnan(heights[sample]):
                 continue
-            # Across a shadow, the last height that was seen counts, however far back it is.
             for earlier in range(max(min(sample - window, last_seen), 0), last_seen + 1):
                 change, edge = heights[sample] - heights[earlier], last_seen * ground.cell
+                if change > 0 and sample - earlier > window:  # only a drop casts a shadow, however long
+                    continue
                 if abs(change) > _STAIR_SHARE * body.highest_step and sample - earlier <= 3:
                     stair = min(stair, edge)
                 if abs(change) > max(body.highest_step, abs(own_rise)):

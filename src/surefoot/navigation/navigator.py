@@ -22,6 +22,7 @@ logger = logging.getLogger(__name__)
 _PERIOD = 0.04  # s between decisions
 _BRAKING = 1.3  # response times in which the way to a hazard may be used up
 _CREEP = 0.25  # standoffs from the stopping place within which the robot does not set out again
+_SIGHT = 0.42  # of the map's side: the robot may be a little off its middle
 _WALL = 2.0  # highest steps
 _FORWARD = 0.9  # the cosine within which the camera is taken to look along the way
 
@@ -113,11 +114,7 @@ class Navigator:
         body, linear, (position, yaw) = self._body, complex(*velocity[:2]), self._pose
         speed, horizon = abs(linear), _BRAKING * body.response_time
         way = linear / speed * direction(yaw)
-        length = min(2 * body.standoff + speed * horizon, len(ground.heights) * ground.cell / 2)
-        # From behind the feet, so that the robot minds a stair until both have left it.
-        back = body.standoff / 2
-        barrier, end, _, rise = look_ahead(ground, position, way, length, body)
-        stair = look_ahead(ground, position - back * way, way, length + back, body)[2] - back
+        barrier, end, stair, rise = look_ahead(ground, position, way, _SIGHT * len(ground.heights) * ground.cell, body)
         if linear.real < _FORWARD * speed:
             end = inf
         room = min(barrier, end) - body.standoff
