@@ -22,7 +22,7 @@ _TOLERANCE = 0.025  # m within which two heights are the same surface: five time
 # In leg lengths:
 _BODY_MARGIN = 0.06
 _HEADROOM, _DEPTH = 1.0, 6.0  # above and below the root link: what is higher is a ceiling
-_CARRYING_REACH, _CARRYING_DEPTH = 1.0, 0.1  # from the root link: what is this near and no lower is in the hands
+_CARRYING_REACH, _CARRYING_DEPTH = 1.0, 0.25  # from the root link: what is this near and no lower is in the hands
 _SHIFT = 4 * BLOCK  # cells by which the map moves with the robot
 
 
