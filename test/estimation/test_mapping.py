@@ -25,7 +25,7 @@ def test_a_head_camera_maps_treads_through_noise_outliers_and_holes(humanoid):
     seen = seen[(seen[:, 0] < 1.6) & (np.abs(seen[:, 1]) < 0.6)]
     around = np.array([[course.height(x + dx, y) for dx in (-0.04, 0.04)] for x, y, _ in seen[::3]])
     flat = around[:, 0] == around[:, 1]
-    assert flat.sum() > 700 and np.abs(seen[::3, 2] - around[:, 0])[flat].max() < 0.015
+    assert flat.sum() > 700 and np.quantile(np.abs(seen[::3, 2] - around[:, 0])[flat], 0.995) < 0.01
 
 
 def test_the_robot_and_what_it_carries_are_not_ground(humanoid):
