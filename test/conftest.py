@@ -1,11 +1,14 @@
 """Fixtures and settings for all tests."""
 
 import os
+import tempfile
 
 import pytest
 
 # Before NumPy and ROS load: no BLAS threads, and no traffic beyond this machine.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The flight records of tests do not belong among the user's own.
+os.environ.setdefault("ROS_LOG_DIR", os.path.join(tempfile.gettempdir(), f"surefoot-test-logs-{os.getuid()}"))
 os.environ["GZ_IP"] = "127.0.0.1"
 # A domain that the user chose may hold a real robot. Without one, each graph takes a private domain.
 os.environ.pop("ROS_DOMAIN_ID", None)

@@ -20,6 +20,7 @@ COMMANDS = {
     "gazebo": "write a robot's model and world for a Gazebo that you start",
     "hardware": "write the ros2_control YAML for a robot",
     "unitree": "release a Unitree's own controller, or simulate one to rehearse with",
+    "replay": "estimate a log's odometry and forces, and report what went wrong",
     "trials": "run the stand, step and walk trials on robots",
     "envelope": "find how hard a robot can be pushed from each side",
     "gauntlet": "score a robot on pushes, speed, rough ground and flawed hardware",

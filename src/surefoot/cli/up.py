@@ -11,6 +11,7 @@ from surefoot.cli.gazebo import add_world_flags, world_parameters
 from surefoot.errors import InputError, no_such
 from surefoot.evaluation.examples import robot_source
 from surefoot.evaluation.options import add_conditions
+from surefoot.io.recording.options import check_recording_path
 from surefoot.io.unitree.motor_map import MotorMap
 from surefoot.model.robot import Robot
 from surefoot.ros.drivers.ros2_control import INTERFACES
@@ -40,6 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--namespace", default="", help="for every node, topic and frame")
     parser.add_argument("--layout", choices=LAYOUTS, default=LAYOUTS[0], help="the control nodes in 1 or 4 processes")
+    parser.add_argument("--record", default="", metavar="FILE.mcap", help="record every tick, in a new file")
+    parser.add_argument("--estimate-only", action="store_true", help="with --sim none: estimate, and command nothing")
     parser.add_argument("--headless", action="store_true", help="show no simulator window")
     parser.add_argument("--rviz", action="store_true", help="open rviz2 with the shipped layout")
     parser.add_argument("--cloth", action="store_true", help="put a cloth in the simulated robot's hands")
@@ -60,6 +63,8 @@ def run(arguments: argparse.Namespace) -> int:
     robot = Robot.load(options.robot, options.config or None)
     check_model_file(options.sim, robot, options.plant)
     check_gazebo(options)
+    if options.record:
+        check_recording_path(options.record)
     if options.driver == UNITREE:
         MotorMap(robot)
     rviz = rviz_command(options) if options.rviz else None
@@ -80,7 +85,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _options(arguments: argparse.Namespace) -> Options:
     flags: tuple[str, ...]
     flags = ("config", "sim", "namespace", "use_sim_time", "autostart", "layout", "rviz", "headless", "driver")
-    flags += ("network_interface", "unitree_domain")
+    flags += ("network_interface", "unitree_domain", "record", "estimate_only")
     options = Options(robot_source(arguments.robot), **{name: getattr(arguments, name) for name in flags})
     options = replace(options, cloth=arguments.cloth, allow_network=arguments.allow_network)
     options = replace(options, conditions=arguments.conditions, plant=arguments.plant)

@@ -32,6 +32,7 @@ _SHORTEST_STEP = 1e-4  # s
 _LONGEST_FLIGHT = 0.3  # s; after that the robot hangs, and its feet are loose anchors that bound the drift
 _LEVEL_DOUBT = 0.15  # rad between the soles' and the accelerometer's vertical before the soles are distrusted
 _SPEED_ERROR, _SPIN_ERROR = 0.03, 0.003  # unknown to the filter: a share of the speed, and rad/s
+_VERTICAL = np.eye(6)[2]  # of a wrench
 _LAG, _DOUBTED_FOR, _HEIGHT_OWED, _PATH, _SCALARS = 0, 1, 2, 3, 6
 
 
@@ -82,11 +83,12 @@ class BaseEstimator:
         if any(contacts.touching.tolist()):
             self._last_touch = sensors.time
         touching = contacts.touching if sensors.time - self._last_touch < _LONGEST_FLIGHT else self._all_feet
+        wrenches = contacts.wrenches * _VERTICAL if contacts.shear_guessed[0] else contacts.wrenches
         _filter(
             self._rotation, self._vectors, self._orientations, self._scalars, self._covariance, self._variances,
             self._anchored_feet, self._anchors, self._footprints, self._imu, self._parameters, self._radii,
             sensors.gyro, sensors.accel, kinematics.imu_to_root, kinematics.soles_to_root,
-            touching, contacts.wrenches, contacts.pressure_centres, sensors.time - base.time,
+            touching, wrenches, contacts.pressure_centres, sensors.time - base.time,
         )  # fmt: skip
         _root_from_imu(
             self._rotation, self._vectors, self._scalars[_LAG], sensors.gyro, kinematics.imu_to_root,

@@ -19,6 +19,8 @@ class Contacts(Packed):
     """Feet x 2, each in its sole frame, m."""
     external_wrench: Array
     """Force (N) and torque about the centre of mass (N m) that the feet and gravity do not explain."""
+    shear_guessed: Array
+    """1 if the level forces only follow from the estimated motion, and so are no evidence of slip."""
     actuators: Array
     """5 x active joints: the motors as they were learnt, in the rows that `actuators.py` names."""
 
@@ -29,6 +31,7 @@ class Contacts(Packed):
             pressure_centres=(feet, 2),
             external_wrench=(6,),
             actuators=(5, joints),
+            shear_guessed=(1,),
         )
 
 

@@ -39,7 +39,7 @@ class TorquelessContactEstimator:
         self._links_to_soles = np.array([s.actInv(link).homogeneous for s, link in zip(soles, links, strict=True)])
         self._com_velocity, self._sole_positions = np.zeros(3), np.zeros((feet, 3))
         self._shares = np.zeros(feet)
-        self._contacts = Contacts(feet)
+        self._contacts = Contacts(feet, len(robot.active))
         for wrenches in (None, np.ones((feet, 6))):
             self.reset()
             sensors = Sensors.at_rest(robot.standing_pose)
@@ -69,6 +69,7 @@ class TorquelessContactEstimator:
                 sensors.foot_wrenches, self._links_to_soles, soles, self._half_sizes, total, self._touch_load,
                 contacts.wrenches, contacts.pressure_centres,
             )  # fmt: skip
+        contacts.shear_guessed[0] = sensors.foot_wrenches is None or not sensors.foot_wrenches[:, 3:].any()
         contacts.touching[:] = contacts.wrenches[:, 2] > self._touch_load * (1 - contacts.touching / 2)
         return contacts
 

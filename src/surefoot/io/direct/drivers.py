@@ -25,6 +25,10 @@ class Setup:
     stepping: bool
     priority: int
     watchdog_timeout: float
+    record: str = ""
+    flight_folder: str = ""
+    flight_megabytes: int = 0
+    calibrate: bool = False
 
 
 def open_backend(robot: Robot, setup: Setup) -> Backend:

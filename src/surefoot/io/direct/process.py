@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import signal
 import socket
 import sys
@@ -17,9 +18,13 @@ from surefoot.io.direct.channel import Channel
 from surefoot.io.direct.controller import DirectController
 from surefoot.io.direct.drivers import Setup, open_backend
 from surefoot.io.direct.snapshot import SnapshotCodec
+from surefoot.io.recording.options import RecordingOptions
+from surefoot.io.recording.recorder import Recorder
 from surefoot.memory import release_start_up_memory
 from surefoot.model.robot import Robot
 from surefoot.real_time import real_time
+from surefoot.safety.excitation import Excitation
+from surefoot.signals import Command, Sensors
 
 logger = logging.getLogger("surefoot")
 
@@ -35,9 +40,20 @@ class ReportingController(DirectController):
         self._status: tuple[object, ...] = ()
         self._next_health = self._next_shortfall = 0.0
         self._reaching, self._progress = False, self._navigator.progress
+        if setup.calibrate:  # the nodes end when it is done, and this process with them
+            self._supervisor.exercise = Excitation(robot, on_finish=lambda: os.kill(os.getppid(), signal.SIGTERM))
+        options = RecordingOptions(setup.record, setup.flight_folder, setup.flight_megabytes, setup.robot, setup.config)
+        self.recorder = Recorder(robot, self._tick, self._supervisor, options)
+
+    def step(self, sensors: Sensors) -> Command:
+        """As for any controller. The backend's stop and faults have been heeded just before."""
+        self.recorder.watch()
+        return super().step(sensors)
 
     def serve(self) -> None:
         """Call after each `spin_once`. Of the slower jobs it does at most one."""
+        if self.reading is not None:
+            self.recorder.record(self._stamp(self.reading.time), self.reading)
         self._report_status()
         if self.reading is not None and (snapshot := self._codec.encode(self.reading)):
             failed = self._commanding.balancing and self._commanding.balancer.failures > 0
@@ -72,6 +88,7 @@ class ReportingController(DirectController):
 
     def _report_status(self) -> None:
         supervisor = self._supervisor
+        self.recorder.watch()
         if (status := (supervisor.mode, supervisor.reason, supervisor.stopped)) != self._status:
             self._status = status
             self._channel.send(reports.Status(*status))
@@ -103,10 +120,12 @@ def control(setup: Setup, channel: Channel) -> None:
     """Until the nodes are gone, a signal comes or the backend ends. The robot is left damping."""
     robot = Robot.load(setup.robot, setup.config or None)
     with ExitStack() as cleanup:
+        after_damping = cleanup.enter_context(ExitStack())
         backend = open_backend(robot, setup)
         cleanup.callback(backend.close)
         controller = ReportingController(robot, backend, setup, channel)
         cleanup.callback(controller.close)
+        after_damping.callback(controller.recorder.close)
         gc.collect()
         gc.freeze()
         release_start_up_memory()

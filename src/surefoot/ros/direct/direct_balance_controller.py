@@ -29,6 +29,7 @@ class DirectBalanceControllerNode(StageNode):
         parameters.NETWORK_INTERFACE,
         parameters.UNITREE_DOMAIN,
         parameters.WATCHDOG_TIMEOUT,
+        *parameters.RECORDING,
     )
 
     def __init__(self) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from surefoot.errors import InputError
+from surefoot.io.recording.options import check_recording_path
 from surefoot.ros.drivers.ros2_control import INTERFACES
 from surefoot.ros.launch.gazebo import GAZEBO_PARAMETERS, chosen_for_gazebo
 from surefoot.ros.launch.graph import LAYOUTS, Options
@@ -16,6 +17,7 @@ from surefoot.ros.nodes.parameters import (
     DRIVER,
     NETWORK_INTERFACE,
     PLANT,
+    RECORD,
     ROBOT,
     UNITREE_DOMAIN,
     Parameter,
@@ -29,6 +31,7 @@ _COMMON = (
     Parameter("layout", LAYOUTS[0], "Whether the four control nodes share a process.", options=LAYOUTS),
     Parameter("params_file", "", "The path of a ROS parameter file for the nodes' other parameters."),
     Parameter("allow_network", False, "Let a graph on simulated time reach other machines, and real robots there."),
+    RECORD,
 )
 _SIMULATION = (
     ROBOT,
@@ -47,11 +50,18 @@ _HARDWARE = (
     UNITREE_DOMAIN,
     Parameter("interface", INTERFACES[0], "What a bridged drive takes.", options=INTERFACES),
 )
+_ESTIMATOR = tuple(
+    entry
+    for entry in _HARDWARE
+    if entry.name in ("robot", "config", "namespace", "rviz", "params_file", "allow_network", "use_sim_time")
+)
 _PATHS = ("robot", "config", "params_file", "plant")
 
 
 def launch_arguments(sim: str) -> tuple[Parameter, ...]:
-    """Of the launch file for this simulator; "none" is hardware."""
+    """Of the launch file for this simulator; "none" is hardware, and "estimator" the estimators alone."""
+    if sim == "estimator":
+        return _ESTIMATOR
     return {"none": _HARDWARE, "mujoco": (*_SIMULATION, PLANT), "gazebo": (*_SIMULATION, *GAZEBO_PARAMETERS)}.get(
         sim, _SIMULATION
     )
@@ -73,6 +83,10 @@ def read_arguments(sim: str, texts: Mapping[str, str]) -> tuple[Options, str]:
     if not values["namespace"].startswith("/"):
         # An including launch file may have pushed a namespace, and the frames must carry it too.
         values["namespace"] = f"{texts.get('ros_namespace', '')}/{values['namespace']}".strip("/")
+    if sim == "estimator":
+        return Options(sim="none", estimate_only=True, **values), parameter_file
+    if values["record"]:
+        check_recording_path(values["record"])
     values["rviz"] &= not values["headless"]
     parameters = {"interface": values.pop("interface")} if "interface" in values else {}
     parameters |= chosen_for_gazebo({e.name: values.pop(e.name) for e in GAZEBO_PARAMETERS if e.name in values})

@@ -78,6 +78,10 @@ class Options:
     """A maker's MJCF, which MuJoCo simulates in place of the URDF."""
     network_interface: str = ""
     unitree_domain: int = 0
+    record: str = ""
+    """A new MCAP file for every tick."""
+    estimate_only: bool = False
+    """Start only the two estimators, which command nothing."""
 
     def __post_init__(self) -> None:
         if self.sim not in SIMULATORS:
@@ -102,6 +106,8 @@ class Options:
             raise InputError(f"a maker's MJCF needs the simulator 'mujoco', not {self.sim!r}")
         if self.cloth and not self.simulated:
             raise InputError("the cloth hangs from a simulated robot: choose a simulator")
+        if self.estimate_only and (self.simulated or self.driver != "native" or self.record or self.autostart):
+            raise InputError("the estimators alone take the simulator 'none', and no driver, recording or autostart")
         if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", self.namespace, re.ASCII):
             raise InputError(f"namespace {self.namespace!r} must be names of letters, digits and _, joined by /")
 
@@ -153,6 +159,7 @@ def describe(options: Options) -> list[Process]:
         "plant": options.plant,
         "headless": options.headless,
         "driver": options.driver,
+        **({"record": os.path.abspath(os.path.expanduser(options.record))} if options.record else {}),
         **options.parameters,
     }
 
@@ -160,6 +167,9 @@ def describe(options: Options) -> list[Process]:
         return Process(nodes, parameters, options.namespace, stops_last)
 
     viewing = [process("link_frames")] if options.rviz else []
+    if options.estimate_only:
+        parameters |= {"estimate_only": True, "start_together": False}
+        return [process(*CONTROL_NODES[:2]), *viewing]
     if options.direct:
         parameters |= {"network_interface": options.network_interface, "unitree_domain": options.unitree_domain}
         return [process(*DIRECT_NODES), *viewing]

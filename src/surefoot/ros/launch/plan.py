@@ -35,7 +35,7 @@ def plan(sim: str, texts: Mapping[str, str], scratch: str) -> dict[str, Any]:
     """Check the launch configurations, and list what to start. The folder `scratch` lasts as long as the launch."""
     options, parameter_file = read_arguments(sim, texts)
     # A bad model is then one message, not one from each node.
-    check_model_file(sim, Robot.load(options.robot, options.config or None), options.plant)
+    check_model_file(options.sim, Robot.load(options.robot, options.config or None), options.plant)
     check_gazebo(options)
     variables = environment(options)
     if options.simulated:

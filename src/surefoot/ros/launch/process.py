@@ -72,6 +72,7 @@ def _build_and_spin(names: Sequence[str], handler: RosLogHandler, stop: StopRequ
         executor = make_executor()
         cleanup.callback(executor.shutdown)
         cleanup.callback(time.sleep, DELIVERY_TIME)
+        after_nodes = cleanup.enter_context(ExitStack())
         for name in names:
             nodes.append(node_class(name)())
             cleanup.callback(nodes[-1].close)
@@ -84,7 +85,7 @@ def _build_and_spin(names: Sequence[str], handler: RosLogHandler, stop: StopRequ
         elif stages := [node for name, node in zip(names, nodes, strict=True) if name in CONTROL_NODES]:
             from surefoot.ros.nodes.control_loop import ControlLoop  # the other nodes are spared its imports
 
-            ControlLoop(stages)
+            after_nodes.callback(ControlLoop(stages).close)
         if SIMULATED in os.environ and set(names) <= set(RESTARTED_NODES):  # never for a real robot
             nodes[0].subscribe(topics.SIMULATION_RESET, resets.append)
         for node in nodes:

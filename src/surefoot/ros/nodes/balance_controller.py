@@ -9,7 +9,7 @@ from visualization_msgs.msg import MarkerArray
 from surefoot.estimation.prediction import Forecast
 from surefoot.ros.nodes.diagnostics import Diagnostics
 from surefoot.ros.nodes.markers import BalanceMarkers
-from surefoot.ros.nodes.parameters import AUTOSTART
+from surefoot.ros.nodes.parameters import AUTOSTART, RECORDING
 from surefoot.ros.nodes.reading_timeout import ReadingTimeout
 from surefoot.ros.nodes.stage import START_TOGETHER, Need, StageNode, StampedTick
 from surefoot.ros.transport import topics
@@ -22,7 +22,7 @@ from surefoot.tick import Commanding, Forecasting, Prediction, Supervision
 
 
 class BalanceControllerNode(StageNode):
-    PARAMETERS = (START_TOGETHER, AUTOSTART)
+    PARAMETERS = (START_TOGETHER, AUTOSTART, *RECORDING)
     NEEDS = (Need("base"), Need("contacts", previous=True), Need("plan", previous=True))
     READS_FORCES = True
 

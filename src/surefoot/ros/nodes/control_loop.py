@@ -8,9 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from surefoot.estimator import PassiveContactEstimation, PassiveGuard
 from surefoot.model.robot import Robot
 from surefoot.morphology import morphology_of
 from surefoot.ros.launch.graph import SIMULATED
+from surefoot.ros.nodes.recording import start_recorder
 from surefoot.ros.nodes.stage import Need, StageNode, StampedTick
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.commands import CommandReceiver
@@ -20,7 +22,7 @@ from surefoot.ros.transport.sensor_feed import Reading, SensorFeed
 from surefoot.ros.transport.silence import SilenceLog
 from surefoot.ros.transport.upstream import Upstream
 from surefoot.safety.guard import SensorGuard
-from surefoot.tick import Pipeline
+from surefoot.tick import Pipeline, Supervision
 
 RECORD_TOPICS = {"base": topics.ODOM, "contacts": topics.CONTACTS, "plan": topics.PLAN}
 CHECK_PERIOD = 0.05
@@ -43,6 +45,11 @@ class ControlLoop:
         host = self._host = self._nodes[-1]
         self._commands = host.MAKES is None
         self._tick = StampedTick(host.morphology)
+        self._passive = not self._commands and any(node.values.get("estimate_only") for node in nodes)
+        self._stages = [stage for node in self._nodes for stage in node.stages]
+        if self._passive:
+            passive = PassiveContactEstimation(host.morphology)
+            self._stages = [passive if stage.TURN is passive.TURN else stage for stage in self._stages]
         self._pipeline = self._pipeline_for(host.robot)
         self._pending: deque[Reading] = deque()
         self._last_stamp: int | None = None
@@ -54,24 +61,39 @@ class ControlLoop:
         self._next_display, self._display_turn = 0.0, 0
 
         reads_forces = any(node.READS_FORCES for node in nodes)
-        if reads_forces and not self._commands:  # the commands stand in for torques that are not measured
+        if reads_forces and not (
+            self._commands or self._passive
+        ):  # the commands stand in for torques that are not measured
             self._tick.last_command = CommandReceiver(host).rows
-        self._feed = SensorFeed(host, self._on_reading, reads_forces, quiet=not self._commands)
+        self._feed = SensorFeed(host, self._on_reading, reads_forces, quiet=not (self._commands or self._passive))
         needs = {need.record: need for node in self._nodes for need in node.NEEDS}
         made = {node.MAKES for node in nodes}
         self._upstreams = [self._connect(need) for need in needs.values() if need.record not in made]
         self._silence = SilenceLog()
+        self._recorder = None
+        for stage in self._stages:
+            if isinstance(stage, Supervision):
+                self._recorder = start_recorder(host, self._tick, stage._supervisor, needs.keys() - made)
         host.every(CHECK_PERIOD, self._check)
 
+    def close(self) -> None:
+        """After the nodes' own `close`, so that no damping waits for the disk."""
+        if self._recorder:
+            self._recorder.close()
+
     def _pipeline_for(self, robot: Robot) -> Pipeline:
+        if self._passive:
+            return Pipeline(self._tick, PassiveGuard(robot), self._stages)
         guard = SensorGuard(robot) if self._commands else SensorGuard(robot, warn=lambda message: None)
-        return Pipeline(self._tick, guard, [stage for node in self._nodes for stage in node.stages])
+        return Pipeline(self._tick, guard, self._stages)
 
     def _place_imu(self, link: str) -> None:
         """Before the first tick. Only the kinematics and the guard know where the IMU is."""
         if link != self._host.robot.imu_link:
             robot = replace(self._host.robot, imu_link=link)
             self._tick.kinematics, self._pipeline = morphology_of(robot).kinematics(), self._pipeline_for(robot)
+            if self._recorder:
+                self._recorder.place_imu(link)
 
     def _connect(self, need: Need) -> Upstream:
         topic, record = RECORD_TOPICS[need.record], getattr(self._tick, need.record)
@@ -150,6 +172,8 @@ class ControlLoop:
             self._place_imu(self._feed.imu_frame.link)
         self._last_stamp = reading.stamp
         repeated = self._may_be_held and self._repeats_first(reading)
+        if self._recorder:
+            self._recorder.watch()
         clean = self._pipeline.screen(None if repeated else reading.sensors)
         if clean is not None:
             for upstream in self._upstreams:
@@ -159,6 +183,8 @@ class ControlLoop:
         self._pipeline.run(clean)
         for node in reversed(self._nodes):  # the command goes out first
             node.publish(tick)
+        if self._recorder and not repeated:
+            self._recorder.record(reading.stamp, reading.sensors)
         if clean is not None and reading.arrival >= self._next_display:
             self._next_display = reading.arrival + DISPLAY_PERIOD / len(self._nodes)
             self._display_turn = (self._display_turn + 1) % len(self._nodes)
@@ -177,7 +203,9 @@ class ControlLoop:
         self._started = self._started or all(self._host.count_publishers(topic.name) for topic in outputs)
         self._feed.check_patience()
         self._run_ready(impatient=bool(self._pending) and now - self._pending[0].arrival > PATIENCE)
-        if self._commands:
+        if self._recorder:
+            self._recorder.watch()
+        if self._commands or self._passive:
             # Our own simulator is silent only while it starts or is paused. If it dies, the graph ends.
             sensors = {} if SIMULATED in os.environ else self._feed.last_heard
             self._silence.check(sensors | {entry.topic: entry.awaited_since for entry in self._upstreams})

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import inf, isfinite
 
 from surefoot.errors import InputError, no_such
+from surefoot.io.recording.options import FLIGHT_MEGABYTES
 from surefoot.ros.launch.graph import CONDITIONS, DRIVERS, UNITREE, Value
 
 
@@ -57,3 +58,11 @@ DRIVER = Parameter("driver", "native", f"{', '.join((*DRIVERS, UNITREE))}, or a 
 NETWORK_INTERFACE = Parameter("network_interface", "", "The one that leads to a Unitree robot.")
 UNITREE_DOMAIN = Parameter("unitree_domain", 0, "A Unitree robot's DDS domain.", 0, 232)
 PRIORITY = Parameter("priority", 40, "Real-time priority of the command path on the wall clock; 0 for none.", 0, 98)
+RECORD = Parameter("record", "", "The path of a new MCAP file, in which every tick is recorded.")
+RECORDING = (
+    RECORD,
+    Parameter("flight_folder", "", "Where flight records go; by default, surefoot in ROS's log folder."),
+    Parameter("flight_megabytes", FLIGHT_MEGABYTES, "The most that they take up together; 0 for none.", 0, 10**6),
+    Parameter("calibrate", False, "Once enabled, make the calibration's motion and end. Never balance."),
+)
+ESTIMATE_ONLY = Parameter("estimate_only", False, "Something else controls the robot: make do with what is measured.")

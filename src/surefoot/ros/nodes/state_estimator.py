@@ -3,6 +3,7 @@
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
+from surefoot.ros.nodes.parameters import ESTIMATE_ONLY
 from surefoot.ros.nodes.stage import START_TOGETHER, Need, StageNode, StampedTick
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.conversions import set_covariances, set_odometry
@@ -12,7 +13,10 @@ from surefoot.tick import BaseEstimation
 
 
 class StateEstimatorNode(StageNode):
-    PARAMETERS = (START_TOGETHER,)
+    PARAMETERS = (
+        ESTIMATE_ONLY,
+        START_TOGETHER,
+    )
     MAKES = "base"
     NEEDS = (Need("contacts", previous=True),)
 

@@ -1,0 +1,1 @@
+"""Writes what the controller read and sent, from a process of its own."""
