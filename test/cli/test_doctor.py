@@ -34,6 +34,7 @@ def test_a_shadowing_or_broken_library_is_a_conflict(tmp_path, monkeypatch, code
 
 def test_versions_and_missing_libraries():
     assert check_library("tqdm>=4.9").state == "ok"
+    assert check_library("rosbags").state == "ok"  # a namespace package
     assert "older than 400" in check_library("tqdm>=400").detail
     assert check_library("no_such_library>=1").state == "missing"
 

@@ -68,7 +68,8 @@ def check_library(requirement: str) -> Finding:
     name = re.split(r"[^\w.-]", requirement)[0]
     modules = MODULES.get(name, name.replace("-", "_"))
     top = re.split(r"[.,]", modules)[0]
-    worked, text = _probe(f"import {modules}; print(getattr({top}, '__version__', '-'), {top}.__file__)")
+    place = f"{top}.__file__ or [*{top}.__path__][0] + '/__init__.py'"  # a namespace package has no file
+    worked, text = _probe(f"import {modules}; print(getattr({top}, '__version__', '-'), {place})")
     remedy = _reinstall(requirement)
     if not worked:
         return Finding(name, "missing" if f"No module named '{top}'" in text else "conflict", text, remedy)
