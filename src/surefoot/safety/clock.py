@@ -18,6 +18,7 @@ class ControlClock:
         self._period_measured = False
         self._lead = 0.0  # how far `time` has run ahead of the stamps
         self.repeats = 0  # readings since the stamp last changed
+        self.jumps = 0  # readings in a row whose stamps jumped
 
     def advance(self, stamp: float) -> float:
         """Take the next reading's stamp; returns the seconds by which `time` moved, which are always positive."""
@@ -30,11 +31,13 @@ class ControlClock:
             self._lead = 0.0 if last is None else self._lead + step
         elif 0.0 < (elapsed := stamp - last) <= LONGEST_GAP + self._lead:
             self._measure_period(elapsed / self.repeats)
+            self.jumps = 0
             owed = elapsed - self._lead
             step = max(owed, 0.5 * self.period)
             self._lead = min(step - owed, self.period)
         else:
             self._lead = 0.0
+            self.jumps += 1
         if self.stamp != last:
             self.repeats = 0
         self.time += step

@@ -11,18 +11,25 @@ from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.safety import screening
+from surefoot.safety.causes import joint_list
 from surefoot.safety.clock import ControlClock
-from surefoot.safety.sensor_checks import accelerometer_problem, force_sensor_problem, upward_in_stance
+from surefoot.safety.command_check import STIFFNESS
+from surefoot.safety.cross_checks import CrossChecks
+from surefoot.safety.force_sensors import ForceSensors
+from surefoot.safety.sensor_checks import (
+    accelerometer_problem,
+    position_problem,
+    upward_in_stance,
+)
 from surefoot.signals import Sensors
 
 logger = logging.getLogger(__name__)
 
-FORCE_SIGN_READINGS = 200
-"""The foot sensors' sign is checked in this many readings with weight on them."""
-REVERSED_READINGS = 5
-"""This many in a row are no glitch."""
 STUCK_READINGS = 50
 """With this many on one stamp, the driver does not stamp them."""
+LONGEST_TIMED = 3.0
+"""Over a longer gap, in periods, a joint's motion is not known well enough to judge its velocity."""
+LONGEST_NOTE = 1000
 STAND_INS = {"position": "predicting it", "velocity": "using the position's slope", "effort": "using the commanded one"}
 
 
@@ -31,6 +38,8 @@ class SensorGuard:
 
     fault: str | None
     """Why the robot cannot be balanced on these sensors; None while it can."""
+    stand_ins: str
+    """The channels that were found wrong and are replaced for good, and why; empty if there are none."""
 
     def __init__(self, robot: Robot, warn: Callable[[str], object] = logger.warning) -> None:
         """`warn` is called once for each kind of trouble."""
@@ -57,25 +66,32 @@ class SensorGuard:
         self._no_command = np.zeros((5, count))
         upward = upward_in_stance(robot, [robot.imu_link, *(foot.link for foot in robot.feet)])
         self._imu_upward, self._feet_upward = upward[0], upward[1:]
-        self._screen(self._no_command, 1.0)  # compiles the kernel
+        self._checks = CrossChecks(robot, self._note)
+        self._screen(self._no_command, 1.0)  # these compile the kernels
+        self._checks.update(self._raw, self._clean, self._joints, self._health, self._no_command, 1.0, False)
         self.reset()
 
     def reset(self) -> None:
+        """Forget all readings and all that was found in them."""
         self.fault = None
+        self.stand_ins = ""
+        self._checks = CrossChecks(self._robot, self._note)
         self.clock = ControlClock()
         self._joints[screening.BRIDGED_FOR :] = self._health[:] = 0.0
+        self._health[screening.UPWARD :] = self._imu_upward
         self._started = False
         self._gravity_seen = False
         self._duplicates = 0
-        self._sign_checks = self._reversed = 0
+        self._forces = ForceSensors(self._robot, self._feet_upward, self._note)
         self._warned: set[str] = set()
+        self._last_found: str | None = None
         self._gaps = 0.0
         self._gaps_named = {field: np.zeros(len(self._no_efforts), dtype=bool) for field in STAND_INS}
 
     @property
     def efforts_measured(self) -> bool:
         """Whether the last clean reading has the drives' own torques, and not the commanded ones in their place."""
-        return bool(self._health[screening.EFFORTS_MEASURED])
+        return bool(self._health[screening.EFFORTS_MEASURED]) and not self._checks.efforts_replaced
 
     def clean(self, raw: Sensors, last_command: Array | None = None) -> Sensors | None:
         """The guard's own, reused record; None for an exact duplicate and before the first usable reading.
@@ -98,14 +114,25 @@ class SensorGuard:
         self._duplicates = 0
 
         problem = None if self._gravity_seen else self._await_gravity()
-        dt = self.clock.advance(stamp)
-        unusable_for = self._screen(self._no_command if last_command is None else last_command, dt)
-        self.fault = (problem or self._name_fault()) if unusable_for > self._timeout else None
+        clock, command = self.clock, self._no_command if last_command is None else last_command
+        dt = clock.advance(stamp)
+        unusable_for = self._screen(command, dt)
+        timed = not (clock.repeats or clock.jumps) and dt < LONGEST_TIMED * clock.period
+        self._checks.update(self._raw, self._clean, self._joints, self._health, command, dt, timed)
+        self.fault = self._checks.fault
+        if unusable_for > self._timeout:
+            self.fault = self.fault or problem or self._name_fault()
+        if self.fault is not self._last_found and self.fault is self._checks.fault:
+            self._name_finding(command)
         if self._health[screening.GAPS] != self._gaps:
             self._name_gaps(raw)
         if self.clock.repeats == STUCK_READINGS:
             self._warn_once("stamps", f"the stamps do not advance: assuming {1 / self.clock.period:.0f} Hz")
-        self._sensors.time = self.clock.time
+        if clock.jumps == STUCK_READINGS:
+            self._warn_once(
+                "jumps", f"the stamps jump at every reading, as if not in seconds: assuming {1 / clock.period:.0f} Hz"
+            )
+        self._sensors.time = clock.time
         self._sensors.foot_wrenches = None if raw.foot_wrenches is None else self._screen_wrenches(raw.foot_wrenches)
         return self._sensors
 
@@ -141,18 +168,30 @@ class SensorGuard:
             self._warned.add(kind)
             self._warn(message)
 
+    def _note(self, warning: str) -> None:
+        self._warn(warning)
+        if len(self.stand_ins) < LONGEST_NOTE:
+            self.stand_ins = f"{self.stand_ins}; {warning}".removeprefix("; ")
+
+    def _name_finding(self, command: Array) -> None:
+        """A robot that is not driven has no change of mode to log it."""
+        self._last_found = self.fault
+        if self.fault and not command[STIFFNESS].any():
+            self._warn_once(self.fault[:20], self.fault)
+
     def _start(self) -> bool:
         """Begin from this reading, if it places every joint that matters."""
         robot, position, velocity = self._robot, self._fields["position"], self._fields["velocity"]
         placed = np.array([screening.in_range(value, self._joints, joint) for joint, value in enumerate(position)])
         if not placed[robot.active].all():
-            self.fault = f"no usable position for {self._joint_list(~placed)}"
+            self.fault = self._out_of_range() or f"no usable position for {self._joint_list(~placed)}"
             self._warn_once("start", self.fault)
             return False
         self._sensors.position[:] = np.where(placed, position, robot.standing_pose)
         self._sensors.velocity[:] = np.where(np.abs(velocity) < 10.0, velocity, 0.0)
         self._sensors.gyro[:] = 0.0
         self._sensors.accel[:] = GRAVITY * self._imu_upward
+        self._checks.start(self._sensors.position, self._fields["accel"])
         self._started = True
         return True
 
@@ -177,6 +216,14 @@ class SensorGuard:
     def _name_fault(self) -> str:
         worst = int(np.argmax(self._health[: screening.ENCODER_CHANGES]))
         bridged = self._joints[screening.BRIDGED_FOR] > self._timeout
+        gyro, accel = self._fields["gyro"], self._fields["accel"]
+        if worst == screening.ENCODERS_BAD_FOR and (problem := self._out_of_range()):
+            return problem
+        if worst == screening.GYRO_BAD_FOR and (rate := np.abs(gyro).max()) < 1e6:
+            return f"wrong IMU: the gyro reads {rate:.3g} rad/s, which no body does: it may count in degrees a second"
+        is_measured = worst == screening.ACCEL_BAD_FOR and 0.0 < np.abs(accel).max() < 1e6
+        if is_measured or worst in (screening.ACCEL_IN_G_FOR, screening.ACCEL_REVERSED_FOR):
+            return accelerometer_problem(accel, self._imu_upward) or "the accelerometer reads upside down"
         return {
             screening.ENCODERS_BAD_FOR: f"stale encoders: no usable position for {self._joint_list(bridged)}",
             screening.GYRO_BAD_FOR: "dead IMU: the gyro gives no usable values",
@@ -186,24 +233,19 @@ class SensorGuard:
             screening.ACCEL_SAME_FOR: "frozen IMU: the accelerometer's values have stopped changing",
         }[worst]
 
+    def _out_of_range(self) -> str | None:
+        position, active = self._fields["position"], self._robot.active
+        outside = [
+            abs(position[joint]) < 1e9 and not screening.in_range(position[joint], self._joints, joint)
+            for joint in active
+        ]
+        return position_problem(self._robot, position, active[outside])
+
     def _joint_list(self, chosen: Any) -> str:
-        names = [self._robot.joint_names[joint] for joint in self._robot.active if chosen[joint]]
-        return ", ".join(map(repr, names[:4])) + (f" and {len(names) - 4} more joints" if len(names) > 4 else "")
+        return joint_list(self._robot, self._robot.active[chosen[self._robot.active]])
 
     def _screen_wrenches(self, values: Array) -> Array | None:
-        if self._reversed >= REVERSED_READINGS:
-            return None
-        wrenches, weight = self._wrenches, self._robot.scale.weight
-        self._take("foot_wrenches", values, wrenches)
-        largest = np.abs(wrenches).max()
-        if not 0.0 < largest < 10.0 * weight:
-            return None
-        if self._sign_checks < FORCE_SIGN_READINGS:
-            problem = force_sensor_problem(self._robot, wrenches, self._feet_upward)
-            if problem:
-                self._warn_once("force sign", problem)
-                self._reversed += 1
-                return None
-            self._reversed = 0
-            self._sign_checks += bool(largest > 0.3 * weight / len(wrenches))
-        return wrenches
+        self._take("foot_wrenches", values, self._wrenches)
+        if (window := self._checks.finished_window) is not None:
+            self._forces.compare(self._wrenches, *window)
+        return self._forces.screen(self._wrenches)

@@ -11,13 +11,16 @@ from surefoot.model.settings import GRAVITY
 
 # Rows of `joints`. The first four are constants; the last two are seconds.
 LOWER, UPPER, EFFORT_LIMIT, ACTIVE, BRIDGED_FOR, STEADY_FOR = range(6)
-# Entries of `health`: times in seconds, counts of changes, the largest recent jump of a joint's speed, and how many
-# values of the active joints are not finite.
+# Entries of `health`: times in seconds, counts of changes, the largest recent jump of a joint's speed, how many values
+# of the active joints are not finite, and whether torques are measured. The last three are up in the IMU's frame.
 ENCODERS_BAD_FOR, GYRO_BAD_FOR, ACCEL_BAD_FOR, ENCODERS_SAME_FOR, GYRO_SAME_FOR, ACCEL_SAME_FOR = range(6)
-ENCODER_CHANGES, GYRO_CHANGES, ACCEL_CHANGES, JOLT, GAPS, EFFORTS_MEASURED = range(6, 12)
-HEALTH_SIZE = 12
+ACCEL_IN_G_FOR, ACCEL_REVERSED_FOR = range(6, 8)
+ENCODER_CHANGES, GYRO_CHANGES, ACCEL_CHANGES, JOLT, GAPS, EFFORTS_MEASURED, UPWARD = range(8, 15)
+HEALTH_SIZE = UPWARD + 3
 
 RANGE_MARGIN = 1.0  # rad beyond a joint's range
+REVERSED_MARGIN = 0.45  # the same, for a position whose negative is inside it
+LEAST_EFFORT = 1e-12  # N m; anything less is no measurement, but zero or uninitialised memory
 FASTEST_JOINT = 100.0  # rad/s
 FASTEST_TURN = 35.0  # rad/s, the full scale of common gyros
 HARDEST_IMPACT = 40 * GRAVITY
@@ -27,7 +30,10 @@ LIVELY_CHANGES = 20  # a sensor that has changed this often is noisy, so it cann
 
 @kernel
 def in_range(position: float, joints: Array, joint: int) -> bool:
-    return joints[LOWER, joint] - RANGE_MARGIN <= position <= joints[UPPER, joint] + RANGE_MARGIN
+    """Whether a joint can be there. Ranges are often a little narrow, but not where the other sign would fit."""
+    lower, upper = joints[LOWER, joint], joints[UPPER, joint]
+    margin = REVERSED_MARGIN if lower <= -position <= upper else RANGE_MARGIN
+    return lower - margin <= position <= upper + margin
 
 
 @kernel
@@ -70,7 +76,7 @@ def screen_efforts(raw: Array, clean: Array, joints: Array, health: Array, comma
     count = joints.shape[1]
     measured = False  # drivers without torque sensors often report exact zeros
     for joint in range(count):
-        measured = measured or abs(raw[2 * count + joint]) > 0.0
+        measured = measured or abs(raw[2 * count + joint]) > LEAST_EFFORT
     health[EFFORTS_MEASURED] = measured
     for joint in range(count):
         effort, limit = raw[2 * count + joint], joints[EFFORT_LIMIT, joint]
@@ -94,6 +100,13 @@ def screen_imu(raw: Array, clean: Array, health: Array, leg_length: float, dt: f
     accel_bound = min(3.0 * GRAVITY + 0.5 * leg_length * health[JOLT] / dt, HARDEST_IMPACT)
     gyro_good = turn < FASTEST_TURN**2 and change < gyro_slack**2
     accel_good = 0.0 < force < accel_bound**2
+    in_g = 0.8 < force < 1.25  # a body in flight reads less, and not steadily
+    health[ACCEL_IN_G_FOR] = health[ACCEL_IN_G_FOR] + dt if in_g else 0.0
+    upward = 0.0
+    for axis in range(3):
+        upward += raw[accel + axis] * health[UPWARD + axis]
+    is_reversed = -1.5 * GRAVITY < upward < -0.6 * GRAVITY
+    health[ACCEL_REVERSED_FOR] = health[ACCEL_REVERSED_FOR] + dt if is_reversed else 0.0
     health[GYRO_BAD_FOR] = 0.0 if gyro_good else health[GYRO_BAD_FOR] + dt
     health[ACCEL_BAD_FOR] = 0.0 if accel_good else health[ACCEL_BAD_FOR] + dt
     for axis in range(3):

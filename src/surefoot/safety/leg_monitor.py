@@ -1,0 +1,202 @@
+"""Feeds the checks that need the legs' kinematics, once for each window of readings, and words what they find."""
+
+from math import exp
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array, Indices
+from surefoot.compiled import kernel
+from surefoot.dynamics.algebra import add, dot, put, rotate, rotate_back, scaled, subtract, take
+from surefoot.dynamics.kinematics import origin
+from surefoot.model.robot import Robot
+from surefoot.model.settings import GRAVITY
+from surefoot.safety import motion_check
+from surefoot.safety.causes import ANGULAR_RATE_UNITS, describe_factor
+from surefoot.safety.motion_check import (
+    ACCEL,
+    GYRO,
+    LEG_PRODUCT,
+    LOAD,
+    LOADED,
+    MEAN_TIME,
+    PRODUCT,
+    SETTLING_WINDOWS,
+    SIDE,
+    WINDOW,
+)
+
+CHAIN = 2
+"""After `GYRO` and `ACCEL`, the third kind of finding."""
+_GYRO_AXES, _ACCEL_AXES = ("roll", "pitch", "yaw"), ("forward", "leftward", "upward")
+_LOAD_TIME = 0.04  # s over which a knee's torque is averaged
+# Entries of the constants.
+_LEG, _FREE_ROLL, _KNEES, _KNEE_TORQUES = 0, 1, 2, 4
+
+
+class LegMonitor:
+    """For a body on two soles. A ball's orientation says nothing, and its legs have no knee that shows their load."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot, model = robot, robot.model
+        self._data, self._q = model.createData(), pin.neutral(model)
+        self._frames = [model.getFrameId(robot.imu_link, pin.FrameType.BODY), *(foot.frame for foot in robot.feet)]
+        self._legs = np.concatenate([foot.joints for foot in robot.feet])
+        self._poses = np.zeros((3, 4, 4))
+        """Of the IMU and the soles, in the root link's frame."""
+        self._place(robot.standing_pose)
+        self._imu_to_level = robot.stance_rotation @ self._poses[0, :3, :3]
+        gravity, lifts = self._gravity_and_lifts(robot.stance_rotation[2])
+        torques = gravity - robot.scale.weight / 2 * lifts.sum(axis=0)
+        knees = [foot.joints[np.abs(torques[foot.joints]).argmax()] for foot in robot.feet]
+        free_roll = any(foot.half_grip[1] < 0.01 * robot.scale.leg_length for foot in robot.feet)
+        self._constants = np.array([robot.scale.leg_length, free_roll, *robot.active[knees], *torques[knees]])
+        self._feet = np.zeros((2, motion_check.FOOT_ROWS, 3))
+        self._statistics = np.zeros((2, motion_check.STATISTICS_ROWS, 3))
+        self._chain = np.zeros((motion_check.CHAIN_ROWS, len(self._legs)))
+        self._chain[SIDE] = np.where(np.isin(self._legs, robot.feet[0].joints), 1.0, -1.0)
+        self._last_imu = np.zeros(10)
+        """The last window's late gyro, the accelerometer in the last two, and the last duration."""
+        self.knee_loads = self._feet[:, LOAD, 0]
+        """Each knee's torque, smoothed, over that in the stance."""
+        self._screws = self._data.J.T
+        self.update(
+            np.r_[robot.standing_pose, np.zeros(2 * len(robot.joint_names) + 6)], np.zeros(3), WINDOW, False
+        )  # compiles
+
+    def update(self, mean: Array, late_gyro: Array, duration: float, judging: bool) -> str | None:
+        """Take a window's mean reading, in the guard's layout. Gives the fault, if one is found."""
+        self._place(mean)
+        kind, axis, other, factor = _follow(
+            mean, late_gyro, duration, judging, self._poses, self._imu_to_level, self._constants, self._last_imu, self._feet,
+            self._statistics, self._screws, self._q, self._legs, self._chain,
+        )  # fmt: skip
+        return None if kind < 0 else self._describe(kind, axis, other, factor)
+
+    def stance_error(self, position: Array, accel: Array) -> float:
+        """How far the soles are from lying level, side by side, on one floor: in rad, and in half legs."""
+        self._place(position)
+        up = self._poses[0, :3, :3] @ accel / np.linalg.norm(accel)
+        left, right = self._poses[1:]
+        tilts = [np.linalg.norm(sole[:3, 2] - up) for sole in (left, right)]
+        step = abs((left[:3, 3] - right[:3, 3]) @ left[:3, 2]) / (0.5 * self._robot.scale.leg_length)
+        return float(max(*tilts, step))
+
+    def carried_weights(self, mean: Array) -> float:
+        """What a still robot's leg torques say that its feet carry, over its weight."""
+        robot, count = self._robot, len(self._robot.joint_names)
+        self._place(mean)
+        gravity, lifts = self._gravity_and_lifts(self._poses[0, :3, :3] @ mean[-3:] / GRAVITY)
+        load = 0.0
+        for foot, lift in zip(robot.feet, lifts, strict=True):
+            # Besides its lift, the floor gives a foot moments about the level axes, which take up the ankle's torque.
+            moments = self._screws[6 + foot.joints, 3:] @ robot.stance_rotation[:2].T
+            torques = gravity[foot.joints] - mean[2 * count + robot.active[foot.joints]]
+            lever = lift[foot.joints] - moments @ np.linalg.lstsq(moments, lift[foot.joints], rcond=1e-3)[0]
+            load += lever @ torques / (lever @ lever + (0.02 * robot.scale.leg_length) ** 2)
+        return float(load / robot.scale.weight)
+
+    def _place(self, position: Array) -> None:
+        model, data = self._robot.model, self._data
+        self._q[7:] = position[self._robot.active]
+        pin.computeJointJacobians(model, data, self._q)
+        for index, frame in enumerate(self._frames):
+            self._poses[index] = pin.updateFramePlacement(model, data, frame).homogeneous
+
+    def _gravity_and_lifts(self, up: Array) -> tuple[Array, Array]:
+        """For the active joints: the torques that hold the hanging body, and for each foot those of 1 N upward."""
+        model, data = self._robot.model, self._data
+        lifts = np.zeros((2, model.nv - 6))
+        for lift, foot, sole in zip(lifts, self._robot.feet, self._poses[1:], strict=True):
+            lift[foot.joints] = data.J.T[6 + foot.joints] @ np.r_[up, np.cross(sole[:3, 3], up)]
+        upward = np.r_[GRAVITY * up + model.gravity.linear, np.zeros(model.nv - 3)]
+        return np.array(pin.rnea(model, data, self._q, np.zeros(model.nv), upward)[6:]), lifts
+
+    def _describe(self, kind: int, axis: int, other: int, factor: float) -> str:
+        if kind == CHAIN:
+            name = self._robot.joint_names[self._robot.active[self._legs[axis]]]
+            return (
+                f"reversed joint: the position of {name!r} moves -1 times as the other sensors say; "
+                "its sign is reversed in the driver, or its axis in the URDF"
+            )
+        sensor, motions = ("gyro", _GYRO_AXES) if kind == GYRO else ("accelerometer", _ACCEL_AXES)
+        own = self._imu_to_level[other]
+        which = f"the {sensor}'s {'xyz'[np.abs(own).argmax()]} axis"
+        if abs(factor) < 0.15:
+            unit = ": it may be converted from degrees twice" if kind == GYRO and factor > 0 else ""
+            return f"dead IMU: {which} reads next to nothing of the {motions[axis]} motion that the legs show{unit}"
+        mounting = f"the IMU's axes may not be those of {self._robot.imu_link!r}"
+        if other != axis:
+            return f"turned IMU: {which} reads the {motions[axis]} motion that the legs show; {mounting}"
+        factor = -1.0 if -1.6 < factor < -0.55 else factor  # a robot that shakes blurs the measure
+        reference = f"the {motions[axis]} motion that the legs show"
+        problem = describe_factor(factor, reference, ANGULAR_RATE_UNITS, "its scale is wrong, or a leg joint's")
+        hint = (
+            f", or {mounting}"
+            if factor < 0
+            else ", such as degrees a second" * ("degrees" not in problem and factor > 10)
+        )
+        return f"wrong IMU: {which} {problem}{hint}"
+
+
+@kernel
+def _follow(
+    mean: Array, late_gyro: Array, duration: float, judging: bool, poses: Array, imu_to_level: Array, constants: Array,
+    last_imu: Array, feet: Array, statistics: Array, screws: Array, q: Array, legs: Indices, chain: Array,
+) -> tuple[int, int, int, float]:  # fmt: skip
+    count, leg = (len(mean) - 6) // 3, constants[_LEG]
+    # Differences of the legs' mean poses weigh the rate by a triangle and the acceleration by a bell. So must the IMU.
+    dt = 0.5 * (duration + last_imu[9])
+    gyro = rotate(imu_to_level, add(take(last_imu, 0), subtract(take(mean, 3 * count), take(late_gyro, 0))))
+    flanks = add(take(last_imu, 6), take(mean, 3 * count + 3))
+    accel = rotate(imu_to_level, add(scaled(10 / 12, take(last_imu, 3)), scaled(1 / 12, flanks)))
+    put(last_imu, 0, take(late_gyro, 0))
+    put(last_imu, 6, take(last_imu, 3))
+    put(last_imu, 3, take(mean, 3 * count + 3))
+    last_imu[9] = duration
+    for side in range(2):
+        load = mean[2 * count + int(constants[_KNEES + side])] / constants[_KNEE_TORQUES + side]
+        feet[side, LOAD, 0] += (1.0 - exp(-duration / _LOAD_TIME)) * (load - feet[side, LOAD, 0])
+        feet[side, LOAD, 1] = feet[side, LOAD, 1] + 1.0 if judging and feet[side, LOAD, 0] > LOADED else 0.0
+
+    keep = exp(-duration / MEAN_TIME)
+    for value in np.ndindex(statistics.shape):
+        statistics[value] *= keep
+    for row in range(PRODUCT, len(chain)):
+        for joint in range(len(legs)):
+            chain[row, joint] *= keep
+    firmer = 0 if feet[0, LOAD, 0] > feet[1, LOAD, 0] else 1
+    level_to_sole = np.zeros((3, 4))
+    imu, excess = poses[0], (0.0, 0.0, 0.0)
+    for side in range(2):
+        sole = poses[1 + side]
+        for row in range(3):
+            in_root = sole[0, row], sole[1, row], sole[2, row]
+            level_to_sole[row, 3] = dot(in_root, subtract(origin(imu), origin(sole)))
+            put(level_to_sole[row], 0, rotate(imu_to_level, rotate_back(imu, in_root)))
+        share, free_roll = 1.0 - keep if side == firmer else 0.0, constants[_FREE_ROLL] > 0
+        own = motion_check.follow_foot(level_to_sole, gyro, accel, dt, leg, free_roll, share, feet[side], statistics)
+        if side == firmer:
+            excess = rotate(imu, rotate_back(imu_to_level, own))
+
+    rests = feet[0, LOAD, 1] >= SETTLING_WINDOWS, feet[1, LOAD, 1] >= SETTLING_WINDOWS
+    between = scaled(0.5, add(origin(poses[1]), origin(poses[2])))
+    motion_check.follow_chain(screws, q, legs, between, dt, leg, (1.0 - keep) * (rests[0] and rests[1]), chain)
+    motion_check.follow_leg(screws, legs, 1.0 - 2.0 * firmer, excess, (1.0 - keep) * rests[firmer], chain)
+    return _judge(statistics, chain, leg)
+
+
+@kernel
+def _judge(statistics: Array, chain: Array, leg: float) -> tuple[int, int, int, float]:
+    """The kind of fault or -1, its axis or joint, the axis that follows it, and the factor. The surest come first."""
+    joint = motion_check.judge_chain(chain, PRODUCT)
+    if joint >= 0:
+        return CHAIN, joint, 0, -1.0
+    axis, other, factor = motion_check.judge_gyro(statistics, leg)
+    joint = motion_check.judge_chain(chain, LEG_PRODUCT)
+    if joint >= 0 and (axis < 0 or (other == axis and factor > -0.75)):
+        return CHAIN, joint, 0, -1.0
+    if axis >= 0:
+        return GYRO, axis, other, factor
+    axis, other, factor = motion_check.judge_accelerometer(statistics, leg)
+    return ACCEL if axis >= 0 else -1, axis, other, factor
