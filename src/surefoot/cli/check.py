@@ -17,6 +17,7 @@ from surefoot.model.config_writer import config_text
 from surefoot.model.loader import logger
 from surefoot.model.robot import Robot
 from surefoot.model.settings import Settings
+from surefoot.model.verdict import Verdict, judge
 from surefoot.text_files import write_text
 
 Table = tuple[list[str], list[list[str]]]
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Print the tables and warnings, and write what was asked for."""
+    """Print the tables and warnings, write what was asked for, and end with the verdict."""
     level = logger.level
     logger.setLevel(logging.ERROR)  # the warnings are part of what is printed
     try:
@@ -40,6 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     finally:
         logger.setLevel(level)
     tables = [_body(robot), _feet(robot), _joints(robot), *([_settings(robot)] if arguments.settings else [])]
+    judged = judge(robot)
     for header, rows in tables:
         print(markdown_table(header, rows), end="\n\n")
     for warning in robot.warnings:
@@ -49,18 +51,20 @@ def run(arguments: argparse.Namespace) -> int:
         write_text(arguments.write_config, config_text(robot, given))
         print(f"Config: {arguments.write_config}")
     if not arguments.no_drawing:
-        path = write_new_file(Path(file_stem("check", robot.name) + ".html"), _page(robot, tables))
+        path = write_new_file(Path(file_stem("check", robot.name) + ".html"), _page(robot, tables, judged))
         print(f"Drawing: {path}")
+    print("", *judged.lines, sep="\n")
     return 0
 
 
-def _page(robot: Robot, tables: list[Table]) -> str:
+def _page(robot: Robot, tables: list[Table], judged: Verdict) -> str:
     # Matplotlib takes longer to import than all the rest takes to run.
     from surefoot.evaluation.reports.page import page, picture, table, verdict
     from surefoot.evaluation.reports.stance import stance_figure
 
     return page(
         f"{robot.name} as Surefoot sees it",
+        *(verdict(line, judged.is_good) for line in judged.lines),
         picture(stance_figure(robot), "The stance from the side and the front, and the soles from above"),
         *(verdict(warning, good=False) for warning in robot.warnings),
         *(table(header, rows) for header, rows in tables),

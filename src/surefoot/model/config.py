@@ -17,7 +17,6 @@ from surefoot.model.urdf.description import Description
 from surefoot.text_files import YamlMapping, load_yaml, unquoted
 
 FORMAT_VERSION = 1
-DEFAULT_EXTENSION = 0.93
 
 _KEYS = ("xacro_arguments", "package_paths", "imu_link", "forward", "up", "feet", "stance", "joints", "settings")
 _LARGE = 1e6
@@ -51,7 +50,7 @@ class Config:
     forward: Array | None = None
     up: Array | None = None
     feet: list[FootConfig] = field(default_factory=list)
-    extension: float = DEFAULT_EXTENSION
+    extension: float | None = None
     width: float | None = None
     joints: dict[str, dict[str, Any]] = field(default_factory=dict)
     settings: dict[str, object] = field(default_factory=dict)

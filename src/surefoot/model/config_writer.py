@@ -37,10 +37,14 @@ def config_text(robot: Robot, given: Config) -> str:
         if not foot.radius:
             lines += ["    sole:", *(f"      - {_flow(corner)}" for corner in _rounded(_corners(robot, foot)))]
     if robot.kind == "biped":
+        foot = robot.feet[0]
+        extension = given.extension or round(
+            float(np.linalg.norm(foot.hip_position - foot.ankle_position)) / foot.reach, 3
+        )
         lines += [
             "",
             "stance:",
-            f"  extension: {given.extension:g}  # hip to ankle, as a part of the leg's reach",
+            f"  {'' if given.extension else '# '}extension: {extension:g}  # hip to ankle, over the leg's reach",
             f"  {'' if given.width else '# '}width: {given.width or robot.scale.stance_width:g}  # centre to centre, m",
         ]
     return "\n".join([*lines, "", "joints:", *_joints(robot, given), "", "settings:", *_settings(robot, given), ""])

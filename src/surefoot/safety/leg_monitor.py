@@ -68,8 +68,8 @@ class LegMonitor:
         """Take a window's mean reading, in the guard's layout. Gives the fault, if one is found."""
         self._place(mean)
         kind, axis, other, factor = _follow(
-            mean, late_gyro, duration, judging, self._poses, self._imu_to_level, self._constants, self._last_imu, self._feet,
-            self._statistics, self._screws, self._q, self._legs, self._chain,
+            mean, late_gyro, duration, judging, self._poses, self._imu_to_level, self._constants, self._last_imu,
+            self._feet, self._statistics, self._screws, self._q, self._legs, self._chain,
         )  # fmt: skip
         return None if kind < 0 else self._describe(kind, axis, other, factor)
 

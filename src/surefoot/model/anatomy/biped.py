@@ -13,10 +13,15 @@ from surefoot.model.anatomy.skeleton import Skeleton, rejection
 from surefoot.model.anatomy.soles import Sole, check_foot_size, find_sole, foot_shapes, given_sole, shape_points, turned
 from surefoot.model.anatomy.stance import Stance
 from surefoot.model.config import Config
+from surefoot.model.settings import GRAVITY
 
 SOLE_GAP = 0.09
 """The least room between the soles, as a part of the leg's length."""
 MAX_TILT = 0.02
+EXTENSION, MOST_EXTENSION = 0.93, 0.98
+"""Hip to ankle, as a part of the leg's reach: the usual, and the most for weak knees. Straighter legs cannot step."""
+EASED_KNEE_LOAD = 0.7
+"""A knee that cannot carry the body alone is straightened until that takes this share of its effort."""
 SOLE_MISMATCH = 0.12
 """By how much the soles' lengths or widths may differ, as a part of the larger. Mirrored meshes differ by a few %."""
 
@@ -28,23 +33,25 @@ def biped_stance(skeleton: Skeleton, limbs: Limbs, config: Config) -> Stance:
     arms = find_arms(skeleton, limbs.others, axes, leg_length)
     pinned = {skeleton.index[name]: position for name, position in config.joint_values("standing").items()}
     held = _held_joints(skeleton, legs)
-    fixed = held | set(pinned)
+    fixed, extension = held | set(pinned), config.extension or EXTENSION
 
     # Joints that rest on a limit move in a little, but toes stay as they were when the sole was measured.
     pose = skeleton.rest.clip(*skeleton.inner_range())
     unmoved = [*held, *(toe for sole in soles for toe in skeleton.subtree(sole.body)[1:])]
     pose[unmoved] = skeleton.rest[unmoved]
     for leg in legs:
-        bend = _knee_bend(skeleton, leg, axes, config.extension)
+        bend = _knee_bend(skeleton, leg, axes, extension)
         for knee in set(leg.knees) - held:
             pose[knee] = skeleton.rest[knee] + bend / len(leg.knees) * np.sign(skeleton.axis(knee) @ axes[1])
     pose = settle_followers(skeleton, pose, pinned)
 
     width = config.width or _natural_width(skeleton, legs, soles, axes)
-    pose = _stand(skeleton, pose, legs, soles, axes, fixed, config.extension, width)
+    pose = _stand(skeleton, pose, legs, soles, axes, fixed, extension, width)
     for pair in arms:
         pose = settle_followers(skeleton, hang_arms(skeleton, pose, pair, axes, leg_length, fixed), pinned)
-    pose = _stand(skeleton, pose, legs, soles, axes, fixed, config.extension, width)  # the arms have moved the weight
+    pose = _stand(skeleton, pose, legs, soles, axes, fixed, extension, width)  # the arms have moved the weight
+    if config.extension is None and (eased := _extension_for_weak_knees(skeleton, legs, axes, fixed)):
+        pose = _stand(skeleton, pose, legs, soles, axes, fixed, eased, width)
     pose = settle_followers(skeleton, pose, pinned)
     skeleton.pose(pose)
     _check(skeleton, soles, axes, leg_length)
@@ -107,6 +114,28 @@ def _knee_bend(skeleton: Skeleton, leg: Leg, axes: Array, extension: float) -> f
         turns += np.sort(room * np.sign(skeleton.axis(joint) @ axes[1]))
     human, bird = np.clip([straight + bend, straight - bend], *turns)
     return float(human if human - straight >= min(0.6 * bend, straight - bird) else bird)
+
+
+def _extension_for_weak_knees(skeleton: Skeleton, legs: list[Leg], axes: Array, fixed: set[int]) -> float | None:
+    """A straighter stance if a knee, in the skeleton's pose, cannot hold the body on one leg; else None."""
+    loads = {}
+    for leg in legs:
+        ankle = leg.ankle.position(skeleton)
+        for knee in (knee for knee in leg.knees if knee not in fixed and skeleton.joints[knee].effort > 0):
+            lever = np.cross(skeleton.position(knee) - ankle, skeleton.carried_centre() - ankle) @ axes[1]
+            lever /= (skeleton.carried_centre() - ankle) @ axes[2]
+            loads[knee] = abs(lever) * GRAVITY * skeleton.carried_mass() / skeleton.joints[knee].effort
+    load, extension = max(loads.values(), default=0.0), legs[0].extension(skeleton)
+    if load <= 1.0 or extension >= MOST_EXTENSION:
+        return None
+    # A knee's lever is in proportion to the sine of half its bend.
+    eased = min(float(np.sqrt(1 - (1 - extension**2) * (EASED_KNEE_LOAD / load) ** 2)), MOST_EXTENSION)
+    what = (
+        f"one bent leg would need {load:.0%} of its knee's effort to carry the body, so the stance is straighter "
+        f"({eased:.3f} of the leg's reach) and the robot has less room to step"
+    )
+    skeleton.description.warn(what, [skeleton.joints[knee].name for knee in loads if loads[knee] > 1.0])
+    return eased
 
 
 def _natural_width(skeleton: Skeleton, legs: list[Leg], soles: list[Sole], axes: Array) -> float:
