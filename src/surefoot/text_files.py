@@ -109,6 +109,7 @@ class YamlLoader(yaml.SafeLoader):
         self._extents: dict[int, tuple[int, int]] = {}  # values and levels of each finished node, aliases expanded
 
     def compose_node(self, parent: Any, index: Any) -> Any:
+        """Build a node as PyYAML does, counting its values and levels with aliases expanded."""
         mark, is_alias, before = self.peek_event().start_mark, self.check_event(yaml.AliasEvent), self._values
         self._depth += 1
         if self._depth > MAX_YAML_DEPTH:
@@ -130,6 +131,7 @@ class YamlLoader(yaml.SafeLoader):
         return node
 
     def construct_object(self, node: Any, deep: bool = False) -> Any:
+        """Build a value as PyYAML does, with a line in every error."""
         if node.tag.endswith((":int", ":float")) and len(node.value) > _LONGEST_NUMBER:
             raise _refusal(f"a number has at most {_LONGEST_NUMBER} digits", node.start_mark)
         try:
@@ -138,6 +140,7 @@ class YamlLoader(yaml.SafeLoader):
             raise _refusal(f"not a valid value ({problem})", node.start_mark) from None
 
     def construct_located_mapping(self, node: yaml.MappingNode) -> YamlMapping:
+        """Build a mapping that knows its lines."""
         mapping = YamlMapping(self.construct_mapping(node, deep=True))
         mapping.lines = {self.construct_object(key): key.start_mark.line + 1 for key, _ in node.value}
         return mapping

@@ -83,7 +83,9 @@ def test_without_velocities_it_walks_as_far_as_with_them(humanoid):
     assert dead.com_position[0] == pytest.approx(sound.com_position[0], rel=0.04)
 
 
-@pytest.mark.parametrize("conditions", [Conditions(), pytest.param(Conditions.real(3), marks=slow)], ids=["ideal", "real"])
+@pytest.mark.parametrize(
+    "conditions", [Conditions(), pytest.param(Conditions.real(3), marks=slow)], ids=["ideal", "real"]
+)
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
@@ -111,7 +113,7 @@ def test_a_fault_without_a_substitute_is_named_and_ends_in_damping(humanoid, con
         case(times(-1, "position", only=KNEE), "'l_knee'", "outside its range", "sign"),
         case(times(57.3, "position"), "'l_knee'", "outside its range", "degrees"),
         case(times(652, "position"), "outside its range", "encoder steps"),
-        case(times(-1, "position", only=[HIP_PITCH, 6 + 4 + 3 + HIP_PITCH]), "reversed joint", "'l_hip_pitch'"),
+        case(times(-1, "position", only=[HIP_PITCH, 6 + HIP_PITCH]), "reversed joint", "'l_hip_pitch'"),
     ],
 )
 def test_enable_is_refused_on_a_wrong_position_until_it_is_mended(humanoid, caplog, spoil, words):

@@ -43,6 +43,11 @@ class CrossChecks:
         self.finished_window: tuple[Array, float] | None = None
         """If this reading ended a window: the knees' loads, as multiples of the stance's, and its duration."""
 
+    @property
+    def suspicion(self) -> str:
+        """What is doubted without proof, or nothing."""
+        return self._rest.suspicion or (self._legs.suspicion if self._legs else "")
+
     def start(self, position: Array, accel: Array) -> None:
         """Check the first reading's pose, so that nothing is enabled on a joint that is plainly reversed."""
         self._rest.check_pose(position, accel)

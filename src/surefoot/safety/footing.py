@@ -20,6 +20,8 @@ STRAIGHTEST = 0.75
 
 
 class Footing:
+    """Judges by the load on the feet, with hysteresis in load and in time."""
+
     def __init__(self, robot: Robot, knees_can_lock: bool = True) -> None:
         """Sprawled legs cannot lock straight under the weight."""
         self._robot = robot
@@ -40,6 +42,7 @@ class Footing:
             self._legs.append((pelvis, hip, last, ankle, longest))
 
     def reset(self, time: float) -> None:
+        """Start judging anew from this time."""
         self._since = self._last_contrary = time
         self._proven = False
 

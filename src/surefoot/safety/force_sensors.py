@@ -7,7 +7,6 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
-from surefoot.safety.causes import is_near
 from surefoot.safety.sensor_checks import force_sensor_problem
 
 SIGN_READINGS = 200
@@ -68,7 +67,7 @@ class ForceSensors:
             if self._wrong_for[foot] > WRONG_TIME and not self._dropped:
                 cause = (
                     "it seems to count in kgf"
-                    if is_near(share, 1 / GRAVITY)
+                    if 0.5 < share * GRAVITY < 2
                     else "it is dead, or its unit or axes are wrong"
                 )
                 link = self._robot.feet[foot].link

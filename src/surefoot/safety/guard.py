@@ -16,6 +16,7 @@ from surefoot.safety.clock import ControlClock
 from surefoot.safety.command_check import STIFFNESS
 from surefoot.safety.cross_checks import CrossChecks
 from surefoot.safety.force_sensors import ForceSensors
+from surefoot.safety.screened import ScreenedSensors
 from surefoot.safety.sensor_checks import (
     accelerometer_problem,
     position_problem,
@@ -38,8 +39,6 @@ class SensorGuard:
 
     fault: str | None
     """Why the robot cannot be balanced on these sensors; None while it can."""
-    stand_ins: str
-    """The channels that were found wrong and are replaced for good, and why; empty if there are none."""
 
     def __init__(self, robot: Robot, warn: Callable[[str], object] = logger.warning) -> None:
         """`warn` is called once for each kind of trouble."""
@@ -54,7 +53,7 @@ class SensorGuard:
             zip(("position", "velocity", "effort", "gyro", "accel"), np.split(self._raw, edges), strict=True)
         )
         position, velocity, effort, gyro, accel = np.split(self._clean, edges)
-        self._sensors = Sensors(0.0, position, velocity, effort, gyro, accel)
+        self._sensors = ScreenedSensors(0.0, position, velocity, effort, gyro, accel)
         self._wrenches = np.zeros((len(robot.feet), 6))
         self._joints = np.zeros((6, count))
         self._joints[screening.LOWER] = np.maximum(robot.lower_limits, -1e6)
@@ -74,7 +73,7 @@ class SensorGuard:
     def reset(self) -> None:
         """Forget all readings and all that was found in them."""
         self.fault = None
-        self.stand_ins = ""
+        self._sensors.stand_ins = self._sensors.suspicion = ""
         self._checks = CrossChecks(self._robot, self._note)
         self.clock = ControlClock()
         self._joints[screening.BRIDGED_FOR :] = self._health[:] = 0.0
@@ -124,6 +123,8 @@ class SensorGuard:
             self.fault = self.fault or problem or self._name_fault()
         if self.fault is not self._last_found and self.fault is self._checks.fault:
             self._name_finding(command)
+        if self._checks.finished_window:
+            self._sensors.suspicion = self._checks.suspicion
         if self._health[screening.GAPS] != self._gaps:
             self._name_gaps(raw)
         if self.clock.repeats == STUCK_READINGS:
@@ -170,8 +171,8 @@ class SensorGuard:
 
     def _note(self, warning: str) -> None:
         self._warn(warning)
-        if len(self.stand_ins) < LONGEST_NOTE:
-            self.stand_ins = f"{self.stand_ins}; {warning}".removeprefix("; ")
+        if len(self._sensors.stand_ins) < LONGEST_NOTE:
+            self._sensors.stand_ins = f"{self._sensors.stand_ins}; {warning}".removeprefix("; ")
 
     def _name_finding(self, command: Array) -> None:
         """A robot that is not driven has no change of mode to log it."""

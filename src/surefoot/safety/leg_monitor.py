@@ -63,6 +63,7 @@ class LegMonitor:
         self.update(
             np.r_[robot.standing_pose, np.zeros(2 * len(robot.joint_names) + 6)], np.zeros(3), WINDOW, False
         )  # compiles
+        motion_check.most_opposed(self._statistics)
 
     def update(self, mean: Array, late_gyro: Array, duration: float, judging: bool) -> str | None:
         """Take a window's mean reading, in the guard's layout. Gives the fault, if one is found."""
@@ -72,6 +73,14 @@ class LegMonitor:
             self._feet, self._statistics, self._screws, self._q, self._legs, self._chain,
         )  # fmt: skip
         return None if kind < 0 else self._describe(kind, axis, other, factor)
+
+    @property
+    def suspicion(self) -> str:
+        """A sign of the IMU that is doubted without proof, or nothing."""
+        kind, axis = divmod(motion_check.most_opposed(self._statistics), 3)
+        return (
+            "" if kind < 0 else f"{self._axis_name(kind, axis)} has mostly opposed the legs: its sign may be reversed"
+        )
 
     def stance_error(self, position: Array, accel: Array) -> float:
         """How far the soles are from lying level, side by side, on one floor: in rad, and in half legs."""
@@ -112,6 +121,10 @@ class LegMonitor:
         upward = np.r_[GRAVITY * up + model.gravity.linear, np.zeros(model.nv - 3)]
         return np.array(pin.rnea(model, data, self._q, np.zeros(model.nv), upward)[6:]), lifts
 
+    def _axis_name(self, kind: int, level_axis: int) -> str:
+        own = "xyz"[np.abs(self._imu_to_level[level_axis]).argmax()]
+        return f"the {'gyro' if kind == GYRO else 'accelerometer'}'s {own} axis"
+
     def _describe(self, kind: int, axis: int, other: int, factor: float) -> str:
         if kind == CHAIN:
             name = self._robot.joint_names[self._robot.active[self._legs[axis]]]
@@ -119,9 +132,7 @@ class LegMonitor:
                 f"reversed joint: the position of {name!r} moves -1 times as the other sensors say; "
                 "its sign is reversed in the driver, or its axis in the URDF"
             )
-        sensor, motions = ("gyro", _GYRO_AXES) if kind == GYRO else ("accelerometer", _ACCEL_AXES)
-        own = self._imu_to_level[other]
-        which = f"the {sensor}'s {'xyz'[np.abs(own).argmax()]} axis"
+        which, motions = self._axis_name(kind, other), _GYRO_AXES if kind == GYRO else _ACCEL_AXES
         if abs(factor) < 0.15:
             unit = ": it may be converted from degrees twice" if kind == GYRO and factor > 0 else ""
             return f"dead IMU: {which} reads next to nothing of the {motions[axis]} motion that the legs show{unit}"
@@ -161,7 +172,7 @@ def _follow(
 
     keep = exp(-duration / MEAN_TIME)
     for value in np.ndindex(statistics.shape):
-        statistics[value] *= keep
+        statistics[value] *= keep if value[1] < motion_check.VOTES else 1.0 - duration / motion_check.VOTE_TIME
     for row in range(PRODUCT, len(chain)):
         for joint in range(len(legs)):
             chain[row, joint] *= keep

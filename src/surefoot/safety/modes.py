@@ -4,6 +4,8 @@ from enum import Enum
 
 
 class Mode(str, Enum):
+    """What the drives are doing. Each equals its text."""
+
     PASSIVE = "passive"
     """No torque."""
     MOVING_TO_STANCE = "moving_to_stance"

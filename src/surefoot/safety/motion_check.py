@@ -22,6 +22,8 @@ WINDOW = 0.02
 """Long enough to average the noise out of the legs' acceleration, s."""
 MEAN_TIME = 0.4
 """The memory of the products, s."""
+VOTE_TIME = 5.0
+"""The memory of the votes, s."""
 VELOCITY_TIME, OFFSET_TIME = 0.08, 0.3
 """Accelerations are compared in the band between these times. Below it is noise, and above it slopes and biases, s."""
 LOADED = 0.35
@@ -48,7 +50,8 @@ FOOT_ROWS = 14
 # The statistics are 2 x STATISTICS_ROWS x 3: for the gyro and the accelerometer, with a column for each true axis.
 GYRO, ACCEL = range(2)
 MEASURED_SQUARES, EXPECTED_SQUARES, MISSES, ROCKING_SQUARES = range(3, 7)  # after three rows of products
-STATISTICS_ROWS = 7
+VOTES, AGREEMENT = 7, 8  # these two have a longer memory, and count a violent window no more than a calm one
+STATISTICS_ROWS = 9
 # Rows of the closed chain's statistics, with a column for each of the legs' joints.
 # From each product on: the joint's share times the residual, the squares of both, and the windows that disagree.
 LAST_POSITION, RATE, SIDE, PRODUCT, LEG_PRODUCT = 0, 1, 2, 3, 7
@@ -81,6 +84,9 @@ def _add_products(statistics: Array, measured: Vector, expected: Vector, least: 
             statistics[other, axis] += share * measured[other] * expected[axis]
         statistics[MEASURED_SQUARES, axis] += share * measured[axis] ** 2
         statistics[EXPECTED_SQUARES, axis] += share * expected[axis] ** 2
+        larger = max(measured[axis] ** 2, expected[axis] ** 2)
+        statistics[VOTES, axis] += larger / (larger + (0.3 * least) ** 2)
+        statistics[AGREEMENT, axis] += measured[axis] * expected[axis] / (larger + (0.3 * least) ** 2)
         miss = abs(measured[axis] - expected[axis])
         statistics[MISSES, axis] += miss > max(least, 0.4 * max(abs(measured[axis]), abs(expected[axis])))
 
@@ -188,7 +194,9 @@ def judge_gyro(statistics: Array, leg: float) -> tuple[int, int, float]:
             shown = min(shown, misfit(accel, along, -1.0, along))
         elif other == along:
             shown = min(shown, misfit(accel, axis, 1.0, along), misfit(accel, axis, -1.0, along))
-        if shown < WITNESS_SHARE * accel[ROCKING_SQUARES, along]:
+        # A trunk that is held level on a rocking foot turns less than its legs too, so that needs a second proof.
+        is_plain = not (other == axis and 0.0 <= factor < 1.0) or shown < 0.3 * accel[EXPECTED_SQUARES, along]
+        if is_plain and shown < WITNESS_SHARE * accel[ROCKING_SQUARES, along]:
             return axis, other, factor
     return -1, 0, 0.0
 
@@ -207,6 +215,21 @@ def judge_accelerometer(statistics: Array, leg: float) -> tuple[int, int, float]
             if rests and is_dead:
                 return axis, axis, 0.0
     return -1, 0, 0.0
+
+
+@kernel
+def most_opposed(statistics: Array) -> int:
+    """Three times the sensor plus the axis that has most often had the legs' opposite sign; -1 if none mostly has.
+
+    This is too weak to stop a robot on. It is for one that has fallen before the other checks were sure.
+    """
+    worst, least = -1, -0.1
+    for sensor in range(2):
+        for axis in range(3 - sensor):
+            agreement = statistics[sensor, AGREEMENT, axis] / (statistics[sensor, VOTES, axis] + LEAST_WINDOWS)
+            if agreement < least:
+                worst, least = 3 * sensor + axis, agreement
+    return worst
 
 
 @kernel

@@ -5,6 +5,8 @@ from surefoot.model.robot import Robot
 
 
 class StanceRamp:
+    """A cubic in time, whose mean speed is `stance_speed` for the joint with the farthest to go."""
+
     def __init__(self, robot: Robot, position: Array, time: float) -> None:
         self.offset = position - robot.standing_pose
         self._start = time

@@ -38,7 +38,8 @@ class RestChecks:
         self._robot, self._legs, self._warn = robot, legs, warn
         self._due_in, self._driven_checks = 0.0, 0
         self._wrong_gravity = self._wrong_weight = 0
-        self._gravities = 1.0
+        self._gravities, self._gravity_was_sound = 1.0, False
+        self._first_gravities: float | None = None
         self._accels: list[list[float]] = []
         self._pose_fault: str | None = None
         self._range_named = self._weight_named = False
@@ -49,6 +50,13 @@ class RestChecks:
         if self._wrong_gravity >= REPEATS:
             return f"the accelerometer reads {self._gravities:.2g} times gravity: its scale is wrong"
         return self._pose_fault
+
+    @property
+    def suspicion(self) -> str:
+        """A scale of the accelerometer that is doubted without proof, or nothing."""
+        if self._first_gravities is None or self._first_gravities < 0.6 or self._gravity_was_sound:
+            return ""
+        return f"the accelerometer read {self._first_gravities:.2g} times gravity at the start: its scale may be wrong"
 
     def check_pose(self, position: Array, accel: Array) -> None:
         """Look for a reversed joint in a robot that is not driven."""
@@ -105,9 +113,12 @@ class RestChecks:
         is_steady = abs(gravities - self._gravities) < STEADY_GRAVITY * gravities
         if LEAST_GRAVITY < gravities < MOST_GRAVITY:
             self._wrong_gravity = 0
+            # A robot that shakes passes through every value, so two checks in a row must be sound.
+            self._gravity_was_sound |= is_steady and LEAST_GRAVITY < self._gravities < MOST_GRAVITY
         elif self._wrong_gravity < REPEATS:
             self._wrong_gravity = self._wrong_gravity + 1 if is_steady else 0
         self._gravities = gravities
+        self._first_gravities = gravities if self._first_gravities is None else self._first_gravities
 
     def _check_weight(self, weights: float) -> None:
         self._wrong_weight = 0 if LEAST_WEIGHTS < weights < MOST_WEIGHTS else self._wrong_weight + 1

@@ -100,12 +100,14 @@ def screen_imu(raw: Array, clean: Array, health: Array, leg_length: float, dt: f
     accel_bound = min(3.0 * GRAVITY + 0.5 * leg_length * health[JOLT] / dt, HARDEST_IMPACT)
     gyro_good = turn < FASTEST_TURN**2 and change < gyro_slack**2
     accel_good = 0.0 < force < accel_bound**2
-    in_g = 0.8 < force < 1.25  # a body in flight reads less, and not steadily
-    health[ACCEL_IN_G_FOR] = health[ACCEL_IN_G_FOR] + dt if in_g else 0.0
     upward = 0.0
     for axis in range(3):
         upward += raw[accel + axis] * health[UPWARD + axis]
-    is_reversed = -1.5 * GRAVITY < upward < -0.6 * GRAVITY
+    in_g, is_reversed = 0.8 < force < 1.25, -1.5 * GRAVITY < upward < -0.6 * GRAVITY
+    # A body in flight or in an impact passes through these values too, but not without a jolt.
+    is_calm = health[JOLT] < 0.3 or health[ACCEL_BAD_FOR] > 0.0
+    accel_good &= not ((in_g or is_reversed) and is_calm)
+    health[ACCEL_IN_G_FOR] = health[ACCEL_IN_G_FOR] + dt if in_g else 0.0
     health[ACCEL_REVERSED_FOR] = health[ACCEL_REVERSED_FOR] + dt if is_reversed else 0.0
     health[GYRO_BAD_FOR] = 0.0 if gyro_good else health[GYRO_BAD_FOR] + dt
     health[ACCEL_BAD_FOR] = 0.0 if accel_good else health[ACCEL_BAD_FOR] + dt

@@ -23,6 +23,8 @@ CLEARANCE = 0.025
 
 @dataclass(frozen=True, eq=False)
 class Arm:
+    """The joints of one arm, as far as its elbow."""
+
     joints: Chain
     """From the trunk to the elbow. The second is taken for the shoulder, since the first may be a collarbone's."""
     side: float

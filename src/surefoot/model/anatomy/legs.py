@@ -19,14 +19,18 @@ class Point:
 
     @staticmethod
     def at(skeleton: Skeleton, body: int, position: Array) -> "Point":
+        """The point of a body that is now at this position in the root link's frame."""
         return Point(body, skeleton.placement(body).actInv(position))
 
     def position(self, skeleton: Skeleton) -> Array:
+        """In the root link's frame, at the skeleton's pose."""
         return skeleton.placement(self.body).act(self.offset)
 
 
 @dataclass(frozen=True, eq=False)
 class Leg:
+    """A leg's joints and landmarks. `reach` is the largest distance from hip to ankle, m."""
+
     joints: Chain
     """Hip first, without toes. The last one carries the foot."""
     knees: list[int]

@@ -24,6 +24,8 @@ Pair = tuple[Chain, Chain]
 
 @dataclass(frozen=True)
 class Limbs:
+    """The pairs of chains that are legs, and the other pairs."""
+
     legs: list[Pair]
     """Each pair in no particular order; left and right are told apart later."""
     others: list[Pair]
@@ -35,6 +37,7 @@ def words_in(name: str) -> list[str]:
 
 
 def limb_words(skeleton: Skeleton, chain: Chain) -> list[str]:
+    """The words in the names of a chain's joints and links."""
     names = [skeleton.joints[joint].name for joint in chain] + skeleton.links_of(chain)
     return [word for name in names for word in words_in(name)]
 

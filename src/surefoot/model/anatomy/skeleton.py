@@ -16,6 +16,7 @@ _FIRST_JOINT = 2  # Pinocchio counts the universe and the free flyer
 
 
 def unit(vector: Array) -> Array:
+    """The vector at length 1; zero stays zero."""
     return vector / max(float(np.linalg.norm(vector)), 1e-12)
 
 
@@ -67,6 +68,7 @@ class Skeleton:
         self.pose(self.rest)
 
     def pose(self, positions: Array) -> None:
+        """Run the forward kinematics for these joint positions."""
         # Rodrigues' formula. The square of a sliding joint's twist is zero.
         first = np.where(self._is_hinge, np.sin(positions), positions)[:, None, None]
         second = (1 - np.cos(positions))[:, None, None]
@@ -75,19 +77,24 @@ class Skeleton:
             self._transforms[level] = self._transforms[self._parents[level]] @ to_parents[level]
 
     def body_of(self, link: str) -> int:
+        """The body to which a link is fixed."""
         return int(self._mounts[link][0])
 
     def placement(self, body: int) -> pin.SE3:
+        """From a body's frame to the root link's."""
         return pin.SE3(self._transforms[body])
 
     def link_placement(self, link: str) -> pin.SE3:
+        """From a link's frame to the root link's."""
         body, link_to_body = self._mounts[link]
         return self.placement(body) * link_to_body
 
     def position(self, body: int) -> Array:
+        """A body's origin, which lies on its joint's axis."""
         return self._transforms[body, :3, 3].copy()
 
     def axis(self, joint: int) -> Array:
+        """A joint's unit axis."""
         return self._transforms[joint, :3, :3] @ self.joints[joint].axis
 
     def lever(self, joint: int, point: Array) -> float:
@@ -99,6 +106,7 @@ class Skeleton:
         return float(self._carries[body] @ self._masses)
 
     def carried_centre(self, body: int = ROOT) -> Array:
+        """The centre of mass of a body and everything beyond it."""
         weights = self._carries[body] * self._masses
         return weights @ self._body_centres() / weights.sum()
 
@@ -119,6 +127,7 @@ class Skeleton:
         return np.flatnonzero(self._carries[:-1, body]).tolist()
 
     def links_of(self, bodies: Iterable[int]) -> list[str]:
+        """The names of the links that are fixed to these bodies."""
         return [link for body in bodies for link in self.links[body]]
 
     def inner_range(self) -> tuple[Array, Array]:

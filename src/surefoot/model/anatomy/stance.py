@@ -9,6 +9,8 @@ from surefoot.model.anatomy.soles import Sole
 
 @dataclass(frozen=True, eq=False)
 class Stance:
+    """The standing pose, and the parts that were found on the way to it."""
+
     pose: Array
     axes: Array
     """Rows forward, left and up, in the root link's frame: the rotation from the root link to odom."""

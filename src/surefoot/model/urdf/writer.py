@@ -12,6 +12,7 @@ from surefoot.model.urdf.description import Description, Joint, Link, Shape
 
 
 def write_urdf(description: Description) -> str:
+    """The text, with absolute paths to meshes and one named material for each colour."""
     robot = Element("robot", name=description.name)
     materials: dict[str, str] = {}
     _write_link(robot, description.links[description.root], materials)

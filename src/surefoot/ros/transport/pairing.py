@@ -21,6 +21,8 @@ Joints = TypeVar("Joints")
 
 @dataclass(slots=True)
 class ImuSample:
+    """One `Imu` message. The stamp is in ns."""
+
     stamp: int
     gyro: Array
     accel: Array
@@ -41,6 +43,7 @@ class Pairing(Generic[Joints]):
         self._first_use: tuple[ImuSample, int] = (NO_IMU, 0)
 
     def add_joints(self, stamp: int, joints: Joints) -> None:
+        """Take a joint reading, and deliver it now or when its IMU sample comes."""
         if self._unmatched_stamp is not None:
             self._matches_in_a_row, self._unmatched_stamp = 0, None
         sample = next((entry for entry in reversed(self._samples) if entry.stamp <= stamp + SAME_CYCLE), None)
@@ -54,6 +57,7 @@ class Pairing(Generic[Joints]):
             self.give_up()
 
     def add_imu(self, sample: ImuSample) -> None:
+        """Take an IMU sample, and deliver the readings that waited for it or for an older one."""
         self._samples.append(sample)
         if self._unmatched_stamp is not None and abs(sample.stamp - self._unmatched_stamp) <= SAME_CYCLE:
             # Waiting would have paid.

@@ -26,6 +26,8 @@ FOOT_SENSOR_LIFETIME = 25
 
 @dataclass(slots=True)
 class Reading:
+    """One `Sensors`, with its stamp in ns."""
+
     stamp: int
     sensors: Sensors
     arrival: float
@@ -33,6 +35,8 @@ class Reading:
 
 
 class SensorFeed:
+    """Subscribes to a node's sensor topics, and delivers each complete reading."""
+
     def __init__(self, node: RobotNode, deliver: Callable[[Reading], None], foot_sensors: bool, quiet: bool) -> None:
         self._deliver = deliver
         self._decoder = JointStateDecoder(node.robot, None if quiet else topics.JOINT_STATES.name)
@@ -49,6 +53,7 @@ class SensorFeed:
             node.subscribe(topic, partial(self._on_foot_sensor, index, topic.name))
 
     def check_patience(self) -> None:
+        """Call now and then: it delivers the joints whose IMU sample has not come."""
         if time.monotonic() - self.last_heard[topics.JOINT_STATES.name] > IMU_PATIENCE:
             self._pairing.give_up()
 
