@@ -16,6 +16,7 @@ from surefoot.safety.command_check import DAMPING, EFFORT, POSITION, STIFFNESS, 
 from surefoot.safety.footing import Footing
 from surefoot.safety.modes import Mode
 from surefoot.safety.ramp import StanceRamp
+from surefoot.safety.screened import ScreenedSensors
 from surefoot.signals import Command, Sensors
 from surefoot.walking.plan import Plan
 from surefoot.wbc.gains import SPRING_RATE, resting_damping
@@ -61,6 +62,8 @@ class Supervisor:
         self._obstacle: str | None = "no sensor readings yet"
         self._ramp: StanceRamp | None = None
         self._refusals = 0
+        self._stand_ins = self._suspicion = self._own_reason = ""
+        self._has_stood = False
         self.mode, self.reason = Mode.PASSIVE, "waiting for sensors" if autostart else "not enabled"
 
     @property
@@ -86,6 +89,7 @@ class Supervisor:
         return None
 
     def emergency_stop(self) -> None:
+        """Go to damping, and latch."""
         self.stopped = True
         self._enter(Mode.DAMPING, "emergency stop")
 
@@ -109,14 +113,19 @@ class Supervisor:
     ) -> None:
         """Update the mode from clean sensors, the estimates and `SensorGuard.fault`."""
         kinematics.place(base)
+        if isinstance(sensors, ScreenedSensors):
+            self._suspicion = sensors.suspicion
+            if sensors.stand_ins != self._stand_ins:
+                self._stand_ins = sensors.stand_ins
+                self.reason = _joined(self._own_reason, self._stand_ins) if self._driving else self.reason
         if self._autostart and self.exercise:
             self._enter(Mode.MOVING_TO_STANCE, "enabled")
         elif self._autostart:
             self._activate(sensors.time)
         if fault or self._fallen(kinematics):
-            self.halt(fault or "the robot has fallen: its centre of mass is not above its feet")
+            self.halt(fault or self._explained("the robot has fallen: its centre of mass is not above its feet"))
             return
-        self._obstacle = None
+        self._obstacle, self._has_stood = None, True
         if self.mode is Mode.ACTIVE:
             if self._footing.hanging(sensors.time, contacts):
                 self._enter(Mode.MOVING_TO_STANCE, "the robot is hanging: its feet carry no weight")
@@ -154,10 +163,18 @@ class Supervisor:
         return Command(rows[POSITION], rows[VELOCITY], rows[EFFORT], rows[STIFFNESS], rows[DAMPING])
 
     def _enter(self, mode: Mode, reason: str) -> None:
-        self.mode, self.reason = mode, reason
         self._driving = mode in (Mode.ACTIVE, Mode.MOVING_TO_STANCE)
+        self.mode, self._own_reason = mode, reason
+        self.reason = _joined(reason, self._stand_ins if self._driving else "")
         self._autostart = False
         self._ramp = None
+
+    def _explained(self, failure: str) -> str:
+        """With what the sensors may have had to do with it."""
+        mounting = (
+            f"if it is upright, the IMU's axes are not those of {self._robot.imu_link!r}, or a leg joint is wrong"
+        )
+        return _joined(failure, self._suspicion if self._has_stood else mounting, self._stand_ins)
 
     def _activate(self, time: float) -> None:
         self._enter(Mode.ACTIVE, "balancing")
@@ -181,7 +198,7 @@ class Supervisor:
         admitted = admit(rows, sensors.position, sensors.velocity, self._limits, self.sent)
         self._refusals = 0 if admitted else self._refusals + 1
         if max(failures, self._refusals) >= MOST_FAILURES:
-            self.halt(f"the solver failed {MOST_FAILURES} times in a row")
+            self.halt(self._explained(f"the solver failed {MOST_FAILURES} times in a row"))
 
     def _hold_stance(self, sensors: Sensors) -> None:
         ramp = self._ramp or self._start_ramp(sensors)
@@ -200,3 +217,7 @@ class Supervisor:
         if sensors is not None:
             self.sent[POSITION] = sensors.position
             admit(self.sent, sensors.position, sensors.velocity, self._limits, self.sent)
+
+
+def _joined(*clauses: str) -> str:
+    return "; ".join(filter(None, clauses))

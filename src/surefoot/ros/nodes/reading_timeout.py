@@ -16,7 +16,9 @@ logger = logging.getLogger(__name__)
 CHECK_PERIOD = 0.01
 SIMULATED_CHECK_PERIOD = 0.1
 CLOCK_PATIENCE = 1.0
-"""A simulated clock is missing if it has never come, or readings have come without it, for this long, s."""
+"""A simulated clock is missing if it has never come for this long, s."""
+UNCLOCKED_READINGS = 250
+"""One that has come is missing only if this many readings have also come since, which no pause leaves in a queue."""
 LONGEST_STEP = 20_000_000
 """No jump of the clock, and no stall of this process, counts for more than this, ns."""
 
@@ -35,7 +37,7 @@ class ReadingTimeout:
         self._now = 0
         self._started = self._last_reading = self._last_check = time.monotonic()
         self._last_clock: float | None = None
-        self._clock_missing = False
+        self._clock_missing, self._unclocked = False, 0
         if node.simulated_time:
             node.subscribe(topics.CLOCK, self._on_clock, raw=True)
             if SIMULATED not in os.environ:  # our own simulator sends the clock with every reading
@@ -46,9 +48,10 @@ class ReadingTimeout:
     def restart(self) -> None:
         """Call with each reading."""
         self._waited, self._last_reading = 0, time.monotonic()
+        self._unclocked += 1
 
     def _on_clock(self, raw: bytes) -> None:
-        self._last_clock = time.monotonic()
+        self._last_clock, self._unclocked = time.monotonic(), 0
         if self._clock_missing:
             self._clock_missing = False
             logger.info("the topic %s is arriving", topics.CLOCK.name)
@@ -59,8 +62,9 @@ class ReadingTimeout:
         if now - self._last_check > CLOCK_PATIENCE / 2:  # this process stalled, and the clock may be in its queue
             self._started = now
         self._last_check = now
-        awaited_until = now if self._last_clock is None else self._last_reading
-        if not self._clock_missing and awaited_until - max(self._started, self._last_clock or 0.0) > CLOCK_PATIENCE:
+        is_awaited = self._last_clock is None or self._unclocked > UNCLOCKED_READINGS
+        silent_for = now - max(self._started, self._last_clock or 0.0)
+        if is_awaited and not self._clock_missing and silent_for > CLOCK_PATIENCE:
             self._clock_missing = True
             logger.warning(
                 "use_sim_time is set, but the topic %s is silent: timeouts count on the wall clock until it comes",
