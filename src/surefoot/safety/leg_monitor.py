@@ -26,10 +26,11 @@ from surefoot.safety.motion_check import (
     WINDOW,
 )
 
-CHAIN = 2
-"""After `GYRO` and `ACCEL`, the third kind of finding."""
+CHAIN, LEG_OR_GYRO = 2, 3
+"""After `GYRO` and `ACCEL`, the kinds of finding: a joint against the other foot, and one against the gyro alone."""
 _GYRO_AXES, _ACCEL_AXES = ("roll", "pitch", "yaw"), ("forward", "leftward", "upward")
 _LOAD_TIME = 0.04  # s over which a knee's torque is averaged
+_CLEARING, _SUSPICION_TIME = 0.4, 2.0  # a suspicion ends at this agreement, or after so many seconds without a repeat
 # Entries of the constants.
 _LEG, _FREE_ROLL, _KNEES, _KNEE_TORQUES = 0, 1, 2, 4
 
@@ -59,28 +60,33 @@ class LegMonitor:
         """The last window's late gyro, the accelerometer in the last two, and the last duration."""
         self.knee_loads = self._feet[:, LOAD, 0]
         """Each knee's torque, smoothed, over that in the stance."""
+        self._chain[motion_check.PITCHES] = np.abs(self._data.J.T[6 + self._legs, 3:] @ robot.stance_rotation[1]) > 0.6
+        self._suspect: tuple[int, int] | None = None
+        self._suspected_for = 0.0
+        self.suspicion = ""
+        """What is doubted without proof, or nothing."""
         self._screws = self._data.J.T
         self.update(
             np.r_[robot.standing_pose, np.zeros(2 * len(robot.joint_names) + 6)], np.zeros(3), WINDOW, False
         )  # compiles
-        motion_check.most_opposed(self._statistics)
 
     def update(self, mean: Array, late_gyro: Array, duration: float, judging: bool) -> str | None:
         """Take a window's mean reading, in the guard's layout. Gives the fault, if one is found."""
         self._place(mean)
-        kind, axis, other, factor = _follow(
+        kind, axis, other, factor, is_proved = _follow(
             mean, late_gyro, duration, judging, self._poses, self._imu_to_level, self._constants, self._last_imu,
             self._feet, self._statistics, self._screws, self._q, self._legs, self._chain,
         )  # fmt: skip
-        return None if kind < 0 else self._describe(kind, axis, other, factor)
-
-    @property
-    def suspicion(self) -> str:
-        """A sign of the IMU that is doubted without proof, or nothing."""
-        kind, axis = divmod(motion_check.most_opposed(self._statistics), 3)
-        return (
-            "" if kind < 0 else f"{self._axis_name(kind, axis)} has mostly opposed the legs: its sign may be reversed"
-        )
+        if is_proved:
+            return self._describe(kind, axis, other, factor)
+        # Sound sensors on a robot that falls mimic these often, and the checks at rest find the real ones.
+        is_mimicked = self._chain[motion_check.PITCHES, axis] if kind == CHAIN else other != axis and 2 in (axis, other)
+        if self._suspect is None and kind >= 0 and not is_mimicked:  # the first is from when the robot was calmest
+            self._suspect, self._suspected_for = (kind, axis), 0.0
+            self.suspicion = f"a possible cause is a {self._describe(kind, axis, other, factor)}"
+        elif self._suspect is not None:
+            self._review(*self._suspect, duration, is_repeated=(kind, axis) == self._suspect)
+        return None
 
     def stance_error(self, position: Array, accel: Array) -> float:
         """How far the soles are from lying level, side by side, on one floor: in rad, and in half legs."""
@@ -121,13 +127,23 @@ class LegMonitor:
         upward = np.r_[GRAVITY * up + model.gravity.linear, np.zeros(model.nv - 3)]
         return np.array(pin.rnea(model, data, self._q, np.zeros(model.nv), upward)[6:]), lifts
 
+    def _review(self, kind: int, axis: int, duration: float, is_repeated: bool) -> None:
+        self._suspected_for = 0.0 if is_repeated else self._suspected_for + duration
+        is_cleared = kind != CHAIN and motion_check.agreement(self._statistics[kind], axis) > _CLEARING
+        if is_cleared or self._suspected_for > _SUSPICION_TIME:
+            self._suspect, self.suspicion = None, ""
+
     def _axis_name(self, kind: int, level_axis: int) -> str:
         own = "xyz"[np.abs(self._imu_to_level[level_axis]).argmax()]
         return f"the {'gyro' if kind == GYRO else 'accelerometer'}'s {own} axis"
 
     def _describe(self, kind: int, axis: int, other: int, factor: float) -> str:
-        if kind == CHAIN:
+        if kind >= CHAIN:
             name = self._robot.joint_names[self._robot.active[self._legs[axis]]]
+            if kind == LEG_OR_GYRO:
+                turning = self._robot.stance_rotation @ self._screws[6 + self._legs[axis], 3:]
+                gyro = self._axis_name(GYRO, int(np.abs(turning).argmax()))
+                return f"reversed joint or gyro: {name!r} turns -1 times as {gyro} says; the sign is reversed in one"
             return (
                 f"reversed joint: the position of {name!r} moves -1 times as the other sensors say; "
                 "its sign is reversed in the driver, or its axis in the URDF"
@@ -154,7 +170,7 @@ class LegMonitor:
 def _follow(
     mean: Array, late_gyro: Array, duration: float, judging: bool, poses: Array, imu_to_level: Array, constants: Array,
     last_imu: Array, feet: Array, statistics: Array, screws: Array, q: Array, legs: Indices, chain: Array,
-) -> tuple[int, int, int, float]:  # fmt: skip
+) -> tuple[int, int, int, float, bool]:  # fmt: skip
     count, leg = (len(mean) - 6) // 3, constants[_LEG]
     # Differences of the legs' mean poses weigh the rate by a triangle and the acceleration by a bell. So must the IMU.
     dt = 0.5 * (duration + last_imu[9])
@@ -198,16 +214,27 @@ def _follow(
 
 
 @kernel
-def _judge(statistics: Array, chain: Array, leg: float) -> tuple[int, int, int, float]:
-    """The kind of fault or -1, its axis or joint, the axis that follows it, and the factor. The surest come first."""
-    joint = motion_check.judge_chain(chain, PRODUCT)
+def _judge(statistics: Array, chain: Array, leg: float) -> tuple[int, int, int, float, bool]:
+    """The kind of fault or -1, its axis or joint, the axis that follows it, the factor, and whether it is proved."""
+    windows, unexplained = 1.5 * motion_check.LEAST_WINDOWS, motion_check.UNEXPLAINED
+    joint = motion_check.judge_chain(chain, PRODUCT, windows, unexplained)
     if joint >= 0:
-        return CHAIN, joint, 0, -1.0
+        return CHAIN, joint, 0, -1.0, True
     axis, other, factor = motion_check.judge_gyro(statistics, leg)
-    joint = motion_check.judge_chain(chain, LEG_PRODUCT)
+    joint = motion_check.judge_chain(chain, LEG_PRODUCT, windows, unexplained)
     if joint >= 0 and (axis < 0 or (other == axis and factor > -0.75)):
-        return CHAIN, joint, 0, -1.0
+        return LEG_OR_GYRO, joint, 0, -1.0, True
     if axis >= 0:
-        return GYRO, axis, other, factor
+        return GYRO, axis, other, factor, True
     axis, other, factor = motion_check.judge_accelerometer(statistics, leg)
-    return ACCEL if axis >= 0 else -1, axis, other, factor
+    if axis >= 0:
+        return ACCEL, axis, other, factor, True
+
+    axis, other, factor = motion_check.suspect_axis(statistics[GYRO], 3, motion_check.LEAST_RATE)
+    if axis >= 0:
+        return GYRO, axis, other, factor, False
+    axis, other, factor = motion_check.suspect_axis(statistics[ACCEL], 2, motion_check.LEAST_SPEED * leg)
+    if axis >= 0:
+        return ACCEL, axis, other, factor, False
+    joint = motion_check.judge_chain(chain, PRODUCT, 0.5 * windows, 4.0 * unexplained)
+    return CHAIN if joint >= 0 else -1, joint, 0, -1.0, False

@@ -14,7 +14,7 @@ from math import exp, sqrt
 import numpy as np
 
 from surefoot.arrays import Array, Indices
-from surefoot.compiled import kernel
+from surefoot.compiled import also_in_kernels, kernel
 from surefoot.dynamics.algebra import Vector, add, cross, dot, put, rotate, rotate_back, scaled, subtract, take
 from surefoot.model.settings import GRAVITY
 
@@ -54,8 +54,8 @@ VOTES, AGREEMENT = 7, 8  # these two have a longer memory, and count a violent w
 STATISTICS_ROWS = 9
 # Rows of the closed chain's statistics, with a column for each of the legs' joints.
 # From each product on: the joint's share times the residual, the squares of both, and the windows that disagree.
-LAST_POSITION, RATE, SIDE, PRODUCT, LEG_PRODUCT = 0, 1, 2, 3, 7
-CHAIN_ROWS = 11
+LAST_POSITION, RATE, SIDE, PITCHES, PRODUCT, LEG_PRODUCT = 0, 1, 2, 3, 4, 8
+CHAIN_ROWS = 12
 
 
 @kernel
@@ -217,19 +217,26 @@ def judge_accelerometer(statistics: Array, leg: float) -> tuple[int, int, float]
     return -1, 0, 0.0
 
 
-@kernel
-def most_opposed(statistics: Array) -> int:
-    """Three times the sensor plus the axis that has most often had the legs' opposite sign; -1 if none mostly has.
+@also_in_kernels
+def agreement(statistics: Array, axis: int) -> float:
+    """From -1 to 1: how well one sensor's axis has followed the legs, over the long memory. Few votes give about 0."""
+    return statistics[AGREEMENT, axis] / (statistics[VOTES, axis] + LEAST_WINDOWS)
 
-    This is too weak to stop a robot on. It is for one that has fallen before the other checks were sure.
+
+@kernel
+def suspect_axis(statistics: Array, axes: int, least: float) -> tuple[int, int, float]:
+    """As `judge_gyro`, for either sensor, but on evidence that is too weak to stop a robot on.
+
+    A wrong IMU can shake a robot off its feet within a few windows, after which nothing can be proved.
     """
-    worst, least = -1, -0.1
-    for sensor in range(2):
-        for axis in range(3 - sensor):
-            agreement = statistics[sensor, AGREEMENT, axis] / (statistics[sensor, VOTES, axis] + LEAST_WINDOWS)
-            if agreement < least:
-                worst, least = 3 * sensor + axis, agreement
-    return worst
+    for axis in range(axes):
+        is_tried = statistics[VOTES, axis] > LEAST_WINDOWS and statistics[EXPECTED_SQUARES, axis] > (0.5 * least) ** 2
+        if is_tried and agreement(statistics, axis) < 0.15:
+            other, factor = _best_fit(statistics, axis)
+            is_reversed = -1.6 < factor < -0.55 and agreement(statistics, axis) < -0.15
+            if other >= 0 and (other != axis or is_reversed or (axes == 3 and abs(factor) < 0.05)):
+                return axis, other, factor
+    return -1, 0, 0.0
 
 
 @kernel
@@ -265,7 +272,8 @@ def follow_chain(
 def follow_leg(screws: Array, legs: Indices, side: float, excess: Vector, share: float, chain: Array) -> None:
     """The same for the chain from one foot to the gyro. `excess` is the gyro less the legs' rate, in root axes."""
     for joint in range(len(legs) if share > 0.0 else 0):
-        if chain[SIDE, joint] == side:
+        # The pitch joints move together and about one axis, so the gyro cannot tell them apart.
+        if chain[SIDE, joint] == side and chain[PITCHES, joint] == 0.0:
             own = scaled(side * chain[RATE, joint], take(screws[6 + legs[joint]], 3))
             _add_joint(chain, LEG_PRODUCT, joint, share, dot(own, excess), dot(own, own), dot(excess, excess))
 
@@ -279,12 +287,12 @@ def _add_joint(chain: Array, row: int, joint: int, share: float, product: float,
 
 
 @kernel
-def judge_chain(chain: Array, row: int) -> int:
+def judge_chain(chain: Array, row: int, windows: float, unexplained: float) -> int:
     """The joint whose reversed sign explains why a chain does not close, or -1."""
     for joint in range(chain.shape[1]):
         product, square, residual = chain[row, joint], chain[row + 1, joint], chain[row + 2, joint]
-        is_clear = chain[row + 3, joint] > 1.5 * LEAST_WINDOWS and residual > LEAST_RATE**2
+        is_clear = chain[row + 3, joint] > windows and residual > LEAST_RATE**2
         # A joint that truly turns the other way leaves twice its own share.
-        if is_clear and residual - 4.0 * product + 4.0 * square < UNEXPLAINED * residual:
+        if is_clear and residual - 4.0 * product + 4.0 * square < unexplained * residual:
             return joint
     return -1
