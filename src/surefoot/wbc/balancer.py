@@ -79,7 +79,7 @@ class WholeBodyBalancer:
         self.failures = 0
         """Consecutive ticks on which the solver's answer was refused and the last good torques were sent."""
         self._time: float | None = None
-        self._state.external_wrench[:] = 0.0
+        self._state.external_wrench[:], self._burdens = 0.0, np.zeros(len(self._state.contacts))
         self._solver.reset()
         self._drives.reset()
 
@@ -91,7 +91,7 @@ class WholeBodyBalancer:
         self, sensors: Sensors, kinematics: Kinematics, base: BaseState, contacts: Contacts, plan: Plan
     ) -> Command:
         kinematics.place(base)
-        self._bear(contacts.external_wrench, sensors.time)
+        self._bear(contacts.external_wrench, plan.support, sensors.time)
         was_posed = self._state.reaching
         self._state.update(kinematics, plan, contacts.actuators)
         if was_posed or self._state.reaching:
@@ -113,14 +113,22 @@ class WholeBodyBalancer:
         self._motion_response.dot(self._torques, out=self.accelerations)
         return self._drives.update(sensors, self._torques, self._joint_accelerations, contacts.actuators)
 
-    def _bear(self, external_wrench: Array, time: float) -> None:
+    def _bear(self, external_wrench: Array, support: Array, time: float) -> None:
         """A level push counts at once. The rest is mostly payload and model error, and is learnt slowly."""
         if self._time is not None:
-            _blend(self._state.external_wrench, external_wrench, 1 - exp((self._time - time) / self._load_time))
+            share = 1 - exp((self._time - time) / self._load_time)
+            _blend(self._state.external_wrench, self._burdens, external_wrench, support, share)
         self._time = time
 
 
 @kernel
-def _blend(borne: Array, estimate: Array, share: float) -> None:
-    for axis in range(6):
+def _blend(borne: Array, burdens: Array, estimate: Array, support: Array, share: float) -> None:
+    """The vertical force is learnt for each leg, as a weak knee motor looks like a payload on its leg alone."""
+    for axis in (0, 1, 3, 4, 5):
         borne[axis] += (1.0 if axis < 2 else share) * (estimate[axis] - borne[axis])
+    total = support.sum()
+    if total > 0:
+        error, borne[2] = estimate[2] - borne[2], 0.0
+        for foot in range(len(support)):
+            burdens[foot] += share * support[foot] * error
+            borne[2] += support[foot] / total * burdens[foot]

@@ -55,7 +55,7 @@ class Edges:
             )
             knees.append(free[int(np.abs(lengthening).argmax())])
             signs.append(np.sign(lengthening[np.abs(lengthening).argmax()]))
-        patches = [np.maximum(foot.half_grip - s.sole_margin, 0.7 * foot.half_grip) for foot in robot.feet]
+        patches = [foot.pressure_patch(s.sole_margin) for foot in robot.feet]
         strength, weight = leg_strength(robot), robot.scale.weight
         toes = [foot.half_size[0] + abs(foot.ankle_position[0] - foot.stance_position[0]) for foot in robot.feet]
         bearable = [
