@@ -100,7 +100,7 @@ class Settings:
     push_horizon: float = number("For how long it is expected to go on, s.", lambda s: 0.37 / s.omega)
     step_time: float = number("Period of a step in steady walking, s.", lambda s: 1.4 / s.omega, 0.05, 3.0)
     quickest_step_time: float = number("Period of the most hurried step, s.", lambda s: 0.6 / s.omega, 0.02, 3.0)
-    unloading_time: float = number("Time on both feet in a steady step, s.", lambda s: 0.13 / s.omega, 1e-3)
+    unloading_time: float = number("Time on both feet in a steady step, s.", lambda s: 0.11 / s.omega, 1e-3)
     commit_time: float = number("Time before touchdown when the timing is fixed, s.", lambda s: 0.14 / s.omega)
     replan_period: float = number("Time between plans of the steps, s.", lambda s: 0.008, 1e-3, 0.05)
     longest_step: float = number("Longest step forward, m.", lambda s: 1.2 * s.leg_length)
@@ -133,7 +133,7 @@ class Settings:
         "Cost of leaving the sole's centre; a step's place costs 1.", lambda s: 3.0, 0.01
     )
     step_timing_weight: float = number("Cost of changing a step's time.", lambda s: 0.15, 1e-3)
-    step_drift_weight: float = number("Cost of the capture point leaving the steady gait.", lambda s: 3.0, 0.01)
+    step_drift_weight: float = number("Cost of the capture point leaving the steady gait.", lambda s: 4.0, 0.01)
     step_flight_weight: float = number("Cost of time in flight.", lambda s: 0.5, 1e-3)
     step_load_weight: float = number("Cost of pushing more or less than the weight.", lambda s: 0.3, 1e-3)
     step_height_weight: float = number("Cost of leaving the walking height.", lambda s: 14.0, 0.01)
@@ -148,9 +148,9 @@ class Settings:
     deepest_crossing: float = number(
         "How far a step may cross inward past the other foot, m.", lambda s: 0.1 * s.leg_length
     )
-    walking_crouch: float = number("How much lower the body walks than it stands, m.", lambda s: 0.03 * s.leg_length)
+    walking_crouch: float = number("How much lower the body walks than it stands, m.", lambda s: 0.02 * s.leg_length)
     cadence_gain: float = number(
-        "Share by which steps quicken at a speed of ω times the leg.", lambda s: 0.15, 0.0, 0.8
+        "Share by which steps quicken at a speed of ω times the leg.", lambda s: 0.35, 0.0, 0.8
     )
     apex_phase: float = number("Share of a swing in which the foot rises.", lambda s: 0.42, 0.2, 0.7)
     landing_speed: float = number("Descent of a foot at touchdown, m/s.", lambda s: 0.1 * s.omega * s.leg_length)
@@ -178,7 +178,7 @@ class Settings:
     hard_step_cost: float = number("A step that costs more waits while both feet can hold the body.", lambda s: 1.0)
     limb_braking_rate: float = number("How sharply limbs stop before each other, 1/s.", lambda s: 5 * s.omega, 0.1)
     handover_delay_share: float = number(
-        "Share of the delay by which a step plans to take the weight late.", lambda s: 1.0
+        "Share of the delay by which a step plans to take the weight late.", lambda s: 0.6
     )
     leg_extension: float = number("Share of its reach to which a leg extends.", lambda s: 0.97, 0.5, 1.0)
     crouch_rate: float = number("Bandwidth of lowering the body for a long step, 1/s.", lambda s: 2.8 * s.omega, 0.1)

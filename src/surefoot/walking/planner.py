@@ -69,7 +69,7 @@ class BipedPlanner:
             self._start(motion)
         if not isinstance(self._phase, Standing):  # while the feet move, the planner itself is the height's feedback
             self._height.reset(motion.height, motion.climb)
-        self._command.advance(dt, motion.com_velocity / heading, walker.ground.friction)
+        self._command.advance(dt, motion.com_velocity / heading)
         phase = self._phase = self._phase.update(motion, dt)
 
         yaws, yaw_rate = [foot.yaw for foot in motion.feet], 0.0

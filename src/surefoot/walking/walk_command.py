@@ -11,6 +11,7 @@ from surefoot.walking.planar import shortened
 logger = logging.getLogger(__name__)
 
 _NEGLIGIBLE = 0.01  # of the top speeds: a joystick at rest should not make the robot mark time
+_RESPONSE = 0.25  # of the ramp's time: the body follows a step or two late, which is no error to be trimmed
 _BRAKING = 3.0  # times the acceleration
 
 
@@ -23,7 +24,7 @@ class WalkCommand:
 
     def reset(self) -> None:
         self.goal = self._ramped = self.current = STILL
-        self._trim = 0j
+        self._trim = self._expected = 0j
         self._limited = False
 
     def ask(self, vx: float, vy: float, yaw_rate: float) -> None:
@@ -46,10 +47,10 @@ class WalkCommand:
             )  # fmt: skip
         self._limited = limited
 
-    def advance(self, dt: float, measured: complex, friction: float = 1.0) -> None:
+    def advance(self, dt: float, measured: complex) -> None:
         """`measured` is the body's velocity in the heading's frame."""
         if self._ramped == self.goal == STILL:
-            self.current, self._trim = STILL, 0j
+            self.current, self._trim, self._expected = STILL, 0j, 0j
             return
         linear, turning = self._ramped
         share = dt / self._ramp_time * (_BRAKING if self.goal == STILL else 1.0)
@@ -60,8 +61,9 @@ class WalkCommand:
             self.goal.turning if abs(turn_gap) <= most_turn else turning + clamp(turn_gap, -most_turn, most_turn),
         )
         # A pendulum is not the whole body, so steps come out a little long or short: integrate that away.
+        self._expected += (linear - self._expected) * min(dt / (_RESPONSE * self._ramp_time), 1.0)
         room = min(0.7 * abs(linear) + 0.03 * self._forward, 0.2 * self._forward)
-        self._trim = shortened(self._trim + (linear - measured) * dt / self._ramp_time, room)
+        self._trim = shortened(self._trim + (self._expected - measured) * dt / self._ramp_time, room)
         self.current = Velocity(linear + self._trim, turning)
 
 

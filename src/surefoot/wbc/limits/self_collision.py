@@ -20,7 +20,7 @@ from surefoot.wbc.formulation import Bounds
 from surefoot.wbc.state import State
 
 _PARTING_SPEED = 0.2  # m/s, of limbs that are too near
-_HARDEST_BRAKING = 40.0  # rad/s². Near a hip or a shoulder, parting two links at once would take every motor's all
+_HARDEST_BRAKING = 150.0  # rad/s². Near a hip or a shoulder, parting two links at once would take every motor's all
 _WATCHED = 0.18  # leg lengths
 
 
