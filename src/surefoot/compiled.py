@@ -7,8 +7,9 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from enum import Enum
-from functools import cache, partial
+from functools import cache, partial, wraps
 from numbers import Number
+from operator import is_, itemgetter
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -43,6 +44,33 @@ def _cached(function: Function, dispatcher: Any) -> Function:
     if dispatcher is not function:  # they are the same under NUMBA_DISABLE_JIT
         dispatcher.compile = _compiling(dispatcher)(dispatcher.compile)
     return cast(Function, dispatcher)
+
+
+def tick_kernel(function: Function) -> Function:
+    """A kernel that only Python calls, in every tick, with the same arrays and records.
+
+    Numba takes longer to find the types of named tuples than most kernels take to run. While the arguments are the very
+    objects of the last call, floats apart, their types are known, and the compiled code is entered directly.
+    """
+    dispatcher: Any = kernel(function)
+    if dispatcher is function:
+        return function
+    known: tuple[Any, Any, Any] = (itemgetter(slice(1)), (object(),), None)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal known
+        objects_of, objects, entry = known
+        if all(map(is_, objects_of(arguments), objects)):
+            return entry(*arguments)
+        result = dispatcher(*arguments)
+        if len(dispatcher.overloads) == 1:
+            places = [place for place, argument in enumerate(arguments) if not isinstance(argument, float)]
+            objects_of = itemgetter(places[0], *places)
+            known = objects_of, objects_of(arguments), entry or next(iter(dispatcher.overloads.values())).entry_point
+        return result
+
+    return cast(Function, call)
 
 
 def also_in_kernels(function: Function) -> Function:

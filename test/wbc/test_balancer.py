@@ -75,6 +75,7 @@ def test_a_solver_that_lies_is_refused_and_the_next_tick_recovers(humanoid, monk
     sound = solve(humanoid, *stance(humanoid), balancer=balancer)[0].effort.copy()
     with monkeypatch.context() as patch:
         answer = np.full(len(humanoid.active), nonsense), 0.0, 1, {"iterations": 1, "lam": np.zeros(1)}
+        balancer._solver.reset()
         patch.setattr(daqp, "solve", lambda *_, **__: answer)
         assert solve(humanoid, *stance(humanoid), balancer=balancer)[0].effort == approx(sound)
     assert balancer.failures == 1

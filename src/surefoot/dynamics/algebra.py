@@ -47,6 +47,25 @@ def solve_in_place(matrix: Array, columns: Array) -> None:
 
 
 @kernel
+def solve_by_cholesky(matrix: Array, values: Array) -> None:
+    """Solve for one column in place. The lower triangle of the positive definite matrix becomes its factor."""
+    for i in range(len(values)):
+        row = matrix[i]
+        for j in range(i + 1):
+            rest, other = row[j], matrix[j]
+            for k in range(j):
+                rest -= row[k] * other[k]
+            row[j] = rest / other[j] if j < i else sqrt(rest)
+        for k in range(i):
+            values[i] -= row[k] * values[k]
+        values[i] /= row[i]
+    for i in range(len(values) - 1, -1, -1):
+        values[i] /= matrix[i, i]
+        for k in range(i):
+            values[k] -= matrix[i, k] * values[i]
+
+
+@kernel
 def product(left: Array, right: Array) -> Array:
     return np.dot(left, right)
 

@@ -103,12 +103,15 @@ class Kinematics:
         pin.computeJointJacobians(self.model, self.data)
 
     def inverse_dynamics(self, acceleration: Array) -> Array:
-        """`M a + h` of the placed body, in a new array."""
-        return pin.rnea(self.model, self._scratch, self.q, self.v, acceleration)
+        """`M a + h` of the placed body, in an array that the caller may change, and that the next call may reuse."""
+        data, forces = self._scratch
+        pin.rnea(self.model, data, self.q, self.v, acceleration)
+        return forces
 
     @cached_property
-    def _scratch(self) -> pin.Data:
-        return self.model.createData()
+    def _scratch(self) -> tuple[pin.Data, Array]:
+        data = self.model.createData()
+        return data, data.tau
 
 
 def padded(rows: list[list[int]]) -> Indices:

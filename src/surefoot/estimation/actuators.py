@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.arrays import Array, Indices
-from surefoot.compiled import kernel
+from surefoot.compiled import kernel, tick_kernel
 from surefoot.dynamics.algebra import clamp, dot, take
 from surefoot.estimation.state import Contacts
 from surefoot.model.robot import Robot
@@ -44,6 +44,8 @@ class _Filter(NamedTuple):
     values: Array
     covariance: Array
     flight_times: Array
+    turn: Indices
+    """The joint that was last observed."""
 
 
 class _Joints(NamedTuple):
@@ -68,24 +70,23 @@ class ActuatorEstimator:
         self._joints = _Joints(robot.effort_limits[active], feet, known)
         count = len(active)
         covariance = np.kron(np.ones((count, count)), np.diag(_SHARED**2)) + np.diag(np.tile(_OWN**2, count))
-        self._filter = _Filter(np.zeros((count, 5)), np.zeros(4 * count), covariance, np.zeros(len(robot.feet)))
-        self._turn = 0
+        self._filter = _Filter(
+            np.zeros((count, 5)), np.zeros(4 * count), covariance, np.zeros(len(robot.feet)), np.zeros(1, np.int64)
+        )
 
     def update(
         self, links: Array, efforts: Array, v: Array, acceleration: Array, dt: float, contacts: Contacts
     ) -> None:
         """`links` is `M a + h`, and `efforts` are those of the active joints. With `dt` 0 nothing is learnt."""
-        signals = links, efforts, v, acceleration
-        self._turn = _learn(signals, contacts.touching, dt, self._turn, self._joints, self._filter, contacts.actuators)
+        _learn(links, efforts, v, acceleration, contacts.touching, dt, self._joints, self._filter, contacts.actuators)
 
 
-@kernel
+@tick_kernel
 def _learn(
-    signals: tuple[Array, Array, Array, Array], touching: Array, dt: float, turn: int, joints: _Joints, state: _Filter,
-    actuators: Array,
-) -> int:  # fmt: skip
+    links: Array, efforts: Array, v: Array, acceleration: Array, touching: Array, dt: float, joints: _Joints,
+    state: _Filter, actuators: Array,
+) -> None:  # fmt: skip
     """One joint is observed in each tick, in turn: low-passed samples that are closer in time say the same."""
-    links, efforts, v, acceleration = signals
     count, share, given = len(efforts), 1 - exp(-dt / _FILTER_TIME), joints.given
     for foot in range(len(touching)):
         state.flight_times[foot] = 0.0 if touching[foot] else state.flight_times[foot] + dt
@@ -98,7 +99,7 @@ def _learn(
             state.signals[joint, index] += share * (now[index] - state.signals[joint, index])
 
     for _ in range(count if dt > 0 else 0):
-        turn = (turn + 1) % count
+        turn = state.turn[0] = (state.turn[0] + 1) % count
         foot, smooth = joints.feet[turn], state.signals[turn]
         if abs(smooth[2]) > _LEAST_SPEED and (foot == -1 or foot >= 0 and state.flight_times[foot] > _LEAST_FLIGHT):
             _observe(smooth, 4 * turn, state.values, state.covariance)
@@ -117,7 +118,6 @@ def _learn(
         doubt = _SIGMAS_TO_BE_SURE * joints.efforts[joint] * sqrt(state.covariance[4 * joint, 4 * joint])
         rotor = actuators[ROTOR, joint]
         actuators[SURE_ROTOR, joint] = max(rotor - doubt, min(given[ROTOR, joint], rotor))
-    return turn
 
 
 @kernel

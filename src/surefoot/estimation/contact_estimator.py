@@ -29,6 +29,7 @@ class ContactEstimator:
         self._active = robot.active
         self._legs = padded([[6 + int(joint) for joint in foot.joints] for foot in robot.feet])
         self._half_sizes = np.array([foot.half_size for foot in robot.feet])
+        self._efforts = np.zeros(len(robot.active))
         self._actuators = ActuatorEstimator(robot) if learns_motors else None
         self.efforts_measured = True
         """Commanded torques that stand in for measured ones say nothing of the motors."""
@@ -91,7 +92,7 @@ class ContactEstimator:
 
     def _remove_drives(self, unexplained: Array, effort: Array, v: Array, dt: float) -> None:
         """Take from `M a + h` the torques that reach the joints."""
-        efforts, contacts = effort[self._active], self._contacts
+        efforts, contacts = effort.take(self._active, out=self._efforts), self._contacts
         if self._actuators:
             self._actuators.update(unexplained, efforts, v, self._acceleration, dt * self.efforts_measured, contacts)
         _subtract_drives(unexplained, efforts, v, self._acceleration, contacts.actuators)

@@ -17,7 +17,7 @@ _MEMORY = 0.15  # s of evidence
 _OFFSET_TIME = 0.1  # s; an error of the reported torque that lasts longer is the sensor's, and fits every age alike
 _CLEARLY_BETTER = 0.9  # of the misfit: noise alone must not move the estimate
 _SLEW = 0.3  # s a second, so that the predicted state never jumps
-_COMPARING_PERIOD = 0.005  # s
+_COMPARING_PERIOD = 0.0075  # s
 
 
 class DelayEstimator:

@@ -15,6 +15,7 @@ from surefoot.walking.step_model import BLIND, FLIGHT_TIME, LOAD, STANCE_TIME, U
 from surefoot.walking.step_solver import minimise
 
 _FRESH_ITERATIONS, _ITERATIONS = 12, 2
+_RHYTHM = 3.5  # is added to the weight of a step's time, at a speed of ω times the leg's length
 _FINAL_DRIFT = 10.0  # what the steps beyond the last would have to make up for
 _SHORTEST_STANCE = 0.35  # of the quickest step: a foot must be felt to have landed before it can push
 
@@ -58,8 +59,11 @@ class CaptureSteps:
             x[STANCE_TIME if q.on_foot else FLIGHT_TIME] -= omega * (q.elapsed - self._elapsed)
         self._elapsed = q.elapsed
         self._bound_times(q)
+        # At speed, long slow steps look cheap to a pendulum, but they end on the toe with the hip's torque spent.
+        haste = abs(q.velocity.linear) / (omega * gait.legs.length)
+        costs = self._costs._replace(timing=sqrt(self._costs.timing**2 + _RHYTHM * haste**2))
         cost = minimise(
-            x, self._bounds, now, gait.legs, self._costs, _FRESH_ITERATIONS if fresh else _ITERATIONS, self._steps
+            x, self._bounds, now, gait.legs, costs, _FRESH_ITERATIONS if fresh else _ITERATIONS, self._steps
         )
         if not isfinite(cost):
             self._start(q)

@@ -1,12 +1,10 @@
 """Minimises the step model's errors within the bounds of its unknowns, by damped Gauss-Newton steps."""
 
-from math import sqrt
-
 import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
-from surefoot.dynamics.algebra import clamp, product, transposed
+from surefoot.dynamics.algebra import clamp, product, solve_by_cholesky, transposed
 from surefoot.walking.step_model import ERRORS, Costs, Legs, Situation, roll_out
 
 _NUDGE = 1e-6
@@ -73,7 +71,10 @@ def _damped_step(normal: Array, damping: float, x: Array, bounds: Array, result:
                 for j in range(size):
                     result[count] -= normal[i, j] * moves[j] * held[j]
                 count += 1
-        _solve_part(normal, damping, free[:count], factor, result)
+        for i in range(count):
+            for j in range(i + 1):
+                factor[i, j] = normal[free[i], free[j]] + damping * (i == j)
+        solve_by_cholesky(factor, result[:count])
         within = True
         for place, i in enumerate(free[:count]):
             moves[i] = clamp(result[place], bounds[0, i] - x[i], bounds[1, i] - x[i])
@@ -83,21 +84,3 @@ def _damped_step(normal: Array, damping: float, x: Array, bounds: Array, result:
             break
     for i in range(size):
         result[i] = clamp(x[i] + moves[i], bounds[0, i], bounds[1, i])
-
-
-@kernel
-def _solve_part(matrix: Array, damping: float, chosen: Array, factor: Array, values: Array) -> None:
-    """Solve the damped system of the chosen rows and columns in place, by Cholesky's method."""
-    for i in range(len(chosen)):
-        for j in range(i + 1):
-            rest = matrix[chosen[i], chosen[j]]
-            for k in range(j):
-                rest -= factor[i, k] * factor[j, k]
-            factor[i, j] = rest / factor[j, j] if j < i else sqrt(rest + damping)
-        for k in range(i):
-            values[i] -= factor[i, k] * values[k]
-        values[i] /= factor[i, i]
-    for i in range(len(chosen) - 1, -1, -1):
-        values[i] /= factor[i, i]
-        for k in range(i):
-            values[k] -= factor[i, k] * values[i]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.arrays import Array, Indices
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import clamp
 from surefoot.dynamics.stance import hanging_efforts
 from surefoot.estimation.actuators import DAMPING, FRICTION, FRICTION_SPEED, SURE_ROTOR
@@ -70,17 +70,18 @@ class DriveTargets:
         dt = 0.0 if self._time is None else sensors.time - self._time
         keep = 0.0 if self._time is None else exp(-dt / self._memory)
         self._time = sensors.time
-        wanted = torques, accelerations
-        _integrate((sensors.position, sensors.velocity), wanted, actuators, dt, keep, self._tuning, self._drives)
+        _integrate(
+            sensors.position, sensors.velocity, torques, accelerations, actuators, dt, keep, self._tuning, self._drives
+        )
         return self.command
 
 
-@kernel
+@tick_kernel
 def _integrate(
-    joints: tuple[Array, Array], wanted: tuple[Array, Array], actuators: Array, dt: float, keep: float,
+    position: Array, velocity: Array, torques: Array, accelerations: Array, actuators: Array, dt: float, keep: float,
     tuning: _Tuning, drives: _Drives,
 ) -> None:  # fmt: skip
-    (position, velocity), (torques, accelerations), d = joints, wanted, drives
+    d = drives
     for index, joint in enumerate(d.active):
         inertia = d.least_inertias[joint] + actuators[SURE_ROTOR, index]
         damping = min(tuning.rate * inertia, tuning.most_damping)

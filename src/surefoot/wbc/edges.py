@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.arrays import Array, Indices
-from surefoot.compiled import kernel
+from surefoot.compiled import kernel, tick_kernel
 from surefoot.dynamics.algebra import put, rotate
 from surefoot.dynamics.base_state import BaseState
 from surefoot.dynamics.contact import ContactArray, ContactMode
@@ -88,7 +88,7 @@ def _pressed_end(q: Array, v: Array, ranges: Array, joint: int, near: float) -> 
     return -1.0 if min(position, soon) < ranges[0, joint] + near else 0.0
 
 
-@kernel
+@tick_kernel
 def _update(
     q: Array, v: Array, com: Array, soles_to_odom: Array, jacobians: Array, legs: _Legs, may_roll: bool,
     contacts: ContactArray,

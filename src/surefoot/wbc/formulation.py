@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import kernel, tick_kernel
 from surefoot.dynamics.algebra import product, transposed
 from surefoot.wbc.solvers.problem import UNBOUNDED, Problem
 from surefoot.wbc.state import State
@@ -104,7 +104,7 @@ class _Qp(NamedTuple):
     units: Array
 
 
-@kernel
+@tick_kernel
 def _clear(rows: Rows, bounds: Bounds) -> None:
     for array in (rows.A.reshape(-1), rows.b, rows.weight, bounds.C.reshape(-1)):
         for i in range(len(array)):
@@ -123,7 +123,7 @@ def _substitute(row: Array, weight: float, response: Array, over_torques: Array)
                 over_torques[column] += factor * source[column]
 
 
-@kernel
+@tick_kernel
 def _condense(rows: Rows, limits: Array, response: Array, torque_bounds: Array, qp: _Qp) -> None:
     """Substitute the response, and scale the Hessian's diagonal and every limit's row to 1."""
     units, joints = qp.units, len(qp.units)

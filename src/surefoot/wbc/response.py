@@ -9,7 +9,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import kernel, tick_kernel
 from surefoot.dynamics.algebra import cross, dot, put, take
 from surefoot.dynamics.contact import ContactArray, ContactMode
 from surefoot.dynamics.equation import constrained_response
@@ -27,32 +27,32 @@ class Response:
     def __init__(self, robot: Robot, state: State) -> None:
         self.matrix = np.zeros((state.unknowns, len(robot.active) + 1))
         self._model, self._data = robot.model, robot.model.createData()
-        self._joint_diagonal = slice(6 * (robot.model.nv + 1), None, robot.model.nv + 1)
+        self._dynamics = self._data.M.T, self._data.nle  # views that Pinocchio fills
         self._damping = robot.settings.planted_damping
 
     def update(self, state: State) -> None:
         """Solve the equation in this state."""
         k = state.kinematics
-        mass_matrix = pin.crba(self._model, self._data, k.q).T
-        mass_matrix.reshape(-1)[self._joint_diagonal] += state.actuators[ROTOR]
-        bias = pin.nonLinearEffects(self._model, self._data, k.q, k.v)
-        bias[6:] += state.actuators[LOAD]
-        _solve(
-            mass_matrix, bias, k.motion_axes, state.centroid, state.soles, state.contacts, self._damping, self.matrix
-        )
+        pin.crba(self._model, self._data, k.q)
+        pin.nonLinearEffects(self._model, self._data, k.q, k.v)
+        dynamics = self._dynamics, state.actuators, k.motion_axes
+        _solve(*dynamics, state.centroid, state.soles, state.contacts, self._damping, self.matrix)
 
 
-@kernel
+@tick_kernel
 def _solve(
-    mass_matrix: Array, bias: Array, motion_axes: Array, centroid: Centroid, soles: Soles, contacts: ContactArray,
-    foot_damping: float, response: Array,
+    dynamics: tuple[Array, Array], actuators: Array, motion_axes: Array, centroid: Centroid, soles: Soles,
+    contacts: ContactArray, foot_damping: float, response: Array,
 ) -> None:  # fmt: skip
+    mass_matrix, bias = dynamics[0].copy(), dynamics[1]
     nv, joints = len(bias), len(bias) - 6
     forces = np.zeros((nv, joints + 1))
     for i in range(nv):
         forces[i, joints] = -bias[i]
         if i >= 6:
             forces[i, i - 6] = 1.0
+            forces[i, joints] -= actuators[LOAD, i - 6]
+            mass_matrix[i, i] += actuators[ROTOR, i - 6]
         else:
             velocity = velocity_at(motion_axes[i], take(centroid.position, 0))
             forces[i, joints] += dot(velocity, take(centroid.external_wrench, 0))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.arrays import Array, Indices
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.contact import CONTACT, ContactArray, ContactMode, surface_rotation
 from surefoot.dynamics.kinematics import Kinematics, origin, point_motion
 from surefoot.model.robot import Robot
@@ -80,7 +80,7 @@ class State:
         self.soles = Soles(k.soles_to_odom, self._jacobians, self._motions)
 
 
-@kernel
+@tick_kernel
 def _measure(
     motion_axes: Array, v: Array, chains: Indices, ground: Ground, soles: Soles, contacts: ContactArray
 ) -> None:

@@ -12,7 +12,7 @@ Contacts for Humanoid Robots". It shrinks to nothing as the pressure nears a cor
 
 from math import cos, pi, sqrt
 
-from surefoot.compiled import kernel
+from surefoot.compiled import kernel, tick_kernel
 from surefoot.dynamics.algebra import Vector, add, cross, put, rotate, take
 from surefoot.dynamics.contact import Contact, ContactArray, ContactMode
 from surefoot.model.robot import Robot
@@ -44,7 +44,7 @@ class ContactLimit:
         _compute(state.contacts, self._weight, self._least_load, max(most, 2 * self._least_load), bounds)
 
 
-@kernel
+@tick_kernel
 def _compute(contacts: ContactArray, weight: float, least_load: float, most: float, bounds: Bounds) -> None:
     for foot in range(len(contacts)):
         contact = contacts[foot]

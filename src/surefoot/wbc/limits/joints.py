@@ -8,7 +8,7 @@ in rad/s², with `r` the braking rate: a critically damped stop at each end. The
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import clamp
 from surefoot.model.capsules import body_capsules
 from surefoot.model.robot import Robot
@@ -43,7 +43,7 @@ class JointLimit:
         )
 
 
-@kernel
+@tick_kernel
 def _compute(q: Array, v: Array, limits: Array, rate: float, bounds: Bounds) -> None:
     for joint in range(len(bounds.lower)):
         position, speed, top_speed = q[7 + joint], v[6 + joint], limits[2, joint]

@@ -5,18 +5,19 @@
 for the gap `d` between two capsules, m, with `r` the `limb_braking_rate`. The pairs that need it most get the rows.
 """
 
-from math import sqrt
+from math import inf, sqrt
 
 import numpy as np
 
 from surefoot.arrays import Array, Indices
-from surefoot.compiled import kernel
+from surefoot.compiled import kernel, tick_kernel
 from surefoot.dynamics.algebra import Vector, add, clamp, dot, put, rotate, scaled, subtract, take
 from surefoot.dynamics.kinematics import origin, velocity_at
 from surefoot.dynamics.tree import Tree
 from surefoot.model.capsules import Capsules, body_capsules
 from surefoot.model.robot import Robot
 from surefoot.wbc.formulation import Bounds
+from surefoot.wbc.solvers.problem import UNBOUNDED
 from surefoot.wbc.state import State
 
 _PARTING_SPEED = 0.2  # m/s, of limbs that are too near
@@ -32,15 +33,19 @@ class SelfCollisionLimit:
 
     def __init__(self, robot: Robot, state: State) -> None:
         self._capsules, self._tree = body_capsules(robot), Tree(robot.model)
-        self._parents = np.array(robot.model.parents, dtype=np.int64)
+        tree, parents = self._tree, np.array(robot.model.parents, dtype=np.int64)
+        self._bodies = tree.bodies_to_world, tree.twists, tree.motion_axes, parents
+        self._rows = Bounds(np.zeros((self.size, state.unknowns)), np.zeros(self.size), np.zeros(self.size))
+        self._renewed_at, self._period = -inf, 0.95 * robot.settings.replan_period
         self._tuning = robot.settings.limb_braking_rate, _WATCHED * robot.scale.leg_length
 
     def compute(self, state: State, bounds: Bounds) -> None:
-        """Nothing while no pair is near."""
-        k, tree = state.kinematics, self._tree
-        tree.move(k.q, k.v)
-        bodies = tree.bodies_to_world, tree.twists, tree.motion_axes, self._parents
-        _compute(bodies, self._capsules, self._tuning, state.reaching, bounds)
+        """The rows are renewed together with the plan, which keeps the ticks between quick."""
+        if not 0 <= state.plan.time - self._renewed_at < self._period:
+            self._renewed_at, k = state.plan.time, state.kinematics
+            self._tree.move(k.q, k.v)
+            _compute(self._bodies, self._capsules, self._tuning, bool(state.reaching), self._rows)
+        bounds.C[:], bounds.lower[:] = self._rows.C, self._rows.lower
 
 
 @kernel
@@ -56,7 +61,7 @@ def nearest_points(one: Array, other: Array) -> tuple[Vector, Vector]:
     return add(start, scaled(share, run)), add(other_start, scaled(other_share, other_run))
 
 
-@kernel
+@tick_kernel
 def _compute(
     bodies: tuple[Array, Array, Array, Indices], capsules: Capsules, tuning: tuple[float, float], legs_only: bool,
     bounds: Bounds,
@@ -73,6 +78,8 @@ def _compute(
     for index in range(len(ends)):
         run = subtract(take(ends[index, 1], 0), take(ends[index, 0], 0))
         extents[index] = sqrt(dot(run, run)) / 2
+    bounds.C.fill(0.0)
+    bounds.lower.fill(-UNBOUNDED)
     chosen, places = np.full(rows, -1), np.empty((rows, 6))
     for pair in range(len(capsules.pairs)):
         if legs_only and not capsules.of_legs[pair]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import add, clamp, product, rotate_back, rotation_error, rotation_exp, take, transposed
 from surefoot.dynamics.kinematics import rotation_of
 from surefoot.model.robot import Robot
@@ -44,7 +44,7 @@ class AttitudeTask:
         _compute(k.motion_axes, k.v, self._goals, self._stepping if state.stepping else self._standing, rows)
 
 
-@kernel
+@tick_kernel
 def _compute(motion_axes: Array, v: Array, goals: _Goals, spring: Spring, rows: Rows) -> None:
     root_to_odom = transposed(rotation_of(motion_axes))
     turn = product(rotation_exp(take(goals.lean[0], 0)), rotation_exp((0.0, 0.0, goals.heading[0])))

@@ -5,7 +5,7 @@
 about each axis round which it has tilted, in rad/s², with `r` the `swing_rate` and `θ₀` a small angle.
 """
 
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.contact import ContactArray
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
@@ -29,7 +29,7 @@ class EdgeTask:
             _compute(state.soles, state.contacts, self._rate, self._weight, rows)
 
 
-@kernel
+@tick_kernel
 def _compute(soles: Soles, contacts: ContactArray, rate: float, weight: float, rows: Rows) -> None:
     for foot in range(len(contacts)):
         for turn in range(2):

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import clamp, cross, put, subtract, take
 from surefoot.dynamics.kinematics import origin
 from surefoot.model.robot import Robot
@@ -69,7 +69,7 @@ class MomentumTask:
         _compute(state.centroid, state.soles.transforms_to_odom, self._goals, gains, rows)
 
 
-@kernel
+@tick_kernel
 def _compute(centroid: Centroid, soles_to_odom: Array, goals: _Goals, gains: _Gains, rows: Rows) -> None:
     com, velocity, external = centroid.position, centroid.velocity, centroid.external_wrench
     first_wrench = rows.A.shape[1] - 6 * len(soles_to_odom)

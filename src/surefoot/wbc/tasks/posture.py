@@ -13,7 +13,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import clamp
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
@@ -51,16 +51,16 @@ class PostureTask:
     def compute(self, state: State, rows: Rows) -> None:
         """Firmer while stepping, and firmer still for a joint that the user has."""
         k, plan, spring = state.kinematics, state.plan, self._stepping if state.stepping else self._standing
-        _compute(k.q, k.v, plan.posture, plan.posture_speeds, plan.firmness, self._levers, (spring, self._firm), rows)
+        _compute(k.q, k.v, plan.posture, plan.posture_speeds, plan.firmness, self._levers, spring, self._firm, rows)
 
 
-@kernel
+@tick_kernel
 def _compute(
-    q: Array, v: Array, posture: Array, speeds: Array, firmness: Array, levers: Array, springs: tuple[Spring, Spring],
-    rows: Rows,
+    q: Array, v: Array, posture: Array, speeds: Array, firmness: Array, levers: Array, usual: Spring,
+    firm: Spring, rows: Rows,
 ) -> None:  # fmt: skip
     for joint in range(len(posture)):
-        spring, firm = springs
+        spring = usual
         if firmness[joint] > 0:
             rate, weight = firmness[joint] * (firm.rate - spring.rate), firmness[joint] * (firm.weight - spring.weight)
             spring = Spring(spring.rate + rate, spring.weight + weight, firm.most_error)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import rotation_error
 from surefoot.dynamics.contact import ContactArray, ContactMode, surface_rotation
 from surefoot.dynamics.kinematics import rotation_of
@@ -45,10 +45,11 @@ class SwingTask:
 
     def compute(self, state: State, rows: Rows) -> None:
         """Nothing while the robot stands."""
-        _compute(state.soles, state.contacts, self._paths, self._rate, self._weights, rows)
+        if state.stepping:
+            _compute(state.soles, state.contacts, self._paths, self._rate, self._weights, rows)
 
 
-@kernel
+@tick_kernel
 def _compute(soles: Soles, contacts: ContactArray, paths: _Paths, rate: float, weights: Array, rows: Rows) -> None:
     for foot in range(len(contacts)):
         if contacts[foot].mode != ContactMode.FREE:
