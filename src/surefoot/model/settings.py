@@ -208,9 +208,9 @@ class Settings:
     stair_speed: float = number("Most speed near a stair, m/s.", lambda s: 0.11 * s.omega * s.leg_length, 0.01)
     stair_step_time: float = number("Period of a step that climbs a stair, s.", lambda s: 2.1 / s.omega, 0.05, 3.0)
     stair_rise_share: float = number("Share of a rise that the body has made at touchdown.", lambda s: 0.15, -1.0, 1.0)
-    overhang_share: float = number("Share of a sole's length that may stand over an edge.", lambda s: 0.2, 0.0, 0.4)
-    toe_room: float = number("Least gap between a toe and the riser ahead, m.", lambda s: 0.03 * s.leg_length)
-    heel_room: float = number("Least gap between a heel and the riser behind, m.", lambda s: 0.025 * s.leg_length)
+    overhang_share: float = number("Share of a sole's length that may overhang a short tread.", lambda s: 0.3, 0.0, 0.4)
+    toe_room: float = number("Least gap between a toe and the riser ahead, m.", lambda s: 0.02 * s.leg_length)
+    heel_room: float = number("Least gap between a heel and the riser behind, m.", lambda s: 0.02 * s.leg_length)
     edge_clearance: float = number("Lift of a swinging sole over an edge, m.", lambda s: 0.07 * s.leg_length, 0.001)
 
     # Safety

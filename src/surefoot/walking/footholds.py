@@ -24,7 +24,6 @@ _FULL_RISE = 0.16  # a foot that must climb this much gets the whole `stair_step
 _UPSET = 0.15  # by which the capture point may overshoot a foothold before another is chosen
 _MOST_DRIFT = 0.07  # between the map's height and that of the foot that stands on it
 
-_CRAMPED_OVERHANG = 0.32  # of the sole's length, on a tread that is too short for the usual
 _LANDING_ERROR = 0.01  # m
 _LEVEL = 0.08  # a gentler slope under a sole is the map's noise
 _PROGRESS = 0.4  # of the asked step: two shorter ones in a row mean that the next tread is due
@@ -48,11 +47,6 @@ class Footholds:
             scale.sole_length / 2, max(scale.sole_width / 2, s.terrain_cell), s.overhang_share * scale.sole_length,
             s.toe_room, s.heel_room, _LEEWAY * scale.leg_length,
         )  # fmt: skip
-        self._cramped = self._sole._replace(
-            overhang=max(self._sole.overhang, _CRAMPED_OVERHANG * scale.sole_length),
-            toe_room=s.toe_room / 2,
-            heel_room=s.heel_room / 2,
-        )
         self._drift = 0.0
         """Of odom's height since the ground under the feet was seen."""
         blank = HeightMap.empty()  # compiles the kernels
@@ -133,10 +127,7 @@ class Footholds:
             outward,
         )
         heights = max(level, start) - most, min(level, start) + most, level
-        for sole in (self._sole, self._cramped):
-            tread = find_tread(ground, wish, heading, way or heading, least_advance, fence, heights, sole)
-            if not isnan(tread.height) and (way is not None or abs(tread.place - wish) < sole.half_length):
-                break
+        tread = find_tread(ground, wish, heading, way or heading, least_advance, fence, heights, self._sole)
         middle, half = self._inner(tread)
         shift = middle + in_box(-middle, half)
         slope = tread.slope * clamp(2 * abs(tread.slope) / _LEVEL - 2, 0.0, 1.0)

@@ -10,6 +10,7 @@ from surefoot.estimation.height_map import BLOCK, HEIGHT_UNIT, HeightMap, height
 _UNEVEN = 0.006  # m, RMS: ground that strays farther from a plane does not bear a sole
 _PROUD = 0.025  # m above that plane, from which the ground beside a sole is in its way
 _EDGE = 0.03  # m within a block of the map: less is noise, or what a blind walk takes in its stride
+_BEARING_WIDTH = 0.7  # of a sole
 _STEEPEST = 0.45
 _SIDEWAYS_COST = 2.0  # of moving a foot across its way, over moving it along
 _GUESS_COST = 0.5  # half lengths of the sole that it is worth moving to stand on ground that is seen
@@ -21,10 +22,10 @@ class Sole(NamedTuple):
     half_length: float
     half_width: float
     overhang: float
-    """By which the toe or the heel may stand over an edge."""
+    """By which the toe or the heel may stand over an edge, on a tread that is too short for the whole sole."""
     toe_room: float
     heel_room: float
-    """Kept between them and a riser."""
+    """Kept between them and a riser in any case."""
     leeway: float
     """How far from where it is wanted a foothold is looked for."""
 
@@ -57,7 +58,7 @@ def has_edges(ground: HeightMap, centre: complex, radius: float) -> bool:
 @kernel
 def fit(ground: HeightMap, centre: complex, heading: complex, sole: Sole) -> tuple[float, complex]:
     """The height and slope of the plane on which a sole would lie: NaN if it would not, and inf if that is unseen."""
-    along, across = (sole.half_length - sole.overhang) / 2, 0.7 * sole.half_width
+    along, across = (sole.half_length - sole.overhang) / 2, _BEARING_WIDTH * sole.half_width
     count, total, squares, moment, first = 0, 0.0, 0.0, 0j, nan
     for i in range(-2, 3):
         for j in range(-1, 2):
@@ -73,7 +74,7 @@ def fit(ground: HeightMap, centre: complex, heading: complex, sole: Sole) -> tup
     slope, level = complex(moment.real / (30 * along), moment.imag / (10 * across)), first + total / count
     if unexplained > count * _UNEVEN**2 or abs(slope.real) > _STEEPEST or abs(slope.imag) > _STEEPEST:
         return nan, 0j
-    for ahead in (sole.half_length + sole.toe_room, sole.half_length, 0.0, -sole.half_length - sole.heel_room):
+    for ahead in (sole.half_length, 0.0, -sole.half_length):
         for j in range(-1, 2):
             point = complex(ahead, j * (sole.half_width + sole.heel_room / 2))
             if height_at(ground, centre + point * heading) > level + slope.real * ahead + _PROUD:
@@ -110,10 +111,31 @@ def find_tread(
         return Tread(wish, nan, 0j, heading, 0j, 0j)
     axis = _edge_normal(ground, place, heading, 3 * sole.half_length)
     back, front = _room(ground, place, heading, -axis, height, sole), _room(ground, place, heading, axis, height, sole)
+    back, front = _keep_off(ground, place, height, axis, axis / heading, back, front, sole)
     middle = place + axis * (min(front, sole.half_length) - min(back, sole.half_length)) / 2
     right = _room(ground, middle, heading, -1j * axis, height, sole)
     left = _room(ground, middle, heading, 1j * axis, height, sole)
     return Tread(place, height, slope, axis, -complex(back, right), complex(front, left))
+
+
+@kernel
+def _keep_off(
+    ground: HeightMap, place: complex, height: float, axis: complex, skew: complex, back: float, front: float, sole: Sole
+) -> tuple[float, float]:  # fmt: skip
+    """What is left of the room behind and ahead: first the gap to a riser is taken from it, and then the overhang."""
+    extent = sole.half_length * skew.real + sole.half_width * abs(skew.imag)
+    beyond = extent + 2 * ground.cell
+    rises_behind = height_at(ground, place - axis * (back + beyond)) > height + _PROUD
+    rises_ahead = height_at(ground, place + axis * (front + beyond)) > height + _PROUD
+    # The search goes cell by cell, and the cell that holds an edge is of neither height.
+    back += ground.cell / 2 - sole.heel_room * rises_behind
+    front += ground.cell / 2 - sole.toe_room * rises_ahead
+    overhang = sole.overhang + (1 - _BEARING_WIDTH) * sole.half_width * abs(skew.imag) + sole.heel_room
+    drops = 2 - rises_behind - rises_ahead
+    taken = min(overhang, (back + front) / max(drops, 1))
+    back, front = back - taken * (not rises_behind), front - taken * (not rises_ahead)
+    lack = min(back + front, 0.0) / 2
+    return back - lack, front - lack
 
 
 @kernel
