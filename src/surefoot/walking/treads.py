@@ -120,7 +120,8 @@ def find_tread(
 
 @kernel
 def _keep_off(
-    ground: HeightMap, place: complex, height: float, axis: complex, skew: complex, back: float, front: float, sole: Sole
+    ground: HeightMap, place: complex, height: float, axis: complex, skew: complex, back: float, front: float,
+    sole: Sole,
 ) -> tuple[float, float]:  # fmt: skip
     """What is left of the room behind and ahead: first the gap to a riser is taken from it, and then the overhang."""
     extent = sole.half_length * skew.real + sole.half_width * abs(skew.imag)
