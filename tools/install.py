@@ -5,13 +5,14 @@ This file needs only the standard library.
 """
 
 import argparse
-import ast
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 WORKSPACE_VENV = ".venv-surefoot"
@@ -87,12 +88,14 @@ def bind_libraries(venv, prefix):
 
 def declared(extras):
     """The requirements in setup.py, without Surefoot itself."""
-    tree = ast.parse((CHECKOUT / "setup.py").read_text("utf-8"))
-    given = {node.arg: node.value for node in ast.walk(tree) if isinstance(node, ast.keyword)}
-    optional = ast.literal_eval(given["extras_require"])
+    given = {}
+    # No setuptools may be installed yet, and all that is wanted of it is to hear the arguments.
+    with mock.patch.dict(sys.modules, setuptools=mock.Mock(setup=given.update)):
+        runpy.run_path(str(CHECKOUT / "setup.py"))
+    optional = given["extras_require"]
     if unknown := set(extras) - set(optional):
         sys.exit(f"there is no extra {unknown.pop()!r}; choose from {', '.join(optional)}")
-    return ast.literal_eval(given["install_requires"]) + [entry for extra in extras for entry in optional[extra]]
+    return given["install_requires"] + [entry for extra in extras for entry in optional[extra]]
 
 
 def build_workspace(workspace, extras):

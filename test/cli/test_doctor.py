@@ -1,6 +1,7 @@
 """The doctor on installs that the tests break, and the finding of a workspace's Python."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -52,6 +53,11 @@ def test_the_command_runs_without_numpy(tmp_path, monkeypatch):
     ahead(monkeypatch, tmp_path)
     result = subprocess.run([sys.executable, "-m", "surefoot", "doctor"], capture_output=True, text=True)
     assert result.returncode == 1 and "CONFLICT numpy" in result.stdout and "to mend: " in result.stdout
+
+
+def test_the_workspace_gets_the_requirements_of_setup_py():
+    declared = runpy.run_path(str(Path(__file__).parents[2] / "tools/install.py"))["declared"]
+    assert "osqp>=1.1" in declared([]) and "pytest" in set(declared(["dev"])) - set(declared([]))
 
 
 def test_the_systems_python_hands_over_to_the_workspaces(tmp_path):
