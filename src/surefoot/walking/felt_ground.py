@@ -32,6 +32,7 @@ class FeltGround:
         self.roughness = 0.0
         """The largest of the recent surprises in the ground's height, m."""
         self.friction = self._settings.friction
+        self._anchor_yaw = 0.0
         self._stride, self._rise, self._tilt, self._last_tilt = 0j, 0.0, 0j, 0j
         self._age, self._anchor, self._shear, self._proven = 0.0, 0j, 0.0, 0.0
 
@@ -47,14 +48,14 @@ class FeltGround:
         x, y, load = wrench[:3].tolist()
         self._proven *= 1 - dt / _PROOF_TIME
         self.friction += (self._settings.friction - self.friction) * dt / _REGAIN_TIME
+        shear = abs(complex(x, y) + self.slope * load) / max(load, _FIRM_LOAD * self._scale.weight)
         if load < _FIRM_LOAD * self._scale.weight or self._age < _SETTLING_TIME:
             self._age += dt * (load > 0.5 * _FIRM_LOAD * self._scale.weight)
-            self._anchor, self._anchor_yaw = sole.position, sole.yaw
+            self._anchor, self._anchor_yaw, self._shear = sole.position, sole.yaw, shear
             return
         self._age += dt
         if self._age < 4 * _SETTLING_TIME:  # later the heel may lift
             self._feel_slope(foot, sole)
-        shear = abs(complex(x, y) + self.slope * load) / load
         self._shear += (shear - self._shear) * (1 - exp(-dt / _SETTLING_TIME))
         self._anchor += (sole.position - self._anchor) * dt / (3 * _SETTLING_TIME)
         turned = wrapped(sole.yaw - self._anchor_yaw)
