@@ -155,4 +155,5 @@ class Controller:
         self._supervisor.emergency_stop()
 
     def release_stop(self) -> None:
+        """Allow `enable` again."""
         self._supervisor.release_stop()

@@ -14,6 +14,7 @@ from surefoot.ros.transport.robot_description import robot_description
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("robot", help="a shipped robot's name, or a .urdf or .xacro file")
     parser.add_argument("--config", help="the robot's YAML config")
     parser.add_argument("--interface", choices=INTERFACES, default=INTERFACES[0], help="what the drives take")
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Write the YAML."""
     if not 200 <= arguments.rate <= 1000:
         raise InputError(f"--rate must be from 200 to 1000 Hz, not {arguments.rate}")
     robot = Robot.load(robot_source(arguments.robot), arguments.config)

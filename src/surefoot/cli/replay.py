@@ -21,6 +21,7 @@ MOST_PRINTED = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("log", type=Path, help="an .mcap or .db3 file, a bag's folder, or a CSV file")
     parser.add_argument("--robot", help="a shipped robot's name, or a .urdf or .xacro file; by default the bag's own")
     parser.add_argument("--config", help="the robot's YAML config; without --robot, by default the recording's own")
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Replay the log, and write what was asked for."""
     if arguments.report and os.path.lexists(arguments.report):
         raise InputError(f"{arguments.report} already exists; choose another name or remove it")
     robot = Robot.load(robot_source(arguments.robot), arguments.config) if arguments.robot else None

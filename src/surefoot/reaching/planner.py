@@ -26,6 +26,8 @@ _LONGEST_TICK = 0.05  # s
 
 
 class ReachPlanner:
+    """A `Planner` round another."""
+
     _plan: Plan | None
     """None while there is nothing to add."""
 
@@ -47,15 +49,18 @@ class ReachPlanner:
         return {name: distance for name, distance in self._shortfall.items() if name in wanted}
 
     def reset(self) -> None:
+        """Start again from the stance, with no targets."""
         self._inner.reset()
         self.targets.release(None)
         if self._plan is not None:
             self._rest()
 
     def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
+        """Passed on to the wrapped planner."""
         self._inner.walk(vx, vy, yaw_rate)
 
     def update(self, sensors: Sensors, kinematics: Kinematics, base: BaseState, contacts: Contacts) -> Plan:
+        """The wrapped planner's plan, with the targets and the posture added."""
         plan = self._inner.update(sensors, kinematics, base, contacts)
         if self._plan is None:
             if not (self.targets.tracks or self.posture.is_set):

@@ -25,6 +25,7 @@ RATE_TOLERANCE = 0.97
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
     parser.add_argument("--robot", default="humanoid", help="a shipped robot's name, or a .urdf or .xacro file")
     parser.add_argument("--config", default="", help="the robot's YAML config")
     parser.add_argument("--unitree", default="g1_29dof_rev_1_0", metavar="ROBOT", help="the direct path's robot")
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Measure, and print the figures."""
     if not all(100 <= rate <= 4000 for rate in arguments.rates):
         raise InputError("--rates must be from 100 to 4000 Hz")
     if not 0.1 <= arguments.seconds <= 3600:
