@@ -14,14 +14,15 @@ ANYWHERE = (-9j, 1j)
 
 
 @pytest.mark.parametrize("yaw", [0.0, 0.25, -0.2])
-def test_every_place_of_a_tread_bears_the_sole_clear_of_the_riser(humanoid, yaw):
+def test_every_place_of_a_tread_bears_the_whole_sole_clear_of_the_riser(humanoid, yaw):
     course = STAIRS.turned(yaw, 0.8)
     tread = find_tread(map_of(humanoid, course), 1.05 + 0j, 1 + 0j, 1 + 0j, -np.inf, ANYWHERE, (0.1, 0.2, 0.0), SOLE)
     assert tread.height == pytest.approx(0.17, abs=0.005) and phase(tread.axis) == pytest.approx(yaw, abs=0.06)
-    assert tread.upper.real - tread.lower.real > 0.04
+    assert tread.upper.real - tread.lower.real > 0.02
     for along in (tread.lower.real, tread.upper.real):
         place = tread.place + along * tread.axis
-        assert [course.height(place.real + ahead, place.imag) for ahead in (-0.055, 0.1)] == pytest.approx([0.17] * 2)
+        corners = [place + complex(x, y) for x in (-0.1, 0.1) for y in (-0.05, 0.05)]
+        assert [course.height(corner.real, corner.imag) for corner in corners] == pytest.approx([0.17] * 4)
 
 
 def test_no_tread_is_offered_out_of_the_legs_range(humanoid):

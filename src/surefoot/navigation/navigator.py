@@ -16,6 +16,7 @@ from surefoot.navigation.mobility import Mobility
 from surefoot.signals import Sensors
 from surefoot.walking.plan import Activity, Plan
 from surefoot.walking.planar import direction
+from surefoot.walking.walk_command import check_velocity
 
 logger = logging.getLogger(__name__)
 
@@ -62,11 +63,14 @@ class Navigator:
 
     def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
         """Hold this velocity, and forget any goal."""
-        self._walk(vx, vy, yaw_rate)  # which checks it; the next tick limits it before the planner runs
+        check_velocity(vx, vy, yaw_rate)
+        if self._follower is None and self._terrain.map is not None and (vx, vy, yaw_rate) == self._asked:
+            return  # a joystick repeats itself
+        self._walk(vx, vy, yaw_rate)  # the next tick limits it before the planner runs
+        if self._follower is not None or not (vx or vy):
+            self._obstacle = ""
         self._asked = self._given = float(vx), float(vy), float(yaw_rate)
         self._follower, self._decided_at = None, -inf
-        if not (vx or vy):
-            self._obstacle = ""
 
     def walk_to(self, x: float, y: float, yaw: float) -> None:
         """Go to this pose of odom."""
@@ -78,9 +82,10 @@ class Navigator:
     def restart(self, keep: bool) -> None:
         """After the planner was reset. Without `keep`, the velocity and the goal are dropped."""
         follower = self._follower if keep else None
-        if follower or self._asked != STOP or self._follower:
-            self.walk(*self._asked if keep else STOP)
-        self._follower = follower
+        self._asked = self._given = self._asked if keep else STOP
+        self._follower, self._obstacle, self._decided_at = follower, "", -inf
+        if self._asked != STOP:
+            self._walk(*self._asked)
 
     def update(self, sensors: Sensors, kinematics: Kinematics, base: BaseState, plan: Plan) -> None:
         """Before the planner's turn, with its last plan."""
