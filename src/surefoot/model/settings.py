@@ -204,10 +204,13 @@ class Settings:
         0.1,
     )
     terrain_timeout: float = number("Without a frame for this long, the robot walks blind, s.", lambda s: 3.0, 0.1)
-    highest_step: float = number("The robot stops before a higher rise or drop, m.", lambda s: 0.28 * s.com_height)
+    highest_step: float = number("The robot stops before a higher rise or drop, m.", lambda s: 0.27 * s.com_height)
     stair_speed: float = number("Most speed near a stair, m/s.", lambda s: 0.11 * s.omega * s.leg_length, 0.01)
     stair_step_time: float = number("Period of a step that climbs a stair, s.", lambda s: 2.1 / s.omega, 0.05, 3.0)
     stair_rise_share: float = number("Share of a rise that the body has made at touchdown.", lambda s: 0.15, -1.0, 1.0)
+    descent_pressure_share: float = number(
+        "How far toward the toe a sole is pressed going down.", lambda s: 0.4, 0.0, 1.0
+    )
     overhang_share: float = number("Share of a sole's length that may overhang a short tread.", lambda s: 0.3, 0.0, 0.4)
     toe_room: float = number("Least gap between a toe and the riser ahead, m.", lambda s: 0.02 * s.leg_length)
     heel_room: float = number("Least gap between a heel and the riser behind, m.", lambda s: 0.02 * s.leg_length)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.model.robot import Robot
+from surefoot.walking.gait import Gait
 
 
 class Mobility(NamedTuple):
@@ -39,7 +40,7 @@ def biped_mobility(robot: Robot) -> Mobility:
     return Mobility(
         stroll, 0.4 * s.top_back_speed, 0.5 * s.top_side_speed, 0.6 * s.top_turn_rate, 3.3 / scale.omega,
         half_width, half_width + 0.4 * scale.leg_length, scale.sole_length / 2 + 0.4 * scale.leg_length,
-        s.highest_step, 0.6 * scale.sole_length, s.stair_speed,
+        Gait(robot).highest_step, 0.6 * scale.sole_length, s.stair_speed,
     )  # fmt: skip
 
 

@@ -120,7 +120,7 @@ class Footholds:
         way: complex | None = None, least_advance: float = -inf,
     ) -> Tread:  # fmt: skip
         """With its place well inside it, and on the side of the stance foot to which `width` points."""
-        most, level = self._gait.settings.highest_step, stance.height - self._drift
+        most, level = self._gait.highest_step, stance.height - self._drift
         start, outward = start_height - self._drift, width / abs(width) * heading
         fence = (
             stance.place + outward * min(self._gait.least_width(0.0), along(wish - stance.place, outward) - 1e-6),
@@ -170,11 +170,19 @@ class Footholds:
             care = min(climb / (_FULL_RISE * gait.scale.leg_length), 1.0) ** 0.5
             time = q.pace.step_time + care * max(s.stair_step_time - q.pace.step_time, 0.0)
             least = gait.quickest_step_time + care * max(_HURRY * time - gait.quickest_step_time, 0.0)
+            # Going down, an ankle at the end of its range brakes the body. This leaves pressure in hand against it.
+            down = (
+                care
+                * (tread.height < start.height)
+                * clamp(along(tread.place - start.place, facing) / self._sole.half_length, 0.0, 1.0)
+            )
+            pressure = down * s.descent_pressure_share * gait.support.on_one_foot.half_size.real
             if step < PLANNED_STEPS:
                 middle, half = self._inner(tread)
                 rows[step] = (
                     tread.place + middle * tread.axis, tread.axis, half, tread.place, tread.height, tread.slope,
-                    tread.place - stance.place, offset, time, least, levels[step], levels[step + 1],
+                    tread.place - stance.place, offset, time, least, pressure, levels[step], levels[step + 1],
                 )  # fmt: skip
-            offset = (tread.place - stance.place + offset) / exp(q.omega * time)
+            ahead = pressure * facing
+            offset = ahead + (tread.place - stance.place + offset - ahead) / exp(q.omega * time)
         return rows

@@ -44,6 +44,8 @@ _HIP_LEAD = 0.55  # of a step: how far the hip gets from its foot
 _PELVIS_ROLL = 0.05  # rad by which the pelvis may add to a hip's range
 _SWAY = 0.1  # leg lengths of room that a hip needs inward, as the body sways over its foot
 _SLOWEST = 1.5  # step times
+_KNEE_OVERLOAD = 1.65  # of the planned torque: a knee has more, and momentum carries the body through the deepest bend
+_LEAST_STEP = 0.11  # heights of the centre of mass that any robot is let try, as it would if blind
 _PLANNED_FRICTION = 0.85  # of the believed: the swinging leg needs some of the grip too
 
 
@@ -112,6 +114,13 @@ class Gait:
             scale.sole_length + s.foot_gap, s.deepest_crossing, self.foot_acceleration, side_effort, self.foot_speed,
             self.quickest_step_time,
         )  # fmt: skip
+
+    @property
+    def highest_step(self) -> float:
+        """The setting, or less if a knee could not lift the body from so deep a bend."""
+        legs, most = self.legs, self.settings.highest_step
+        shortest = legs.longest_leg * sqrt(max(1 - (_KNEE_OVERLOAD * legs.knee_strength) ** 2, 0.0))
+        return min(max(legs.reach - shortest, _LEAST_STEP * self.scale.com_height), most)
 
     @staticmethod
     def _stance_com(robot: Robot) -> list[float]:

@@ -37,6 +37,7 @@ FOOTHOLD = np.dtype(
         ("height", float),
         *((name, complex) for name in ("slope", "step", "offset")),  # from the last place, and to the capture point
         *((name, float) for name in ("time", "least_time")),
+        ("pressure", float),  # how far ahead of its middle the stance sole is best pressed
         *((name, float) for name in ("first_level", "last_level")),  # above which the body walks, during the step
     ]
 )
@@ -223,6 +224,7 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
         usual_place = now.travel + 1j * side * now.width
         usual_offset = now.travel / (growth - 1) - 1j * side * now.width / (growth + 1)
         usual_time, least_time, astray = now.step_time, legs.quickest_step_time, 0j
+        usual_pressure = footholds[step].pressure / unit if seen else 0.0
         if seen:
             hold = footholds[step]
             landing_ground = hold.height + _along(hold.slope, landing - hold.place)
@@ -256,7 +258,7 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
         errors[row + 9], errors[row + 10] = (place - usual_place).real / unit, (place - usual_place).imag / unit
         errors[row + 11], errors[row + 12] = drift.real, drift.imag
         errors[row + 13], errors[row + 14] = (
-            costs.pressure * share * on_sole.real,
+            costs.pressure * share * (on_sole.real - usual_pressure),
             costs.pressure * share * on_sole.imag,
         )
         errors[row + 15] = costs.timing * omega * (period + (now.handover if step == 0 else 0.0) - usual_time)
