@@ -137,3 +137,15 @@ def test_a_robot_of_the_other_protocol_is_named(example_robot, tmp_path):
         with pytest.raises(ModelError, match="wrong model.*unitree_go"):
             opened.until(opened.exchange)
         assert not opened.heard()
+
+
+def test_two_robots_in_one_domain_are_refused(g1, monkeypatch):
+    from surefoot.sim.unitree.boards import Boards
+
+    monkeypatch.setattr(module, "QUIET_TIME", 1e3)
+    with closing(Boards(g1.boards._motors, g1.domain)) as other:
+        g1.exchange()
+        other.send(other.fill(g1.sensors), 0.0)
+        assert g1.backend.read() is not None and g1.backend.fault is None
+        g1.exchange()
+        assert "more than one robot" in g1.backend.fault

@@ -18,7 +18,7 @@ from surefoot.cli.main import main
 from surefoot.ros.launch.arguments import read_arguments
 from surefoot.ros.launch.graph import DIRECT_NODES, describe
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "backend.py"
+EXAMPLE = Path(__file__).parents[3] / "docs" / "examples" / "own_driver.py"
 
 
 def test_the_launch_arguments_ask_for_one_process():
@@ -47,14 +47,16 @@ def test_the_example_walks_without_ros():
     assert "active, 0.50 m" in subprocess.check_output([sys.executable, EXAMPLE], text=True)
 
 
-def test_it_is_served_by_the_nodes_and_never_waits_for_them(tmp_path):
+def test_it_is_served_by_the_nodes_and_never_waits_for_them(tmp_path, monkeypatch, capsys):
     with outsider(tmp_path) as ros:
         ros.up("humanoid", "--sim", "none", "--driver", f"{EXAMPLE}:SimulatedDrives")
         kinds = {"odom": Odometry, "joint_commands": JointState, "foot_wrenches/l_foot": WrenchStamped}
         for topic, kind in (kinds | {"diagnostics": DiagnosticArray, "shortfall": DiagnosticStatus}).items():
             ros.listen(topic, kind, 1)
         ros.wait(lambda: ros.heard["odom"] or ros.process.poll() is not None, START_TIME)
-        assert ros.mode in ("passive", None) and not ros.heard["joint_commands"] and ros.call("enable").success
+        assert ros.mode in ("passive", None) and not ros.heard["joint_commands"]
+        monkeypatch.setenv("ROS_DOMAIN_ID", str(ros.node.context.get_domain_id()))
+        assert main(["call", "enable"]) == 0 and "moving_to_stance" in capsys.readouterr().out
         ros.wait(lambda: ros.mode == "active" and all(ros.heard[topic] for topic in kinds))
         ros.wait(lambda: 200 < ros.heard["foot_wrenches/l_foot"][-1].wrench.force.z < 500)
         ros.wait(lambda: any(len(message.status) == 2 for message in ros.heard["diagnostics"]))
@@ -74,6 +76,7 @@ def test_it_is_served_by_the_nodes_and_never_waits_for_them(tmp_path):
             nodes.send_signal(signal.SIGCONT)
         ros.wait(lambda: seconds(ros.heard["odom"][-1].header.stamp) > stamp + 0.5)
         assert ros.mode == "active" and "damping" in ros.call("emergency_stop").message
+        assert main(["call", "enable"]) == 1 and "refused: the emergency stop is latched" in capsys.readouterr().out
         assert not any("rclpy" in region.path for region in control.memory_maps())
         ros.process.terminate()
         assert ros.process.wait(30) == 0 and not psutil.pid_exists(control.pid)

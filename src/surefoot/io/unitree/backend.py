@@ -71,6 +71,7 @@ class UnitreeBackend(Backend):
         self._time = 0.0
         self._last_beat, self._outage = inf, 0.0
         self._last_stranger, self._yielding = -inf, False
+        self._senders, self._last_mix_up = (0, 0), -inf  # a robot may restart, but two that take turns are two
         self._signed, self._corrupt = False, 0
         with ExitStack() as cleanup:
             watch = watchdog_timeout, simulated_time, watchdog_priority
@@ -97,6 +98,9 @@ class UnitreeBackend(Backend):
             if self._encoder is None and time.monotonic() > self._next_look:
                 self._check_protocol()
             return None
+        if sample.writer != self._senders[0]:
+            self._last_mix_up = time.monotonic() if sample.writer == self._senders[1] else self._last_mix_up
+            self._senders = sample.writer, self._senders[0]
         if self._mode_machine != self._identified_as:
             self._identify()
         self.stop_pressed, self.sticks = read_remote(self._remote.tobytes())
@@ -121,9 +125,11 @@ class UnitreeBackend(Backend):
 
     @property
     def fault(self) -> str | None:  # type: ignore[override]
-        """A stranger's commands, a dead watchdog, or a long outage of our own."""
+        """A stranger's commands, a second robot, a dead watchdog, or a long outage of our own."""
         if time.monotonic() < self._last_stranger + QUIET_TIME:
             return f"the maker's controller or another program is commanding the motors on {COMMAND_TOPIC}"
+        if time.monotonic() < self._last_mix_up + QUIET_TIME:
+            return f"more than one robot sends {STATE_TOPIC} on {self._bus.place}"
         if not self._watchdog.alive:
             return "the watchdog's process has ended"
         return f"no command went out for {self._outage:.2f} s" if self._outage else None

@@ -13,6 +13,8 @@ from surefoot.model.robot import Robot
 
 SIMULATOR = 0
 """The `mode_machine` of Unitree's simulators, which tells nothing."""
+FEWEST_MOTORS = 10
+"""Those of two legs."""
 
 
 class MotorMap:
@@ -69,15 +71,15 @@ class MotorMap:
         if extra := reporting - {*self.slots.tolist(), *held, *spare}:
             raise ModelError(self._miscount(len(reporting - spare), "the URDF has no joint for", extra))
         # Without modes and temperatures, as from a bare simulator, a joint at rest at zero looks like an empty slot.
-        if _thorough(motors).any() and (problem := self.missing(motors)):
+        if _thorough(motors) and (problem := self.missing(motors)):
             raise ModelError(problem)
-        return [slot for slot in held if slot in reporting or not _thorough(motors).any()]
+        return [slot for slot in held if slot in reporting or not _thorough(motors)]
 
     def missing(self, motors: Any) -> str | None:
         """Names the motors that are silent while most others show signs of life."""
         reporting = _reporting(motors)
         silent = self.slots[~reporting[self.slots]]
-        lively = _thorough(motors).any() or np.count_nonzero(motors["dq"]) > len(self.slots) / 3
+        lively = _thorough(motors) or np.count_nonzero(motors["dq"]) >= FEWEST_MOTORS
         return self._miscount(reporting.sum(), "nothing comes from", silent) if lively and len(silent) else None
 
     def _miscount(self, reported: int, finding: str, slots: Iterable[int]) -> str:
@@ -105,15 +107,19 @@ def _recognise(robot: Robot, joints: Iterable[str]) -> Model:
     raise ModelError(f"unknown model: {robot.name!r} has not the joint names of Unitree's URDFs; known are {known}")
 
 
-def _thorough(motors: Any) -> Any:
-    return (motors["mode"] != 0) | motors["temperature"].reshape(len(motors), -1).any(axis=1)
+def _warm(motors: Any) -> Any:
+    return motors["temperature"].reshape(len(motors), -1).any(axis=1)
+
+
+def _thorough(motors: Any) -> bool:
+    """Whether the motors report modes or temperatures, as a robot's do."""
+    return bool(np.count_nonzero((motors["mode"] != 0) | _warm(motors)) >= FEWEST_MOTORS)
 
 
 def _reporting(motors: Any) -> Any:
-    """A mode alone is no sign of a motor: it may echo a command to an empty slot."""
-    warm = motors["temperature"].reshape(len(motors), -1).any(axis=1)
-    moving = (motors["q"] != 0) | (motors["dq"] != 0) | (motors["tau_est"] != 0)
-    return warm | moving if warm.any() or np.count_nonzero(motors["dq"]) else moving | (motors["mode"] != 0)
+    """A mode counts only while nothing moves: it may echo a command to an empty slot."""
+    alive = _warm(motors) | (motors["q"] != 0) | (motors["dq"] != 0) | (motors["tau_est"] != 0)
+    return alive if np.count_nonzero(motors["dq"]) >= FEWEST_MOTORS else alive | (motors["mode"] != 0)
 
 
 def _listed(names: list[str]) -> str:

@@ -1,7 +1,7 @@
 """A driver in Python: a simulated robot here, and your motor bus in its place.
 
-python examples/backend.py
-surefoot up humanoid --sim none --driver examples/backend.py:SimulatedDrives --autostart
+python docs/examples/own_driver.py
+surefoot up humanoid --sim none --driver docs/examples/own_driver.py:SimulatedDrives --autostart
 """
 
 import time
