@@ -18,6 +18,7 @@ COMMANDS = {
     "check": "print and draw what was found in a URDF",
     "up": "start the nodes, with a simulator or for hardware",
     "gazebo": "write a robot's model and world for a Gazebo that you start",
+    "call": "enable, disable or stop a running robot",
     "hardware": "write the ros2_control YAML for a robot",
     "unitree": "release a Unitree's own controller, or simulate one to rehearse with",
     "replay": "estimate a log's odometry and forces, and report what went wrong",
