@@ -47,7 +47,7 @@ def test_the_example_walks_without_ros():
     assert "active, 0.50 m" in subprocess.check_output([sys.executable, EXAMPLE], text=True)
 
 
-def test_it_is_served_by_the_nodes_and_never_waits_for_them(tmp_path, monkeypatch, capsys):
+def test_it_is_served_by_the_nodes_and_never_waits_for_them(tmp_path, monkeypatch, capfd):
     with outsider(tmp_path) as ros:
         ros.up("humanoid", "--sim", "none", "--driver", f"{EXAMPLE}:SimulatedDrives")
         kinds = {"odom": Odometry, "joint_commands": JointState, "foot_wrenches/l_foot": WrenchStamped}
@@ -56,7 +56,7 @@ def test_it_is_served_by_the_nodes_and_never_waits_for_them(tmp_path, monkeypatc
         ros.wait(lambda: ros.heard["odom"] or ros.process.poll() is not None, START_TIME)
         assert ros.mode in ("passive", None) and not ros.heard["joint_commands"]
         monkeypatch.setenv("ROS_DOMAIN_ID", str(ros.node.context.get_domain_id()))
-        assert main(["call", "enable"]) == 0 and "moving_to_stance" in capsys.readouterr().out
+        assert main(["call", "enable"]) == 0 and "moving_to_stance" in capfd.readouterr().out
         ros.wait(lambda: ros.mode == "active" and all(ros.heard[topic] for topic in kinds))
         ros.wait(lambda: 200 < ros.heard["foot_wrenches/l_foot"][-1].wrench.force.z < 500)
         ros.wait(lambda: any(len(message.status) == 2 for message in ros.heard["diagnostics"]))
@@ -76,7 +76,7 @@ def test_it_is_served_by_the_nodes_and_never_waits_for_them(tmp_path, monkeypatc
             nodes.send_signal(signal.SIGCONT)
         ros.wait(lambda: seconds(ros.heard["odom"][-1].header.stamp) > stamp + 0.5)
         assert ros.mode == "active" and "damping" in ros.call("emergency_stop").message
-        assert main(["call", "enable"]) == 1 and "refused: the emergency stop is latched" in capsys.readouterr().out
+        assert main(["call", "enable"]) == 1 and "refused: the emergency stop is latched" in capfd.readouterr().out
         assert not any("rclpy" in region.path for region in control.memory_maps())
         ros.process.terminate()
         assert ros.process.wait(30) == 0 and not psutil.pid_exists(control.pid)
