@@ -45,6 +45,7 @@ setup(
         "scipy",
         "tqdm",
         "xacro",
+        "zstandard",
     ],
     extras_require={
         "ros": ["ros-rclpy[fastrtps]==9.1.2", "ros-common-interfaces==5.5.1"],

@@ -21,6 +21,7 @@ COMMANDS = {
     "call": "enable, disable or stop a running robot",
     "hardware": "write the ros2_control YAML for a robot",
     "unitree": "release a Unitree's own controller, or simulate one to rehearse with",
+    "calibrate": "measure a robot's delay, friction, sensors and mass, and write a config",
     "replay": "estimate a log's odometry and forces, and report what went wrong",
     "trials": "run the stand, step and walk trials on robots",
     "envelope": "find how hard a robot can be pushed from each side",

@@ -12,13 +12,16 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.errors import ConfigError, no_such
 from surefoot.model.actuators import ACTUATOR_KEYS
+from surefoot.model.calibration import TORQUE_SCALES, VECTOR_KEYS, Calibration
 from surefoot.model.settings import Scale, Settings
 from surefoot.model.urdf.description import Description
 from surefoot.text_files import YamlMapping, load_yaml, unquoted
 
 FORMAT_VERSION = 1
 
+_KEYS: tuple[str, ...]
 _KEYS = ("xacro_arguments", "package_paths", "imu_link", "forward", "up", "feet", "stance", "joints", "settings")
+_KEYS += ("calibration",)
 _LARGE = 1e6
 _JOINT_RANGES = {
     "lower": (-100.0, 100.0),
@@ -27,6 +30,7 @@ _JOINT_RANGES = {
     "effort": (1e-6, _LARGE),
     "speed": (1e-6, _LARGE),
     **ACTUATOR_KEYS,
+    "torque_scale": (-TORQUE_SCALES[1], TORQUE_SCALES[1]),
 }
 
 
@@ -54,6 +58,7 @@ class Config:
     width: float | None = None
     joints: dict[str, dict[str, Any]] = field(default_factory=dict)
     settings: dict[str, object] = field(default_factory=dict)
+    calibration: Calibration = field(default_factory=Calibration)
     lines: dict[tuple[str, str], int] = field(default_factory=dict)
     """Where each link, joint and setting is named, by kind and name."""
 
@@ -163,9 +168,22 @@ def _read_entry(config: Config, key: str, value: Any, line: int, folder: Path) -
             with _at(value, name) as entry:
                 config.joints[str(name)] = _joint(entry, str(name))
                 config.lines["joint", str(name)] = value.lines[name]
+    elif key == "calibration":
+        _read_calibration(config.calibration, value)
     elif key == "settings":
         config.settings = {str(name): unquoted(setting) for name, setting in _mapping(value, key).items()}
         config.lines.update({("setting", str(name)): line for name, line in value.lines.items()})
+
+
+def _read_calibration(calibration: Calibration, entry: Any) -> None:
+    for key in _mapping(entry, "calibration", (*VECTOR_KEYS, "mass")):
+        with _at(entry, key) as value:
+            if key == "mass":
+                calibration.mass = _number(value, key, 1e-3, _LARGE)
+            elif np.abs(vector := _vector(value, key)).max() > VECTOR_KEYS[key]:
+                raise _Problem(f"each entry of {key} must be within ±{VECTOR_KEYS[key]:g}, in SI units")
+            else:
+                setattr(calibration, key, vector)
 
 
 def _foot(config: Config, entry: Any) -> FootConfig:
@@ -190,6 +208,8 @@ def _joint(entry: Any, name: str) -> dict[str, Any]:
             if key == "active" and not isinstance(value, bool):
                 raise _Problem(f"'active' must be true or false, not {value!r:.80}")
             values[key] = value if key == "active" else _number(value, key, *_JOINT_RANGES[key])
+            if key == "torque_scale" and abs(value) < TORQUE_SCALES[0]:
+                raise _Problem("'torque_scale' must not be 0")
     return values
 
 

@@ -47,6 +47,8 @@ def config_text(robot: Robot, given: Config) -> str:
             f"  {'' if given.extension else '# '}extension: {extension:g}  # hip to ankle, over the leg's reach",
             f"  {'' if given.width else '# '}width: {given.width or robot.scale.stance_width:g}  # centre to centre, m",
         ]
+    if calibration := given.calibration.given():
+        lines += ["", "calibration:", *(f"  {key}: {_flow(value)}" for key, value in calibration.items())]
     return "\n".join([*lines, "", "joints:", *_joints(robot, given), "", "settings:", *_settings(robot, given), ""])
 
 

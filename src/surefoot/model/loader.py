@@ -1,6 +1,7 @@
 """From a file to all that a Robot holds."""
 
 import logging
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from surefoot.model.anatomy.many_legs import centipede_stance
 from surefoot.model.anatomy.polygons import inner_rectangle
 from surefoot.model.anatomy.skeleton import Skeleton
 from surefoot.model.anatomy.stance import Stance
+from surefoot.model.calibration import apply_mass, trunk_of
 from surefoot.model.config import Config, read_config
 from surefoot.model.foot import Foot
 from surefoot.model.multibody import build_model
@@ -109,6 +111,14 @@ def _assemble(text: str, skeleton: Skeleton, stance: Stance, config: Config) -> 
     make_portable(skeleton, stance.soles)
     held = {joint.name: stance.pose[index] for index, joint in enumerate(joints) if index not in active}
     model, full_model = build_model(description, held), build_model(description, {})
+    scales = [config.joints.get(joint.name, {}).get("torque_scale", 1.0) for joint in joints]
+    calibration = replace(config.calibration, torque_scales=np.array(scales))
+    if calibration.mass or calibration.com_offset.any():
+        trunk = trunk_of(model, [model.frames[model.getBodyId(sole.link)].parentJoint for sole in stance.soles])
+        link = next(frame for frame in model.frames if frame.parentJoint == trunk)
+        trunk_to_odom = root_to_odom * skeleton.link_placement(link.name) * link.placement.inverse()
+        apply_mass(model, calibration, trunk, trunk_to_odom, root_to_odom.act(skeleton.carried_centre()))
+        scale = replace(scale, mass=calibration.mass or scale.mass)
     return dict(  # noqa: C408
         name=description.name,
         kind="biped" if len(stance.legs) == 2 else "centipede",
@@ -131,6 +141,7 @@ def _assemble(text: str, skeleton: Skeleton, stance: Stance, config: Config) -> 
         stance_position=root_to_odom.translation.copy(),
         stance_rotation=stance.axes,
         scale=scale,
+        calibration=calibration,
         settings=config.scaled_settings(scale),
         warnings=tuple(description.warnings),
         urgent_warnings=tuple(description.urgent_warnings),

@@ -9,6 +9,7 @@ import pinocchio as pin
 
 from surefoot.arrays import Array, Indices
 from surefoot.model.actuators import Actuators
+from surefoot.model.calibration import Calibration
 from surefoot.model.foot import Foot
 from surefoot.model.loader import analyse
 from surefoot.model.settings import Scale, Settings
@@ -52,6 +53,8 @@ class Robot:
     stance_rotation: Array
     """The rotation from the root link to odom, in the stance."""
     scale: Scale
+    calibration: Calibration
+    """Its mass is in `model` and `scale`, which the controller uses, but not in `full_model`, which plants use."""
     settings: Settings
     warnings: tuple[str, ...]
     """What was repaired or guessed while loading."""
@@ -62,6 +65,11 @@ class Robot:
     def load(source: str | Path, config: str | Path | None = None) -> "Robot":
         """Load "humanoid", "centipede", or a .urdf or .xacro file, with an optional YAML config."""
         return Robot(**analyse(source, config))
+
+    @property
+    def written_mass(self) -> float:
+        """The URDF's, kg. A simulation is sized by it, so that a calibration changes only the controller."""
+        return float(pin.computeTotalMass(self.full_model)) if self.calibration.mass else self.scale.mass
 
     def stance(self) -> Array:
         """The stance in odom, as a configuration of `model`."""

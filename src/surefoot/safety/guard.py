@@ -14,6 +14,7 @@ from surefoot.safety import screening
 from surefoot.safety.causes import joint_list
 from surefoot.safety.clock import ControlClock
 from surefoot.safety.command_check import STIFFNESS
+from surefoot.safety.correction import SensorCorrection
 from surefoot.safety.cross_checks import CrossChecks
 from surefoot.safety.force_sensors import ForceSensors
 from surefoot.safety.screened import ScreenedSensors
@@ -44,6 +45,7 @@ class SensorGuard:
         """`warn` is called once for each kind of trouble."""
         self._robot = robot
         self._warn = warn
+        self._correction = SensorCorrection(robot.calibration)
         self._timeout = robot.settings.sensor_timeout
         self._leg_length = float(robot.scale.leg_length)
         count = len(robot.joint_names)
@@ -98,6 +100,7 @@ class SensorGuard:
         `last_command` is `Supervisor.sent`. Without it, torques that are not measured read 0.
         """
         self._read(raw)
+        self._correction.apply(self._raw)
         try:
             stamp = float(raw.time)
         except (TypeError, ValueError, OverflowError):

@@ -23,6 +23,8 @@ from surefoot.wbc.gains import SPRING_RATE, resting_damping
 
 logger = logging.getLogger(__name__)
 
+SETTLING_TIME = 0.5
+"""After the stance is reached, until the estimated loads can end an exercise, s."""
 MOST_FAILURES = 25
 """Ticks in a row without a usable command from the balancer."""
 
@@ -131,11 +133,11 @@ class Supervisor:
                 self._enter(Mode.MOVING_TO_STANCE, "the robot is hanging: its feet carry no weight")
                 logger.warning("holding the stance: %s", self.reason)
         elif self._ramp and self._footing.landed(sensors.time, sensors.position, contacts):
-            if self.exercise:
+            if not self.exercise:
+                self._activate(sensors.time)
+                self._start_ramp(sensors)
+            elif sensors.time > self._ramp.end + SETTLING_TIME:
                 self.halt("the feet carry weight: hang the robot with them clear of the floor")
-                return
-            self._activate(sensors.time)
-            self._start_ramp(sensors)
 
     def ease(self, plan: Plan, sensors: Sensors) -> Plan:
         """The plan, or a copy whose posture is still on its way to the stance."""

@@ -62,7 +62,7 @@ class Flaws:
 def draw_flaws(robot: Robot, conditions: Conditions) -> Flaws:
     """The same for the same seed. Unless the conditions are flawed, the plant is the URDF with rotors."""
     model, joints, efforts = robot.full_model, len(robot.joint_names), robot.effort_limits
-    rotors = np.full(joints, conditions.rotor_inertia * robot.scale.mass)
+    rotors = np.full(joints, conditions.rotor_inertia * robot.written_mass)
     written = replace(robot.actuators, friction=model.friction[6:], damping=model.damping[6:], rotor_inertia=rotors)
     ideal = Flaws(
         written, np.ones(joints), np.full(joints, 1e9), np.full(joints, 2e9), 0.0,
@@ -102,7 +102,7 @@ def _body_rotation(robot: Robot, body: int) -> Array:
 def _payload(robot: Robot, share: float) -> tuple[int, pin.Inertia]:
     if not share:
         return 1, pin.Inertia.Zero()
-    model, height, mass = robot.full_model, robot.scale.com_height, share * robot.scale.mass
+    model, height, mass = robot.full_model, robot.scale.com_height, share * robot.written_mass
     body = _trunk(robot)
     place = model.inertias[body].lever + (height * _PAYLOAD_PLACE) @ _body_rotation(robot, body)
     return body, pin.Inertia(mass, place, mass * (_PAYLOAD_GYRATION * height) ** 2 * np.eye(3))
@@ -122,6 +122,6 @@ def _trunk(robot: Robot) -> int:
     while True:
         above = [child for child in model.children[body] if hips.isdisjoint(model.subtrees[child])]
         heaviest = max(above, key=carried, default=None)
-        if heaviest is None or carried(heaviest) < 0.6 * sum(map(carried, above)) + 0.05 * robot.scale.mass:
+        if heaviest is None or carried(heaviest) < 0.6 * sum(map(carried, above)) + 0.05 * robot.written_mass:
             return body
         body = heaviest

@@ -15,6 +15,7 @@ CHECKOUT = Path(__file__).parents[3]
 FILES = {"mujoco": "mujoco", "gazebo": "gazebo", "hardware": "none"}
 ROSDEP_KEYS = {"mujoco": "python3-mujoco-pip", "glfw": "python3-mujoco-pip"}
 WITHOUT_KEYS = {"cmaes", "cyclonedds", "daqp", "onnxruntime", "osqp", "distributed", "tsid"}
+WITHOUT_KEYS |= {"mcap", "rosbags", "zstandard"}
 
 
 @pytest.mark.parametrize(("file", "sim"), FILES.items())
