@@ -30,7 +30,7 @@ PERIOD, SIMULATED, SETTLED = 0.002, 2500, 1000  # s; readings
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
-    parser.add_argument("--minutes", type=bounded(float, 0.2, 600), default=60.0, help="of the long log; 3 GB an hour")
+    parser.add_argument("--minutes", type=bounded(float, 0.2, 600), default=60.0, help="of the long log; 4 GB an hour")
 
 
 def run(arguments: argparse.Namespace) -> int:
