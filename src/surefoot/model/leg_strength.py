@@ -27,6 +27,8 @@ class LegStrength(NamedTuple):
     """How far the hip lets the foot move sideways, m."""
     ankle_room: float
     """How far the shin can lean forward over a flat foot, rad."""
+    lift_speed: float
+    """Of the foot, upward, with the knee at full speed, m/s."""
 
 
 def leg_strength(robot: Robot) -> LegStrength:
@@ -54,6 +56,6 @@ def leg_strength(robot: Robot) -> LegStrength:
         joint = robot.active[foot.joints[pitching[-1]]]
         end = actuators.soft_lower if jacobian[4, pitching[-1]] > 0 else actuators.soft_upper
         room = abs(end[joint] - robot.standing_pose[joint])
-    return LegStrength(
-        *map(float, (acceleration, lever * speeds[hip], share, knee_load, roll, pitch, sideways, *rooms, room))
-    )
+    lifting = upright_levers[knee] * speeds[knee]
+    fields = acceleration, lever * speeds[hip], share, knee_load, roll, pitch, sideways, *rooms, room, lifting
+    return LegStrength(*map(float, fields))

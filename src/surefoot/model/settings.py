@@ -110,7 +110,7 @@ class Settings:
     swing_height: float = number("Lift of a swinging sole, m.", lambda s: 0.11 * s.leg_length)
     swing_acceleration: float = number("Most acceleration of a swinging foot, m/s².", lambda s: 55.0, 0.1)
     swing_effort_share: float = number("Planned swing over the hip's own with a stiff leg.", lambda s: 0.8, 0.01)
-    swing_speed_share: float = number("Share of the hip's speed that a step plans on.", lambda s: 0.75, 0.01)
+    swing_speed_share: float = number("Share of the hip's speed that a step plans on.", lambda s: 0.6, 0.01)
     retarget_share: float = number("Share of a swing's acceleration for a new target.", lambda s: 0.35)
     brace_gain: float = number("Swing of the trunk for a capture point near the edge.", lambda s: 7.0)
     probing_speed: float = number("Descent of a foot that is late, m/s.", lambda s: 0.35 * s.omega * s.leg_length)
@@ -146,7 +146,7 @@ class Settings:
         "Share of its height to which the body may sink in a step.", lambda s: 0.72, 0.5, 1.0
     )
     deepest_crossing: float = number(
-        "How far a step may cross inward past the other foot, m.", lambda s: 0.1 * s.leg_length
+        "How far a step may cross inward past the other foot, m.", lambda s: 0.2 * s.leg_length
     )
     walking_crouch: float = number("How much lower the body walks than it stands, m.", lambda s: 0.02 * s.leg_length)
     cadence_gain: float = number(
@@ -172,6 +172,10 @@ class Settings:
     stride_leeway: float = number(
         "How far a stride may fall short before both feet stay down.", lambda s: 0.2, 0.0, 1.0
     )
+    lift_speed_share: float = number(
+        "Mean speed of a rising foot over the most that its knee gives.", lambda s: 0.68, 0.05
+    )
+    slow_knee_time: float = number("Least period of a step over that of the least lift.", lambda s: 2.0, 1.0, 10.0)
     swing_lead: float = number(
         "How far a swing's path may run ahead of its foot, m.", lambda s: 0.035 * s.leg_length, 1e-3
     )

@@ -15,7 +15,7 @@ from surefoot.walking.step_model import BLIND, FLIGHT_TIME, LOAD, STANCE_TIME, U
 from surefoot.walking.step_solver import minimise
 
 _FRESH_ITERATIONS, _ITERATIONS = 12, 2
-_RHYTHM = 3.5  # is added to the weight of a step's time, at a speed of ω times the leg's length
+_RHYTHM = 1.7  # is added to the weight of a step's time at the top speed
 _FINAL_DRIFT = 10.0  # what the steps beyond the last would have to make up for
 _SHORTEST_STANCE = 0.35  # of the quickest step: a foot must be felt to have landed before it can push
 
@@ -60,7 +60,7 @@ class CaptureSteps:
         self._elapsed = q.elapsed
         self._bound_times(q)
         # At speed, long slow steps look cheap to a pendulum, but they end on the toe with the hip's torque spent.
-        haste = abs(q.velocity.linear) / (omega * gait.legs.length)
+        haste = abs(q.velocity.linear) / max(gait.top_speeds[0], 1e-3)
         costs = self._costs._replace(timing=sqrt(self._costs.timing**2 + _RHYTHM * haste**2))
         cost = minimise(
             x, self._bounds, now, gait.legs, costs, _FRESH_ITERATIONS if fresh else _ITERATIONS, self._steps

@@ -43,6 +43,8 @@ _USUAL_LEG_SHARE = 0.23  # of the mass
 _HIP_LEAD = 0.55  # of a step: how far the hip gets from its foot
 _PELVIS_ROLL = 0.05  # rad by which the pelvis may add to a hip's range
 _SWAY = 0.1  # leg lengths of room that a hip needs inward, as the body sways over its foot
+_LEAST_LIFT = 0.04  # leg lengths
+_FOOT_PACE = 2.5  # times the body's speed: a swinging foot's, relative to the body, must be able to reach this
 _SLOWEST = 1.5  # step times
 _KNEE_OVERLOAD = 1.65  # of the planned torque: a knee has more, and momentum carries the body through the deepest bend
 _LEAST_STEP = 0.11  # heights of the centre of mass that any robot is let try, as it would if blind
@@ -87,13 +89,17 @@ class Gait:
         self.foot_acceleration = min(hip_limit, s.swing_acceleration / heaviness**1.5)
         self.foot_speed = s.swing_speed_share * strength.foot_speed
         """The most mean speed of a swinging foot, relative to the body."""
-        self.quickest_step_time = min(s.quickest_step_time * heaviness**0.5, s.step_time)
-        self.slowest_step_time = _SLOWEST * s.step_time
-        self.time_to_spare = max(s.step_time - self.quickest_step_time, 1e-3)
-        most = self.foot_speed / 2
+        # A slow knee needs time to get the foot off the ground and back.
+        self.lift_speed = s.lift_speed_share * strength.lift_speed
+        lifting = _LEAST_LIFT * scale.leg_length / (self.lift_speed * s.apex_phase)
+        self.step_time = clamp(s.slow_knee_time * lifting, s.step_time, _SLOWEST * s.step_time)
+        self.quickest_step_time = min(max(s.quickest_step_time * heaviness**0.5, lifting), self.step_time)
+        self.slowest_step_time = _SLOWEST * self.step_time
+        self.time_to_spare = max(self.step_time - self.quickest_step_time, 1e-3)
+        most = self.foot_speed / _FOOT_PACE
         forward, backward, sideways = (min(top, most) for top in (s.top_speed, s.top_back_speed, s.top_side_speed))
         self.top_speeds = forward, backward, sideways, s.top_turn_rate
-        self.sharpest_turn = max(s.top_turn_rate * s.step_time, _YAW_TOLERANCE)
+        self.sharpest_turn = max(s.top_turn_rate * self.step_time, _YAW_TOLERANCE)
         self.lowest_walk = lowest_walk(robot, strength)
 
         foot = robot.feet[0]
@@ -131,7 +137,7 @@ class Gait:
         s, grip = self.settings, _PLANNED_FRICTION * friction
         caution = clamp(2 * (1 - friction / s.friction) * 0.8, 0.0, 1.0)
         haste = max(abs(velocity.linear) / (self.scale.omega * self.scale.leg_length), caution)
-        step_time = max(s.step_time * (1 - s.cadence_gain * min(haste, 1.0)), self.quickest_step_time)
+        step_time = max(self.step_time * (1 - s.cadence_gain * min(haste, 1.0)), self.quickest_step_time)
         room = self.least_width(velocity.turning * step_time) + abs(velocity.linear.imag) * step_time
         if velocity == STILL:
             return Pace(step_time, max(self.scale.stance_width, room), self.scale.com_height, grip)

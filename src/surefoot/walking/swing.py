@@ -76,6 +76,7 @@ class Swing:
             elif arch is None and self.phase < s.apex_phase:
                 to_apex = max((s.apex_phase - self.phase) / rate, _LEAST_HORIZON)
                 lift = min(self._lift, self._gait.foot_acceleration * (s.apex_phase / rate) ** 2 / 6)
+                lift = min(lift, self._gait.lift_speed * s.apex_phase / rate)
                 apex = max(self._start_height, step.height) + lift
                 rise = (6 * (apex - self.height) / to_apex - 4 * self._climb) / to_apex
             else:

@@ -1,6 +1,5 @@
 """Hands a score to a running step planner, and takes its answer."""
 
-
 from diagnostic_msgs.msg import DiagnosticStatus
 from std_msgs.msg import String
 
