@@ -63,7 +63,7 @@ def pip(venv, *arguments):
 
 def install(venv, *requirements):
     create(venv)
-    pip(venv, "--no-compile", *requirements, *(["patchelf"] if SOURCED else []))
+    pip(venv, *requirements, *(["patchelf"] if SOURCED else []))
     if SOURCED:
         packages = Path(output(venv / "bin/python", "-c", "import sysconfig; print(sysconfig.get_path('purelib'))"))
         put_ahead_of_ros(packages)
