@@ -45,6 +45,7 @@ _PELVIS_ROLL = 0.05  # rad by which the pelvis may add to a hip's range
 _SWAY = 0.1  # leg lengths of room that a hip needs inward, as the body sways over its foot
 _LEAST_LIFT = 0.04  # leg lengths
 _FOOT_PACE = 2.5  # times the body's speed: a swinging foot's, relative to the body, must be able to reach this
+_WEAKEST_KNEE = 0.3  # a weaker one is planned for as this: a limit that no step can meet would only hurry them all
 _SLOWEST = 1.5  # step times
 _KNEE_OVERLOAD = 1.65  # of the planned torque: a knee has more, and momentum carries the body through the deepest bend
 _LEAST_STEP = 0.11  # heights of the centre of mass that any robot is let try, as it would if blind
@@ -113,7 +114,7 @@ class Gait:
         self.legs = Legs(
             scale.leg_length, scale.omega, self.support.on_one_foot.centre, complex(x, y), z,
             max(s.leg_extension * foot.reach, 1.01 * float(np.linalg.norm(foot.hip_position - foot.ankle_position))),
-            foot.reach, s.knee_effort_share * strength.knee_load / scale.weight * bend,
+            foot.reach, max(s.knee_effort_share * strength.knee_load / scale.weight * bend, _WEAKEST_KNEE),
             s.deepest_crouch * scale.com_height, s.longest_step, s.longest_back_step, s.widest_step,
             scale.stance_width / 2 - strength.inward_room - rolled,
             scale.stance_width / 2 + strength.outward_room + 3 * rolled,
