@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hexapods import hexapod
 
-from surefoot import Controller
+from surefoot import Command, Controller
 from surefoot.centipede.layout import Layout
 from surefoot.centipede.wave_gaits import make_pace
 from surefoot.evaluation import scoring
@@ -17,6 +17,7 @@ from surefoot.evaluation.centipede.hobby_servos import HobbyServos, on_hobby_ser
 from surefoot.evaluation.centipede.trials import Harness
 from surefoot.evaluation.runner import run_scenario
 from surefoot.evaluation.scenario import Scenario, Walk
+from surefoot.io.folding import Folder, Servo
 from surefoot.sim.conditions import Conditions
 from surefoot.sim.plant import make_plant
 
@@ -74,6 +75,17 @@ def test_enable_stands_it_up_though_no_load_shows(robot):
         while plant.truth().time < 2.0:
             plant.advance(servos.step(plant.read()))
         assert controller.mode == "active"
+
+
+def test_the_bridge_hands_position_servos_the_plan_itself(robot):
+    pose, still = robot.standing_pose, np.zeros(len(robot.joint_names))
+    folder, servo = Folder(robot, 0.02), Servo(0.1, 0.005)
+    walking, damping = (
+        Command(pose + 0.2, *np.ones((4, len(pose)))),
+        Command(pose + 0.2, still, still, still, still + 1),
+    )
+    assert np.allclose(folder.position(walking, pose, still, servo), pose + 0.2)
+    assert np.allclose(folder.position(damping, pose, still, servo), pose)
 
 
 @pytest.mark.parametrize("foot", [0, 3])

@@ -40,8 +40,10 @@ class Folder:
         return np.clip(effort, -self._robot.effort_limits, self._robot.effort_limits)
 
     def position(self, command: Command, position: Array, velocity: Array, servo: Servo) -> Array:
-        """The target at which a servo gives that torque."""
+        """The target at which a servo gives that torque. A many-legged robot's positions go as they are."""
         robot = self._robot
+        if robot.kind != "biped" and command.stiffness.all():
+            return np.clip(command.position, robot.lower_limits, robot.upper_limits)
         stretch = self.effort(command, position, velocity) / robot.effort_limits * servo.full_effort_error
         # Aiming ahead cancels the servo's drag. It stays where motion is to be resisted.
         ahead = np.clip(command.velocity, -robot.speed_limits, robot.speed_limits) * (servo.lag + self._delay)
