@@ -143,10 +143,12 @@ class ManyLegged(Morphology):
     def planner(self, stepping: bool) -> Planner:
         from surefoot.centipede.planner import CentipedePlanner
 
-        return CentipedePlanner(self.robot, stepping)
+        return CentipedePlanner(self.robot, stepping, self.terrain)
 
     def mobility(self, planner: Planner) -> Mobility:
-        return crawler_mobility(self.robot, *centipede_planner(planner).pace.top_velocity.tolist())
+        crawler = centipede_planner(planner)
+        forward, sideways, turning = crawler.pace.top_velocity.tolist()
+        return crawler_mobility(self.robot, forward, sideways, turning, crawler.highest_step, crawler.response_time)
 
     def balancer(self) -> Balancer:
         from surefoot.centipede.balancer import CentipedeBalancer

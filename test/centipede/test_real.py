@@ -14,7 +14,7 @@ from surefoot.evaluation.centipede.trials import shipped_centipede, walk
 from surefoot.evaluation.gauntlet.running import Gauntlet
 from surefoot.evaluation.gauntlet.trials import FAMILIES, Trial
 from surefoot.evaluation.runner import run_scenario
-from surefoot.evaluation.scenario import Scenario, Walk
+from surefoot.evaluation.scenario import Scenario, Walk, WalkTo
 from surefoot.sim import ground
 from surefoot.sim.conditions import Conditions
 from surefoot.sim.plant import make_plant
@@ -81,6 +81,23 @@ def test_it_crosses_rubble_as_high_as_its_hips(centipede, seed):
 def test_with_pitch_joints_it_crosses_a_steep_hill_blind(bending):
     crossing = cross(bending, Conditions.real(12), course(bending, "ramp", 12))
     assert crossing.crossed and not crossing.dead_legs
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["ledge", "stairs"])
+def test_with_pitch_joints_and_the_map_it_climbs(bending, name):
+    crossing = cross(bending, Conditions.real(13), course(bending, name, 13), camera=True)
+    assert crossing.crossed and not crossing.dead_legs
+
+
+@pytest.mark.slow
+def test_it_walks_to_a_goal_beside_it(centipede):
+    recording = run_scenario(
+        centipede, Scenario("", 8.0, (WalkTo(0.0, 0.4, 0.5, 0.6),), conditions=Conditions.real(14))
+    )
+    assert recording.truths[-1].com_position[:2] == pytest.approx([0.4, 0.5], abs=0.1)
+    assert scoring.turned(recording) == pytest.approx(0.6, abs=0.12)
+    assert scoring.survived(recording)
 
 
 @pytest.mark.slow

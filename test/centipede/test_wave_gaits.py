@@ -56,6 +56,16 @@ def test_it_goes_in_any_direction_and_stops(robot, top, caplog, shares, rate):
     assert not [record for record in caplog.records if record.levelno >= logging.WARNING]
 
 
+def test_it_walks_to_a_goal_and_stops_there(robot):
+    servos = HobbyServos(controller := Controller(robot))
+    controller.walk_to(0.3, -0.2, -0.8)
+    scenario = Scenario("", 14.0, conditions=on_hobby_servos(robot, Conditions.real(7)))
+    recording = run_scenario(robot, scenario, controller=servos, stop=lambda _: controller.arrived)
+    assert controller.arrived
+    assert recording.truths[-1].com_position[:2] == pytest.approx([0.3, -0.2], abs=0.06)
+    assert scoring.turned(recording) == pytest.approx(-0.8, abs=0.12)
+
+
 def test_a_velocity_beyond_reach_keeps_its_path(robot, caplog):
     pace = make_pace(robot, Layout(robot))
     pace.ask(3.0, 1.0, 2.0)

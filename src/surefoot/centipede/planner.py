@@ -20,6 +20,7 @@ from surefoot.dynamics.kinematics import Kinematics
 from surefoot.dynamics.tree_kinematics import TreeKinematics
 from surefoot.errors import InputError
 from surefoot.estimation.state import BaseState, Contacts
+from surefoot.estimation.terrain import SeenTerrain
 from surefoot.model.robot import Robot
 from surefoot.signals import Sensors
 from surefoot.walking.plan import Activity, Plan
@@ -27,6 +28,7 @@ from surefoot.walking.plan import Activity, Plan
 _IN_STANCE = 0.05  # rad
 _LONGEST_TICK = 0.03  # s. Through a gap in the readings the gait waits.
 _LONGEST_STEP = 0.007  # s. A slower loop moves the plan on in several steps.
+_HIGHEST_STEPS = 0.6, 1.15, 1.75  # in hip heights: of a rigid body, of one that curves, and of one that also bends
 _NO_VERDICT = 0.8  # on rougher ground a leg that strays may be wedged, and the body stuck
 _LEVELLING_RATE = 1.0  # 1/s at which the plan's frame is turned upright
 _LEAST_DOUBT, _LAG_DOUBT = 0.002, 0.25  # s, and of the lag: a servo's response is no pure delay
@@ -35,14 +37,14 @@ _LEAST_DOUBT, _LAG_DOUBT = 0.002, 0.25  # s, and of the lag: a servo's response 
 class CentipedePlanner:
     """The gait runs in a frame of its own, and learns of the ground from the encoders and the IMU's tilt."""
 
-    def __init__(self, robot: Robot, stepping: bool = True) -> None:
-        self._robot, self._stepping = robot, stepping
+    def __init__(self, robot: Robot, stepping: bool = True, terrain: SeenTerrain | None = None) -> None:
+        self._robot, self._stepping, self._terrain = robot, stepping, terrain
         self._layout = layout = Layout(robot)
         self.pace, self.leg_faults = make_pace(robot, layout), LegFaults(robot)
         self._posture, self.roughness = Posture(layout), Roughness(robot, layout)
-        self.lookout = Lookout(robot, layout)
+        self._lookout = Lookout(robot, layout)
         self._spine = Spine(robot, layout, self._posture)
-        self._feet, self._legs = Footwork(robot, layout, self._spine, self.roughness, self.lookout), Legs(robot)
+        self._feet, self._legs = Footwork(robot, layout, self._spine, self.roughness, self._lookout), Legs(robot)
         self._servos = ServoLag(robot.standing_pose[robot.active])
         self._radii = np.array([foot.radius for foot in robot.feet])
         self._q, self._v = np.zeros(robot.model.nq), np.zeros(robot.model.nv)
@@ -51,11 +53,23 @@ class CentipedePlanner:
         self.update(Sensors.at_rest(robot.standing_pose), TreeKinematics(robot), BaseState(), Contacts(0))  # compiles
         self.reset()
 
+    @property
+    def highest_step(self) -> float:
+        """Up or down, m: navigation stops before a higher one."""
+        layout = self._layout
+        share = _HIGHEST_STEPS[2 if len(layout.pitches) else 0 if layout.rigid else 1]
+        return share * float(self._robot.feet[0].hip_position[2])
+
+    @property
+    def response_time(self) -> float:
+        """In which it takes up a new velocity, s."""
+        return 2 * self.pace.slowest_swing
+
     def reset(self) -> None:
         """Forget the velocity and the ground, and start from the stance."""
         self._started, self._risen_at = False, 0.0
         self._q[7:], self._v[:] = self._robot.standing_pose[self._robot.active], 0.0
-        for part in (self.pace, self.leg_faults, self._posture, self.roughness, self.lookout, self._feet):
+        for part in (self.pace, self.leg_faults, self._posture, self.roughness, self._lookout, self._feet):
             part.reset()
         self._spine.reset(self.pace.stride)
         self._servos.reset(self._q[7:])
@@ -79,8 +93,9 @@ class CentipedePlanner:
 
         self._spine.watch_heading(base.rotation, self.pace.moving, dt)
         stopped = self._feel(measured, base, dt) if risen else []
-        self.lookout.look(self._spine.homes, self.pace.direction * self._spine.forward)
-        self.roughness.foresee(self.lookout.relief)
+        self._lookout.terrain = self._terrain if self._terrain and self._terrain.map is not None else None
+        self._lookout.look(self._spine.homes, self.pace.direction * self._spine.forward)
+        self.roughness.foresee(self._lookout.relief)
         steps = max(ceil(dt / _LONGEST_STEP), 1)
         for _ in range(steps):
             self._advance(dt / steps, risen)
@@ -128,7 +143,7 @@ class CentipedePlanner:
         legs.predict(dt, q, v)
         legs.roll(feet.support, dt, feet.positions, feet.velocities, feet.rolled)
         legs.solve(feet.positions, feet.velocities, q, v)
-        rises = np.maximum(feet.extensions + self.roughness.raised, self.lookout.floors - spine.homes[:, 2])
+        rises = np.maximum(feet.extensions + self.roughness.raised, self._lookout.floors - spine.homes[:, 2])
         self._posture.follow(rises, (parked == 0).astype(float), spine.homes, spine.centroid, dt)
 
     def _place_in_odom(self, base: BaseState) -> None:
@@ -136,7 +151,7 @@ class CentipedePlanner:
         plan, feet, pace = self._plan, self._feet, self.pace
         to_odom = self._spine.root_to_plan @ base.rotation.T
         shift = base.position - self._q[:3] @ to_odom
-        self.lookout.locate(to_odom, shift)
+        self._lookout.locate(to_odom, shift)
         plan.foot_positions[:] = feet.positions @ to_odom + shift
         plan.foot_positions[:, 2] -= self._radii
         plan.foot_velocities[:] = feet.velocities @ to_odom

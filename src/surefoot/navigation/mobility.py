@@ -44,11 +44,13 @@ def biped_mobility(robot: Robot) -> Mobility:
     )  # fmt: skip
 
 
-def crawler_mobility(robot: Robot, forward: float, sideways: float, turning: float) -> Mobility:
-    """For many legs, from their top speeds."""
+def crawler_mobility(
+    robot: Robot, forward: float, sideways: float, turning: float, highest_step: float, response_time: float
+) -> Mobility:
+    """For many legs, from their top speeds and what their planner says of itself."""
     length = robot.scale.leg_length
     half_length, half_width = np.abs([foot.stance_position[:2] for foot in robot.feet]).max(axis=0).tolist()
     return Mobility(
-        0.6 * forward, 0.4 * forward, 0.6 * sideways, 0.6 * turning, 3 / robot.settings.top_cadence,
-        half_width, half_width + length, half_length + length, robot.scale.com_height, length / 2, 0.5 * forward,
+        0.6 * forward, 0.4 * forward, 0.6 * sideways, 0.6 * turning, response_time,
+        half_width, half_width + length, half_length + length, highest_step, length / 2, 0.35 * forward,
     )  # fmt: skip

@@ -8,6 +8,7 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
 from surefoot.dynamics.placements import Placements
+from surefoot.model.anatomy.trunk import trunk_of
 from surefoot.model.collision import body_hulls
 from surefoot.model.robot import Robot
 from surefoot.sim.ground import Ground
@@ -18,17 +19,21 @@ PITCH, FIELD, RANGE = radians(50.0), radians(87.0), (0.1, 6.0)
 NOISE, OUTLIERS, DROPOUTS = 0.005, 0.005, 0.02
 """Along each ray, m; and the shares of pixels with any depth at all, and with none."""
 _HEAD = np.array([0.2, 0.0, 1.7])  # in heights of the centre of mass, and ahead of the body that carries it
+_MAST = 2.0  # times as high, so that a low robot sees the top of a ledge that it can climb
 
 
 def head_mount(robot: Robot) -> tuple[str, pin.SE3]:
     """A link, and the pose on it of a camera at head height that looks along its x at the ground ahead.
 
-    The link is on the highest body that is not off to one side.
+    The link is on the highest body that is not off to one side. Many legs carry it on a mast on their head.
     """
     model, height = robot.full_model, robot.scale.com_height
     bodies = Placements(model, robot.full_stance()).joints
     centres = {body: bodies[body].act(model.inertias[body].lever) for body in range(1, model.njoints)}
     body = max(centres, key=lambda body: (abs(centres[body][1]) < 0.05 * height, centres[body][2]))
+    if robot.kind != "biped":
+        body = model.getJointId(robot.model.names[int(trunk_of(robot)[0][0])])
+        height *= _MAST
     frame = next(frame for frame in model.frames if frame.parentJoint == body and frame.type == pin.FrameType.BODY)
     in_odom = pin.SE3(pin.utils.rotate("y", PITCH), height * _HEAD + [centres[body][0], 0.0, 0.0])
     return frame.name, (bodies[body] * frame.placement).actInv(in_odom)

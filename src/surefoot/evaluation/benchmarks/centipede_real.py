@@ -61,7 +61,7 @@ def _one_run(case_and_seed: tuple[str, int]) -> dict[str, float]:
     robot, conditions = _shipped(pitch_joints=case in COURSES[1:]), Conditions.real(seed)
     if case in _WALKS:
         return _walk(robot, conditions, case)
-    crossing = cross(robot, conditions, course(robot, case, seed))
+    crossing = cross(robot, conditions, course(robot, case, seed), camera=case in ("ledge", "stairs"))
     return {
         f"{case}: crossed": crossing.crossed,
         f"{case}: share of the asked speed": crossing.speed_share,

@@ -51,13 +51,14 @@ def course(robot: Robot, name: str, seed: int) -> ground.Ground:
     return ground.stairs(start, _STEPS, _RISE, _TREAD, run, width)
 
 
-def cross(robot: Robot, conditions: Conditions, course: ground.Ground) -> Crossing:
-    """From rest, until the last feet are past the course."""
+def cross(robot: Robot, conditions: Conditions, course: ground.Ground, camera: bool = False) -> Crossing:
+    """From rest, until the last feet are past the course. Without the `camera` it is blind."""
     length, controller = body_length(robot), Controller(robot)
     speed, finish = ASKED_SPEED * length, course.end + length / 2
     joystick = Joystick(robot, speed, 0.2, finish)
     conditions = replace(conditions, ground=course)
-    scenario = Scenario("a crossing", 1.0 + _PATIENCE * finish / speed, conditions=conditions, props=(joystick,))
+    seconds = 1.0 + _PATIENCE * finish / speed
+    scenario = Scenario("a crossing", seconds, conditions=conditions, props=(joystick,), camera=camera)
     with death_notices() as dead:
         recording = run_scenario(robot, scenario, controller=controller, stop=lambda _: bool(joystick.finished_at))
     along, times = recording.true("com_position")[:, 0], recording.true("time")

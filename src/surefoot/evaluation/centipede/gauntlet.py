@@ -9,6 +9,7 @@ from surefoot.model.robot import Robot
 
 _REFERENCE_LEG = 0.5  # m: a robot with such legs gets a biped's tiles and runs
 _TOP_SHARE = 0.95  # of its top speed, at the highest level
+_HIGHEST_STAIR = 1.2  # hip heights
 _STEEPEST = 30.0  # degrees
 
 
@@ -30,4 +31,5 @@ def many_legged_scale(robot: Robot) -> ManyLeggedScale:
     layout, hip_height = Layout(robot), float(robot.feet[0].hip_position[2])
     speed = _TOP_SHARE * make_pace(robot, layout).top_speed
     hardest = {"speed": speed, "slope": _STEEPEST, "kerb": hip_height, "rubble": hip_height}
+    hardest["stairs"] = _HIGHEST_STAIR * hip_height
     return ManyLeggedScale(robot.scale.leg_length / _REFERENCE_LEG, layout.length / 2, hardest)

@@ -34,6 +34,7 @@ STOPPED_SPEED, STILL_SPEED, WATCH_TIME = 0.1, 0.02, 0.5
 """Under the first speed, as a mean over that time, a robot has stopped. Under the second, the trial is over."""
 _APPROACH, _RUN_OUT, _WIDTH = 0.8, 0.5, 3.5
 _SLOPE_RUN, _TOP, _RUBBLE_LENGTH, _TILE = 1.5, 1.0, 2.8, 0.35
+_MANY_LEGGED_TREAD = 0.4
 _UNSETTLED = "did not come to a stand"
 _HINDRANCES = {"slippery": "friction", "delay": "delay", "payload": "payload"}  # the condition that each sets
 
@@ -107,7 +108,8 @@ class Gauntlet:
         if trial.family == "slope":
             return ground.hill(start, size * _SLOPE_RUN, radians(level), size * _TOP, size * _WIDTH)
         if trial.family == "stairs":
-            return ground.stairs(start, 5, level, tread_for(self.robot), size * _TOP, size * _WIDTH)
+            tread = tread_for(self.robot) if self.robot.kind == "biped" else size * _MANY_LEGGED_TREAD
+            return ground.stairs(start, 5, level, tread, size * _TOP, size * _WIDTH)
         if trial.family == "kerb":
             return ground.block(start, size * _TOP, level, size * _WIDTH)
         return ground.rubble(start, size * _RUBBLE_LENGTH, size * _WIDTH, size * _TILE, level, trial.seed)
