@@ -36,7 +36,8 @@ def estimates_file(path: Path, robot: Robot) -> Iterator[Callable[[Block], None]
         with file:
             csv.writer(file, lineterminator="\n").writerow(columns(robot))
             yield lambda block: file.writelines(line % tuple(row) for row in _rows(block))
-        draft.replace(path)
+        if draft != path:
+            draft.replace(path)
     finally:
         if draft != path:
             draft.unlink(missing_ok=True)
