@@ -115,7 +115,7 @@ class _Follower(Generic[Value]):
         """The mean of the samples since the last call, or else the newest; None if that is too old."""
         found: Any = self.until(stamp + reach)
         if len(found) > 1:
-            return np.mean(found, axis=0)  # type: ignore[no-any-return]
+            return np.mean(found, axis=0)
         held = self.newest or self._next
         return held[1] if held and abs(stamp - held[0]) <= LIFETIME else None
 
@@ -292,7 +292,8 @@ class BagLog(Log):
         events = [
             (t, _json(text.data)) for t, text in islice(messages.decoded(messages.find(STRING, protocol.EVENTS)), 10**4)
         ]
-        said = ((t, *line.msg.partition(": ")[::2]) for t, line in messages.decoded(messages.find(ROS_LOG, "rosout")))
+        lines = ((t, line.msg.partition(": ")) for t, line in messages.decoded(messages.find(ROS_LOG, "rosout")))
+        said = ((t, str(parts[0]), str(parts[2])) for t, parts in lines)
         shown = ((t, text.data, "") for t, text in messages.decoded(messages.find(STRING, "mode", prefix=self._prefix)))
         found = [(t, str(e.get("mode")), str(e.get("reason"))) for t, e in events] or merge(said, shown)
         last = ("", "")

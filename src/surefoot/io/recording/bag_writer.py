@@ -40,7 +40,7 @@ def message(kind: str, **values: Any) -> Any:
         elif node == Nodetype.BASE:
             values[name] = "" if detail[0] == "string" else 0
         else:
-            values[name] = np.zeros(detail[1]) if detail[0][1][0] == "float64" else []  # type: ignore[call-overload]
+            values[name] = np.zeros(detail[1]) if detail[0][1][0] == "float64" else []
     return _TYPES.types[kind](**values)
 
 

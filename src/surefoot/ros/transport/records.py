@@ -116,5 +116,5 @@ class OdometryDecoder:
         base.rotation[:] = pin.Quaternion(w, x, y, z).matrix()
         base.velocity[:] = base.rotation @ twist[:3]
         base.angular_velocity[:] = twist[3:6]
-        base.pose_covariance.flat, base.twist_variances[:] = pose[7:], twist[6::7]
+        base.pose_covariance[:], base.twist_variances[:] = pose[7:].reshape(6, 6), twist[6::7]
         return (stamp, base.data[1:].copy()) if np.isfinite(base.data).all() else None
