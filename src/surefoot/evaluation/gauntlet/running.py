@@ -117,7 +117,7 @@ class Gauntlet:
     def _push(self, conditions: Conditions, change: float, heading: float, speed: float) -> Outcome:
         """A walking robot is pushed at a phase that the seed chooses, and is told to stop two seconds later."""
         time = START + (1.5 + np.random.default_rng([conditions.seed, 5]).uniform(0.0, 0.8) if speed else 0.0)
-        push = Push.of(time, change * self.robot.scale.mass, heading, PUSH_TIME)
+        push = Push.of(time, change * self.robot.written_mass, heading, PUSH_TIME)
         events = (Walk(START, speed), push, Walk(time + 2.0)) if speed else (push,)
         scenario = Scenario(f"a push of {change:.2g} m/s", time + RECOVERY_TIME, events, conditions=conditions)
         return self._play(scenario, self._stands_still(events[-1].time + PUSH_TIME))
