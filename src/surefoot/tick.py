@@ -16,11 +16,15 @@ from surefoot.estimation.state import BaseState, Contacts
 from surefoot.morphology import Morphology
 from surefoot.navigation.navigator import Navigator
 from surefoot.reaching.planner import ReachPlanner
+from surefoot.safety.footing import LOADED
 from surefoot.safety.guard import SensorGuard
 from surefoot.safety.modes import Mode
 from surefoot.safety.supervisor import Supervisor
 from surefoot.signals import Command, Sensors
 from surefoot.walking.plan import Plan
+
+LONG_HANG = 0.5
+"""A robot that has held its stance in the air for longer gets a new odom as it is set down, s."""
 
 
 class Tick:
@@ -110,9 +114,20 @@ class BaseEstimation(Stage):
 
     def __init__(self, morphology: Morphology) -> None:
         self.estimator = morphology.base_estimator()
+        self._weight = morphology.robot.scale.weight
+        self._hanging_since: float | None = None
 
     def compute(self, tick: Tick) -> None:
+        if tick.mode is not Mode.MOVING_TO_STANCE:
+            self._hanging_since = None
+        elif self._hanging_since is None:
+            self._hanging_since = tick.sensors.time
+        elif tick.sensors.time - self._hanging_since > LONG_HANG and self._touches_down(tick):
+            self.estimator.reset()  # on a rope the estimate drifts, and balance must not start from it
         tick.base = self.estimator.update(tick.sensors, tick.kinematics, tick.contacts)
+
+    def _touches_down(self, tick: Tick) -> bool:
+        return bool(tick.contacts.wrenches[:, 2].sum() > LOADED * self._weight)
 
 
 class ContactEstimation(Stage):
