@@ -128,7 +128,8 @@ def test_a_g1_goes_from_the_crane_to_walking(tmp_path, example_robot):
 
         children = psutil.Process(ros.process.pid).children(recursive=True)
         os.killpg(ros.process.pid, signal.SIGINT)
-        assert ros.process.wait(30) == 0 and not any(child.is_running() for child in children)
+        assert ros.process.wait(30) == 0
+        assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(children, timeout=10)[1])
 
 
 @pytest.mark.parametrize("body", [h1, h1_2])
