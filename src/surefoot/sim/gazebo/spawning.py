@@ -114,7 +114,7 @@ def _ground_plane(probes: Probes, robot: Robot, spawn: Spawn, turn: Array) -> tu
     """The ground's height at the spawn pose, and its slope along odom's x and y."""
     leg, points = robot.scale.leg_length, _sole_points(robot)
     places = (points @ turn.T + [spawn.x, spawn.y]).tolist()
-    first = _first_ground(probes, spawn, *places[0], leg)
+    first = _first_ground(probes, spawn, places[0][0], places[0][1], leg)
     reach = _KNEE * leg + np.tan(STEEPEST) * np.linalg.norm(np.ptp(points, axis=0))
     heights = [probes.ball_rests_at(x, y, first + reach, 2 * reach) for x, y in places]
     if first + reach in heights:

@@ -25,6 +25,11 @@ _PATIENCE = 1.0
 class RobotSystem:
     """Gazebo's `PythonSystemLoader` calls the public methods."""
 
+    _before: list[float]
+    """The root's motion and the joints' speeds before the last step of a run."""
+    _fresh: bool
+    """Until the first step."""
+
     def configure(self, entity: int, plugin: Any, ecm: Any, events: Any) -> None:
         """Once, when the model is loaded."""
         self._sim, self._math = gz_module("sim"), gz_module("math")
@@ -83,7 +88,7 @@ class RobotSystem:
         self._law = DriveLaw(**self._settings["drives"])
         self._run: deque[Any] = deque()
         self._joints: list[Any] = []
-        self._before: list[float] = []
+        self._before = []
         self._greeted = self._report_due = False
         self._fresh = True
 
