@@ -61,7 +61,8 @@ def _play(simulated: SimulatedUnitree, period: float, seconds: float) -> list[fl
 
     A state that this holds back counts as sent when it was due, and as answered with the late one.
     """
-    boards, plant, latencies = simulated.boards, simulated.plant, []
+    boards, plant = simulated.boards, simulated.plant
+    latencies: list[float] = []
     gc.freeze()
     boards.await_packets(LONGEST_WAIT / 4)
     due, start_time = time.perf_counter(), plant.time

@@ -83,7 +83,7 @@ class Bus:
     def close(self) -> None:
         """Leave the network now, with every reader and writer."""
         self._participant.__del__()  # the library offers no other way
-        self._domain = None
+        vars(self).pop("_domain", None)
 
 
 class Reader:

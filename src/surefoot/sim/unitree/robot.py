@@ -65,7 +65,8 @@ class SimulatedUnitree:
             self._next_service, was_running = now + SERVICE_PERIOD, boards.makers_command is not None
             boards.serve()
             if was_running and boards.makers_command is None:
-                command = Command(*np.zeros((4, len(self._stance.damping))), self._stance.damping.copy())
+                position, velocity, effort, stiffness = np.zeros((4, len(self._stance.damping)))
+                command = Command(position, velocity, effort, stiffness, self._stance.damping.copy())
         self.advance(command or boards.makers_command)
 
     def advance(self, command: Command | None) -> None:
