@@ -137,5 +137,5 @@ class Navigator:
             return f"no ground is seen beyond {end:.2f} m ahead"
         if rise > _WALL * most:
             return f"a wall {barrier:.2f} m ahead"
-        kind = "a drop" if rise < 0 else "a step"
+        kind = "a drop" if rise < 0 else "a wall or a step"
         return f"{kind} of {abs(rise):.2f} m, {barrier:.2f} m ahead, is more than the {most:.2f} m that the legs take"

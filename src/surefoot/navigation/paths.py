@@ -3,6 +3,7 @@
 from math import floor, hypot, inf
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
@@ -56,7 +57,7 @@ def _block(point: complex, blocks: int) -> int:
 
 
 @kernel
-def _room(steps: Indices, highest: float, size: float) -> Array:
+def _room(steps: NDArray[np.int16], highest: float, size: float) -> Array:
     """For each block, the distance to the nearest that cannot be crossed, by a sweep each way."""
     blocks = len(steps)
     room = np.empty(blocks * blocks)

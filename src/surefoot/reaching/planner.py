@@ -21,6 +21,7 @@ from surefoot.walking.plan import GAP_SLOTS, Activity, Plan, Planner
 
 _UPSET = 0.25  # sole lengths between the capture point and its place
 _FALLING = 0.65  # leg lengths between the capture point and the nearer foot: steps alone may not catch that
+_SPENT = 0.1  # of its torque: a joint with less to spare is not held firmly, and one with twice that is
 _CALM_TIME = 1.5  # toppling times in which the targets regain their weight
 _LONGEST_TICK = 0.05  # s
 
@@ -92,6 +93,7 @@ class ReachPlanner:
         self._stance_to_odom = pin.SE3.Identity()
         self._attention, self._ticks_since_step = 1.0, 0
         self._firmness, self._held_at = 1.0, -np.inf
+        self._spare = np.ones(len(self._robot.joint_names))
         self._firm = np.zeros(len(self._robot.active), bool)
         self._guide.reset()
         self.posture.restart()
@@ -112,7 +114,11 @@ class ReachPlanner:
     def _hold(self, sensors: Sensors) -> None:
         """Firm are the joints that were given an angle, and those that carry a link along while the feet move."""
         robot, dt, self._held_at = self._robot, min(sensors.time - self._held_at, _LONGEST_TICK), sensors.time
-        self.posture.advance(dt, self._guide.q[7:], sensors.position, self._firmness)
+        if sensors.effort is not None:
+            # To spare a firm joint that is at its limit, the QP would let the whole body drop.
+            spare = np.clip((1 - np.abs(sensors.effort) / robot.effort_limits - _SPENT) / _SPENT, 0.0, 1.0)
+            self._spare += np.clip(spare - self._spare, -dt * robot.scale.omega * 2, dt * robot.scale.omega / _CALM_TIME)
+        self.posture.advance(dt, self._guide.q[7:], sensors.position, self._firmness * self._spare)
         self._firm = self.posture.given[robot.active]
         for goal in self._goals:
             if goal.moving and self._attention < 1:
@@ -160,7 +166,7 @@ class ReachPlanner:
         plan.posture += guide.q[7:] - self._robot.standing_pose[self._robot.active]
         plan.posture += self.posture.trim[self._robot.active]
         plan.held_offsets[:] = self.posture.path + self.posture.trim - self._robot.standing_pose
-        plan.firmness[:] = self._firmness * self._firm
+        plan.firmness[:] = self._firmness * self._spare[self._robot.active] * self._firm
         plan.posture_speeds += guide.v[6:]
         plan.height += guide.data.com[0][2] - self._standing_height, guide.data.vcom[0][2], guide.data.acom[0][2]
         root = guide.data.oMi[1].rotation

@@ -59,7 +59,7 @@ class Posture:
         """Whether nothing is asked, and the held joints are back."""
         return not self.is_set and not np.delete(self.path - self.wanted, self._robot.active).any()
 
-    def advance(self, dt: float, active: Array, measured: Array, firmness: float) -> None:
+    def advance(self, dt: float, active: Array, measured: Array, firmness: Array) -> None:
         """`active` is where the poser has its joints."""
         gap, most = self.wanted - self.path, self._speeds * dt
         self.path = np.where(np.abs(gap) > most, self.path + np.sign(gap) * most, self.wanted)

@@ -109,10 +109,13 @@ class CaptureSteps:
         """The touchdown must come within the question's window. On a foot, the flight keeps its share of that."""
         omega, bounds = self._gait.scale.omega, self._bounds
         earliest, latest = omega * q.earliest, omega * q.latest
+        climbing = q.footholds is not None and q.footholds["least_time"].max() > 2 * self._gait.quickest_step_time
+        longest_flight = 0.0 if climbing else omega * self._gait.settings.longest_flight
+        bounds[1, FLIGHT_TIME::UNKNOWNS] = longest_flight
         if q.on_foot:
             flight = clamp(float(self._x[FLIGHT_TIME]), 0.0, latest)
             bounds[:, STANCE_TIME] = max(earliest - flight, 0.0), latest - flight
-            bounds[:, FLIGHT_TIME] = 0.0, min(omega * self._gait.settings.longest_flight, latest)
+            bounds[:, FLIGHT_TIME] = 0.0, min(longest_flight, latest)
         else:
             bounds[:, STANCE_TIME], bounds[:, FLIGHT_TIME] = 0.0, (earliest, latest)
 

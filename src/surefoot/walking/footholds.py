@@ -27,6 +27,7 @@ _MOST_DRIFT = 0.07  # between the map's height and that of the foot that stands 
 _LANDING_ERROR = 0.01  # m
 _LEVEL = 0.08  # a gentler slope under a sole is the map's noise
 _PROGRESS = 0.4  # of the asked step: two shorter ones in a row mean that the next tread is due
+_LAST_CHOICE = 0.6  # of a level step's time: later, a foot keeps to the height that it is bound for
 _HURRY = 0.8  # of a step's time: the least in which the foot still gets over the edges
 
 
@@ -78,7 +79,8 @@ class Footholds:
                 tread = first if isnan(tread.height) else tread
             if step == 0 and (catching := self._catching(q, tread.place)) is not None:
                 other = self._near(ground, catching, heading, treads[-1], width, q.stance.height)
-                tread = tread if isnan(other.height) else other
+                in_time = q.elapsed < _LAST_CHOICE * q.pace.step_time or abs(other.height - tread.height) < _INSET * length
+                tread = other if in_time and not isnan(other.height) else tread
             treads.append(tread)
             heading *= turn
         return treads[2], self._rows(q, treads)

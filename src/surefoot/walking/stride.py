@@ -17,7 +17,9 @@ _LATE_HORIZON = 0.04  # s: a foot that has not met the ground is always expected
 _NEAR_GROUND = 0.015  # leg lengths
 _STALLED = 0.25  # of its path's speed
 _MOST_STUMBLES = 2
+_STAIR = 0.1  # leg lengths
 _LINGERING = 1.6  # of the least time of a step that climbs
+_DESCENT = 1.25  # likewise for one down a stair: on its toe a foot cannot drive the body on, so waiting gains nothing
 _MOST_DROOP = 0.6  # the slope of a sole in the air
 
 
@@ -140,6 +142,8 @@ class Stride:
         gait, s, swing, left = self._gait, self._gait.settings, self.swing, max(self.time_left, 0.0)
         earliest = max(self._least_time - self._elapsed, self._not_before - self._elapsed, 0.0)
         latest = max(gait.slowest_step_time, _LINGERING * self._least_time) - self._elapsed
+        if self.tread is not None and self.stance.height - self.tread.height > _STAIR * gait.scale.leg_length:
+            latest = _DESCENT * self._least_time - self._elapsed
         if swing is not None and swing.overdue:
             earliest = latest = _LATE_HORIZON * late
         elif swing is not None and not self._planned:  # it left the ground in the stride before
