@@ -18,10 +18,11 @@ from surefoot.reaching.posture import Posture
 from surefoot.reaching.targets import Goal, Targets
 from surefoot.signals import Sensors
 from surefoot.walking.plan import GAP_SLOTS, Activity, Plan, Planner
+from surefoot.walking.planner import BipedPlanner
 
 _UPSET = 0.25  # sole lengths between the capture point and its place
 _FALLING = 0.65  # leg lengths between the capture point and the nearer foot: steps alone may not catch that
-_SPENT = 0.1  # of its torque: a joint with less to spare is not held firmly, and one with twice that is
+_SPENT, _LEAST_FIRMNESS = 0.05, 0.3  # a joint with less than that share of its torque to spare is held less firmly
 _CALM_TIME = 1.5  # toppling times in which the targets regain their weight
 _LONGEST_TICK = 0.05  # s
 
@@ -32,7 +33,7 @@ class ReachPlanner:
     _plan: Plan | None
     """None while there is nothing to add."""
 
-    def __init__(self, robot: Robot, inner: Planner, stepping: bool = True) -> None:
+    def __init__(self, robot: Robot, inner: BipedPlanner, stepping: bool = True) -> None:
         self._robot, self._inner, self._stepping = robot, inner, stepping
         self.posture = Posture(robot)
         self.parts = Parts(robot)
@@ -86,7 +87,7 @@ class ReachPlanner:
         return self._overlay(plan, self._plan)
 
     def _rest(self) -> None:
-        self._plan = None
+        self._plan, self._inner.raised = None, 0.0
         self._shortfall: dict[str, float] = {}
         self._goals: list[Goal] = []
         self._gaps = np.zeros((GAP_SLOTS, 2 + len(self._robot.active)))
@@ -115,11 +116,13 @@ class ReachPlanner:
         """Firm are the joints that were given an angle, and those that carry a link along while the feet move."""
         robot, dt, self._held_at = self._robot, min(sensors.time - self._held_at, _LONGEST_TICK), sensors.time
         if sensors.effort is not None:
-            # To spare a firm joint that is at its limit, the QP would let the whole body drop.
-            spare = np.clip((1 - np.abs(sensors.effort) / robot.effort_limits - _SPENT) / _SPENT, 0.0, 1.0)
-            self._spare += np.clip(spare - self._spare, -dt * robot.scale.omega * 2, dt * robot.scale.omega / _CALM_TIME)
+            # To spare a firm joint that is at its limit, the QP would bend the rest of the body.
+            spare = np.clip((1 - np.abs(sensors.effort) / robot.effort_limits) / _SPENT, _LEAST_FIRMNESS, 1.0)
+            self._spare += np.clip(
+                spare - self._spare, -dt * robot.scale.omega * 2, dt * robot.scale.omega / _CALM_TIME
+            )
         self.posture.advance(dt, self._guide.q[7:], sensors.position, self._firmness * self._spare)
-        self._firm = self.posture.given[robot.active]
+        self._firm = self.posture.firm[robot.active]
         for goal in self._goals:
             if goal.moving and self._attention < 1:
                 self._firm[[joint - 2 for joint in robot.model.supports[goal.part.carrier] if joint > 1]] = True
@@ -169,6 +172,7 @@ class ReachPlanner:
         plan.firmness[:] = self._firmness * self._spare[self._robot.active] * self._firm
         plan.posture_speeds += guide.v[6:]
         plan.height += guide.data.com[0][2] - self._standing_height, guide.data.vcom[0][2], guide.data.acom[0][2]
+        self._inner.raised = max(float(guide.data.com[0][2]) - self._standing_height, 0.0)
         root = guide.data.oMi[1].rotation
         plan.lean[:] = turn @ pin.log3(root @ self._robot.stance_rotation.T), turn @ root @ guide.v[3:6]
         plan.gaps[:], plan.posed[0] = self._gaps, 1.0

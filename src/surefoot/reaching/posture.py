@@ -9,6 +9,7 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.errors import InputError, no_such
 from surefoot.model.robot import Robot
+from surefoot.reaching.pose_limits import trunk_joints
 
 _HELD_SPEED = 0.6  # toppling rates, in rad, for a joint that does not matter to balance
 _TRIM_RATE, _MOST_TRIM = 0.6, 0.2  # toppling rates; rad
@@ -24,6 +25,7 @@ class Posture:
         }
         self._indices = {name: index for index, name in enumerate(robot.joint_names)}
         self._speeds = np.minimum(_HELD_SPEED * robot.scale.omega * robot.settings.reach_pace, 0.7 * robot.speed_limits)
+        self._trunk = np.isin(np.arange(len(self._speeds)), robot.active[trunk_joints(robot)])
         self.set({})
         self.restart()
 
@@ -47,6 +49,8 @@ class Posture:
             wanted[self._indices[name]], given[self._indices[name]] = angle, True
         self.wanted: Array = np.where(given, wanted.clip(robot.lower_limits, robot.upper_limits), wanted)
         self.given, self.is_set = given, bool(angles)
+        self.firm = given | (self._trunk & self.is_set)
+        """With the trunk, which would fold under what the arms hold out."""
 
     def restart(self) -> None:
         """From the stance."""
@@ -64,6 +68,6 @@ class Posture:
         gap, most = self.wanted - self.path, self._speeds * dt
         self.path = np.where(np.abs(gap) > most, self.path + np.sign(gap) * most, self.wanted)
         self.path[self._robot.active] = active
-        pull = np.where(self.given, firmness * (self.path - measured), -4 * self.trim)
+        pull = np.where(self.firm, firmness * (self.path - measured), -4 * self.trim)
         self.trim = (self.trim + _TRIM_RATE * self._robot.scale.omega * dt * pull).clip(-_MOST_TRIM, _MOST_TRIM)
         self.trim = (self.path + self.trim).clip(self._robot.lower_limits, self._robot.upper_limits) - self.path

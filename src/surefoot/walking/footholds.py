@@ -27,6 +27,8 @@ _MOST_DRIFT = 0.07  # between the map's height and that of the foot that stands 
 _LANDING_ERROR = 0.01  # m
 _LEVEL = 0.08  # a gentler slope under a sole is the map's noise
 _PROGRESS = 0.4  # of the asked step: two shorter ones in a row mean that the next tread is due
+_SUPPLE = 0.65  # rad that a shin must be able to lean for its heel to stay down as the other foot takes a stair
+_TOE = 0.85  # of the way from a sole's middle to its tip
 _LAST_CHOICE = 0.6  # of a level step's time: later, a foot keeps to the height that it is bound for
 _HURRY = 0.8  # of a step's time: the least in which the foot still gets over the edges
 
@@ -79,7 +81,9 @@ class Footholds:
                 tread = first if isnan(tread.height) else tread
             if step == 0 and (catching := self._catching(q, tread.place)) is not None:
                 other = self._near(ground, catching, heading, treads[-1], width, q.stance.height)
-                in_time = q.elapsed < _LAST_CHOICE * q.pace.step_time or abs(other.height - tread.height) < _INSET * length
+                in_time = (
+                    q.elapsed < _LAST_CHOICE * q.pace.step_time or abs(other.height - tread.height) < _INSET * length
+                )
                 tread = other if in_time and not isnan(other.height) else tread
             treads.append(tread)
             heading *= turn
@@ -128,7 +132,12 @@ class Footholds:
             stance.place + outward * min(self._gait.least_width(0.0), along(wish - stance.place, outward) - 1e-6),
             outward,
         )
-        heights = max(level, start) - most, min(level, start) + most, level
+        # A foot may always join the other, even if its raised heel makes that more than the highest step.
+        heights = (
+            min(max(level, start) - most, level - most / 3),
+            max(min(level, start) + most, level + most / 3),
+            level,
+        )
         tread = find_tread(ground, wish, heading, way or heading, least_advance, fence, heights, self._sole)
         middle, half = self._inner(tread)
         shift = middle + in_box(-middle, half)
@@ -178,7 +187,8 @@ class Footholds:
                 * (tread.height < start.height)
                 * clamp(along(tread.place - start.place, facing) / self._sole.half_length, 0.0, 1.0)
             )
-            pressure = down * s.descent_pressure_share * gait.support.on_one_foot.half_size.real
+            on_toe = gait.strength.ankle_room < _SUPPLE and stance.height - tread.height > climb / 2
+            pressure = down * (_TOE if on_toe else s.descent_pressure_share) * gait.support.on_one_foot.half_size.real
             if step < PLANNED_STEPS:
                 middle, half = self._inner(tread)
                 rows[step] = (

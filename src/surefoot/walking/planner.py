@@ -37,6 +37,8 @@ class BipedPlanner:
         self._plan, self._started, self._planned_at = Plan(self._robot), False, 0.0
         self._walker.plan, self._walker.yaw = self._plan, 0.0
         self._phase: Phase = Standing(self._walker, 0j)
+        self.raised = 0.0
+        """By which a posture lifts the centre of mass, m. The legs must not crouch to make up for it."""
         self._command.reset()
         self._push.reset()
         self._walker.ground.reset()
@@ -93,6 +95,7 @@ class BipedPlanner:
 
     def _measure(self, kinematics: Kinematics, base: BaseState, heading: complex) -> Motion:
         (x, y, z), (vx, vy, vz) = kinematics.com_position.tolist(), kinematics.com_velocity.tolist()
+        z -= self.raised
         roll, pitch, _ = kinematics.angular_momentum.tolist()
         scale, com, velocity = self._robot.scale, complex(x, y) + self._push.lean, complex(vx, vy)
         spin = complex(pitch, -roll) / (scale.mass * scale.com_height)
