@@ -22,7 +22,7 @@ from surefoot.walking.planner import BipedPlanner
 
 _UPSET = 0.25  # sole lengths between the capture point and its place
 _FALLING = 0.65  # leg lengths between the capture point and the nearer foot: steps alone may not catch that
-_SPENT, _LEAST_FIRMNESS = 0.05, 0.3  # a joint with less than that share of its torque to spare is held less firmly
+_SPENT = 0.06  # of its torque: a joint with less to spare is not held firmly, and one with twice that is
 _CALM_TIME = 1.5  # toppling times in which the targets regain their weight
 _LONGEST_TICK = 0.05  # s
 
@@ -117,7 +117,7 @@ class ReachPlanner:
         robot, dt, self._held_at = self._robot, min(sensors.time - self._held_at, _LONGEST_TICK), sensors.time
         if sensors.effort is not None:
             # To spare a firm joint that is at its limit, the QP would bend the rest of the body.
-            spare = np.clip((1 - np.abs(sensors.effort) / robot.effort_limits) / _SPENT, _LEAST_FIRMNESS, 1.0)
+            spare = np.clip((1 - np.abs(sensors.effort) / robot.effort_limits) / _SPENT - 1, 0.0, 1.0)
             self._spare += np.clip(
                 spare - self._spare, -dt * robot.scale.omega * 2, dt * robot.scale.omega / _CALM_TIME
             )
