@@ -22,7 +22,7 @@ from surefoot.walking.planner import BipedPlanner
 
 _UPSET = 0.25  # sole lengths between the capture point and its place
 _FALLING = 0.65  # leg lengths between the capture point and the nearer foot: steps alone may not catch that
-_SPENT = 0.06  # of its torque: a joint with less to spare is not held firmly, and one with twice that is
+_SPENT = 0.07  # of its torque: a joint with less to spare on average is not held firmly, and one with twice that is
 _CALM_TIME = 1.5  # toppling times in which the targets regain their weight
 _LONGEST_TICK = 0.05  # s
 
@@ -94,7 +94,7 @@ class ReachPlanner:
         self._stance_to_odom = pin.SE3.Identity()
         self._attention, self._ticks_since_step = 1.0, 0
         self._firmness, self._held_at = 1.0, -np.inf
-        self._spare = np.ones(len(self._robot.joint_names))
+        self._strain, self._spare = np.zeros(len(self._robot.joint_names)), np.ones(len(self._robot.joint_names))
         self._firm = np.zeros(len(self._robot.active), bool)
         self._guide.reset()
         self.posture.restart()
@@ -117,10 +117,8 @@ class ReachPlanner:
         robot, dt, self._held_at = self._robot, min(sensors.time - self._held_at, _LONGEST_TICK), sensors.time
         if sensors.effort is not None:
             # To spare a firm joint that is at its limit, the QP would bend the rest of the body.
-            spare = np.clip((1 - np.abs(sensors.effort) / robot.effort_limits) / _SPENT - 1, 0.0, 1.0)
-            self._spare += np.clip(
-                spare - self._spare, -dt * robot.scale.omega * 2, dt * robot.scale.omega / _CALM_TIME
-            )
+            self._strain += (np.abs(sensors.effort) / robot.effort_limits - self._strain) * dt * robot.scale.omega
+            self._spare = np.clip((1 - self._strain) / _SPENT - 1, 0.0, 1.0)
         self.posture.advance(dt, self._guide.q[7:], sensors.position, self._firmness * self._spare)
         self._firm = self.posture.firm[robot.active]
         for goal in self._goals:
