@@ -15,14 +15,15 @@ HEIGHT_UNIT = 0.0005  # m
 UNSEEN = -32768
 BLOCK = 4
 """Cells along each side of a square of `HeightMap.steps`."""
+Heights = NDArray[np.int16]
 
 
 class HeightMap(NamedTuple):
     """Never changed once it is made, so a tick may read it while the next is being built."""
 
-    heights: NDArray[np.int16]
+    heights: Heights
     """Indexed by x and then y: `HEIGHT_UNIT`s above `datum`, or `UNSEEN`."""
-    steps: NDArray[np.int16]
+    steps: Heights
     """For each `BLOCK`, the difference between the highest and lowest cell in and just round it, in the same unit."""
     x: float
     y: float

@@ -4,9 +4,9 @@ from math import floor, isnan, nan
 
 import numpy as np
 
-from surefoot.arrays import Array, Indices
+from surefoot.arrays import Array
 from surefoot.compiled import background_kernel
-from surefoot.estimation.height_map import BLOCK, HEIGHT_UNIT, UNSEEN
+from surefoot.estimation.height_map import BLOCK, HEIGHT_UNIT, UNSEEN, Heights
 
 _VOXEL = 3  # cells
 _BUCKETS = 1 << 18  # of the table that counts the points in each voxel
@@ -100,7 +100,7 @@ def fuse(seen: Array, heights: Array, trust: Array, tolerance: float) -> None:
 
 
 @background_kernel
-def despeckle(heights: Array, datum: float, result: Indices) -> None:
+def despeckle(heights: Array, datum: float, result: Heights) -> None:
     """A height stands only as far as two neighbours bear it out. Edges and thin walls stay as they are."""
     cells = len(heights)
     for i in range(cells):
@@ -122,7 +122,7 @@ def despeckle(heights: Array, datum: float, result: Indices) -> None:
 
 
 @background_kernel
-def fill(heights: Indices, tolerance: float) -> None:
+def fill(heights: Heights, tolerance: float) -> None:
     """Close each gap across its narrower way. One between two levels is the shadow of the upper, and gets the lower.
 
     A wide gap between equal heights stays unseen: it may be a hole.
@@ -147,7 +147,7 @@ def fill(heights: Indices, tolerance: float) -> None:
 
 
 @background_kernel
-def find_steps(heights: Indices, steps: Indices) -> None:
+def find_steps(heights: Heights, steps: Heights) -> None:
     """Fill `HeightMap.steps`."""
     cells = len(heights)
     for i in range(len(steps)):

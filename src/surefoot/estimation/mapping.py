@@ -6,6 +6,7 @@ from threading import Lock
 
 import numpy as np
 import pinocchio as pin
+from numpy.typing import NDArray
 
 from surefoot.arrays import Array
 from surefoot.dynamics.placements import Placements
@@ -80,7 +81,7 @@ class Mapper:
             x, y = self._follow(root_to_odom.translation)
             return _update(cloud, x, y, self._cell, float(root_to_odom.translation[2]), self._heights, self._trust)
 
-    def _may_be_ground(self, from_root: Array) -> Array:
+    def _may_be_ground(self, from_root: Array) -> NDArray[np.bool_]:
         """Every comparison fails for NaN."""
         (x, y, z), side = from_root.T / self._length, CELLS * self._cell / self._length
         distances = x * x + y * y

@@ -61,7 +61,7 @@ def carry(robot: Robot, time: float, extension: float = 0.6) -> list[Event]:
 def arms_forward(robot: Robot, extension: float) -> dict[str, float]:
     """Angles that hold each hand ahead of its shoulder, by this share of the arm's length."""
     parts, model, q = Parts(robot), robot.full_model, robot.full_stance()
-    data, angles = model.createData(), {}
+    data, angles = model.createData(), dict[str, float]()
     hands = [parts.find(hand) for hand in (LEFT_HAND, RIGHT_HAND)]
     for hand, other in (hands, hands[::-1]):
         arm = np.array(

@@ -60,7 +60,7 @@ class Poser:
         """Angles for the active joints that are `given`. If `upright`, the rest of the trunk does not give way."""
         posed = np.append(np.zeros(6, bool), given)
         self._home = np.append(self._stance[:7], angles)
-        weights = np.where(self._trunk & upright, _UPRIGHT_WEIGHT * self._units, self._free_weights)
+        weights = np.where(np.logical_and(self._trunk, upright), _UPRIGHT_WEIGHT * self._units, self._free_weights)
         self._posture_weights = np.where(posed, np.maximum(weights, _POSED_WEIGHT), weights)
         self._rates = np.where(posed, _POSED_RATE, _POSTURE_RATE)
 

@@ -25,7 +25,7 @@ class CaptureSteps:
 
     def __init__(self, gait: Gait) -> None:
         self._gait, s, omega = gait, gait.settings, gait.scale.omega
-        weights = (
+        weights: tuple[float, ...] = (
             s.step_pressure_weight * 2,
             s.step_timing_weight,
             s.step_drift_weight,

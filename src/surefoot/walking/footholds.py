@@ -4,7 +4,6 @@ from math import exp, inf, isfinite, isnan
 
 import numpy as np
 
-from surefoot.arrays import Array
 from surefoot.dynamics.algebra import clamp
 from surefoot.estimation.height_map import HeightMap
 from surefoot.estimation.terrain import SeenTerrain
@@ -12,7 +11,7 @@ from surefoot.walking.arch import Arch, arch_over
 from surefoot.walking.gait import Footstep, Gait, StepQuestion
 from surefoot.walking.plan import PLANNED_STEPS
 from surefoot.walking.planar import Footprint, along, direction, in_box, shortened
-from surefoot.walking.step_model import FOOTHOLD
+from surefoot.walking.step_model import FOOTHOLD, FootholdArray
 from surefoot.walking.treads import Sole, Tread, find_tread, fit, has_edges
 
 # In leg lengths:
@@ -58,7 +57,7 @@ class Footholds:
         find_tread(blank, 0j, 1j, 1j, 0.0, (0j, 1j), (0.0, 0.0, 0.0), self._sole)
         arch_over(blank, (0j, 0.0), (1j, 0.0), 1j, self._sole, 0.1)
 
-    def choose(self, q: StepQuestion, start: Footprint, first: Tread | None) -> tuple[Tread, Array] | None:
+    def choose(self, q: StepQuestion, start: Footprint, first: Tread | None) -> tuple[Tread, FootholdArray] | None:
         """The first tread, and a `FOOTHOLD` for each planned step. None on ground without edges, or when blind.
 
         `start` is where the swinging foot stood, and `first` the tread that it was last given.
@@ -166,7 +165,7 @@ class Footholds:
         step = (place + way * along(gap, way) - q.stance.position) / facing
         return q.stance.position + self._gait.reachable(step, q.side, 0.0) * facing
 
-    def _rows(self, q: StepQuestion, treads: list[Tread]) -> Array:
+    def _rows(self, q: StepQuestion, treads: list[Tread]) -> FootholdArray:
         """`treads` begin with the two that the feet stand on."""
         gait, s, rows = self._gait, self._gait.settings, np.zeros(PLANNED_STEPS, FOOTHOLD)
         side, facing = q.side * (-1) ** PLANNED_STEPS, direction(q.landing_yaw)

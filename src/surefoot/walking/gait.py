@@ -7,13 +7,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pinocchio as pin
 
-from surefoot.arrays import Array
 from surefoot.dynamics.algebra import clamp
 from surefoot.model.leg_strength import leg_strength
 from surefoot.model.robot import Robot
 from surefoot.walking.height import lowest_walk
 from surefoot.walking.planar import Footprint, direction, wrapped
-from surefoot.walking.step_model import Legs
+from surefoot.walking.step_model import FootholdArray, Legs
 from surefoot.walking.support import Support
 
 
@@ -220,7 +219,7 @@ class StepQuestion:
     slope: complex = 0j
     hip_shift: complex = 0j
     hip_rise: float = 0.0
-    footholds: Array | None = None
+    footholds: FootholdArray | None = None
     """A `FOOTHOLD` for each step, where the map shows edges."""
 
 

@@ -11,9 +11,10 @@ early error from growing through the later steps. Lengths are in leg lengths, an
 """
 
 from math import exp, sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
@@ -42,7 +43,8 @@ FOOTHOLD = np.dtype(
     ]
 )
 """What the map asks of one step, in odom. It takes the place of the steady gait and of the felt slope."""
-BLIND = np.zeros(0, FOOTHOLD)
+FootholdArray = NDArray[Any]
+BLIND: FootholdArray = np.zeros(0, FOOTHOLD)
 
 
 class Legs(NamedTuple):
@@ -123,7 +125,7 @@ class Situation(NamedTuple):
     walking_height: float
     slope: complex
     friction: float
-    footholds: Array = BLIND
+    footholds: FootholdArray = BLIND
 
 
 @kernel

@@ -6,6 +6,7 @@ from surefoot.walking.footholds import Footholds, onto
 from surefoot.walking.gait import Gait, Motion, StepAnswer, StepPlanner, StepQuestion, Velocity
 from surefoot.walking.plan import Plan
 from surefoot.walking.planar import Footprint, along
+from surefoot.walking.step_model import BLIND, FootholdArray
 from surefoot.walking.swing import Swing
 from surefoot.walking.treads import Tread
 
@@ -36,6 +37,7 @@ class Stride:
         self.tread: Tread | None = None
         """Where the map lets the foot land, near an edge."""
         self._least_time = gait.quickest_step_time
+        self._rows: FootholdArray = BLIND
         self._gait, self.planner, self._ground, self.foot, self._landing_yaw = gait, planner, ground, foot, landing_yaw
         self.swing, self._had_head_start = swing, swing is not None
         self.force = 0j

@@ -92,7 +92,7 @@ def go_to(robot: Robot, conditions: Conditions) -> Verdict:
     text = (
         f"{100 * errors[0]:.1f} cm and {errors[1]:.1f}° in odom, {100 * errors[2]:.1f} cm in truth, {last.time:.0f} s"
     )
-    return controller.arrived and bool(np.less(errors, GOAL_ERRORS).all()), text
+    return controller.arrived and bool(np.less(np.array(errors), GOAL_ERRORS).all()), text
 
 
 def carry(robot: Robot, conditions: Conditions) -> Verdict:
