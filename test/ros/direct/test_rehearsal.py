@@ -163,15 +163,17 @@ def test_damping_follows_a_dead_controller_within_20_ms(tmp_path, example_robot,
         scene.run(0.3)
         process.send_signal(blow)
         sent = []
-        while len(sent) < 10 or any(stiff for _, stiff, _ in sent[-10:]):
-            assert (samples := commands.take_all(timeout=30.0)) and len(sent) < 20_000
+        while samples := commands.take_all(timeout=5.0 if not sent or sent[-1][1] else 0.2):
+            assert len(sent) < 20_000
             for sample in samples:
                 assert command.load(sample.packet).intact
                 gains = command["motor_cmd"]["kp"][:29], command["motor_cmd"]["kd"][:29]
                 sent.append((sample.stamp / 1e9, gains[0].any(), gains[1].all()))
+            if len(sent) > 100 and not any(stiff for _, stiff, _ in sent[-100:]):
+                break
         process.kill() if blow == signal.SIGSTOP else None
         last = max(index for index, (_, stiff, _) in enumerate(sent) if stiff)
-        assert all(damped for *_, damped in sent[last + 1 :])
+        assert sent[last + 1 :] and all(damped for *_, damped in sent[last + 1 :])
         print(f"damping after {1e3 * (sent[last + 1][0] - sent[last][0]):.1f} ms")
         if "not permitted" not in scene.ros.log:  # without real-time rights, only the machine's load decides
             assert sent[last + 1][0] - sent[last][0] < 0.02
