@@ -77,7 +77,8 @@ class Footholds:
                 tread = self._next(ground, treads[-2], treads[-1], heading, travel, width)
             else:
                 tread = self._near(ground, first.place, heading, treads[-1], width, first.height)
-                tread = first if isnan(tread.height) else tread
+                # As the stance heel rises, the tread below may seem too far down. The foot must not turn back for that.
+                tread = tread if abs(tread.height - first.height) < _INSET * length else first
             if step == 0 and (catching := self._catching(q, tread.place)) is not None:
                 other = self._near(ground, catching, heading, treads[-1], width, q.stance.height)
                 in_time = (
