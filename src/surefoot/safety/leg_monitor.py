@@ -31,6 +31,8 @@ CHAIN, LEG_OR_GYRO = 2, 3
 _GYRO_AXES, _ACCEL_AXES = ("roll", "pitch", "yaw"), ("forward", "leftward", "upward")
 _LOAD_TIME = 0.04  # s over which a knee's torque is averaged
 _CLEARING, _SUSPICION_TIME = 0.4, 2.0  # a suspicion ends at this agreement, or after so many seconds without a repeat
+_OPPOSED = -0.2  # the agreement under which one begins
+_SIGNED_AXES = (GYRO, 0), (GYRO, 1), (GYRO, 2), (ACCEL, 0), (ACCEL, 1)
 # Entries of the constants.
 _LEG, _FREE_ROLL, _KNEES, _KNEE_TORQUES = 0, 1, 2, 4
 
@@ -81,7 +83,10 @@ class LegMonitor:
             return self._describe(kind, axis, other, factor)
         # Sound sensors on a robot that falls mimic these often, and the checks at rest find the real ones.
         is_mimicked = self._chain[motion_check.PITCHES, axis] if kind == CHAIN else other != axis and 2 in (axis, other)
-        if self._suspect is None and kind >= 0 and not is_mimicked:  # the first is from when the robot was calmest
+        if kind < 0 or is_mimicked:
+            kind, axis = self._opposed_axis()
+            other, factor = axis, -1.0
+        if self._suspect is None and kind >= 0:  # the first is from when the robot was calmest
             self._suspect, self._suspected_for = (kind, axis), 0.0
             self.suspicion = f"a possible cause is a {self._describe(kind, axis, other, factor)}"
         elif self._suspect is not None:
@@ -126,6 +131,13 @@ class LegMonitor:
             lift[foot.joints] = data.J.T[6 + foot.joints] @ np.r_[up, np.cross(sole[:3, 3], up)]
         upward = np.r_[GRAVITY * up + model.gravity.linear, np.zeros(model.nv - 3)]
         return np.array(pin.rnea(model, data, self._q, np.zeros(model.nv), upward)[6:]), lifts
+
+    def _opposed_axis(self) -> tuple[int, int]:
+        """The sensor, or -1, and its axis that has mostly had the legs' opposite sign."""
+        for kind, axis in _SIGNED_AXES:
+            if motion_check.agreement(self._statistics[kind], axis) < _OPPOSED:
+                return kind, axis
+        return -1, 0
 
     def _review(self, kind: int, axis: int, duration: float, is_repeated: bool) -> None:
         self._suspected_for = 0.0 if is_repeated else self._suspected_for + duration
