@@ -147,7 +147,7 @@ def _choose_torque(
     scale = float(covariance / variance)
     sigma = abs(scale) * float(np.hypot(np.sqrt(max(1 / fit - 1, 0.0) * _CORRELATED / both.sum()), 1 - fit))
     estimate = _judged_scale(name, scale, sigma, _SAME_SCALE)
-    return reported / (1.0 if estimate.refusal else estimate.value), estimate, False
+    return reported / (1.0 if estimate.refusal or estimate.value is None else estimate.value), estimate, False
 
 
 def _scale_by_weight(name: str, columns: Array, torque: Array, limit: float) -> Estimate:

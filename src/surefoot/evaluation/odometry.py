@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from math import sin
+from typing import Any
 
 import numpy as np
 
@@ -65,7 +66,8 @@ def run_odometry(
     robot: Robot, conditions: Conditions, script: Script, seconds: float, metres: float = np.inf
 ) -> OdometryRun:
     """Until the time is up, the distance is covered, or the robot falls. The controller gets no foot sensors."""
-    controller, readings, rows, covered = Controller(robot, stepping=script is not swaying), [], [], 0.0
+    controller, readings, covered = Controller(robot, stepping=script is not swaying), [], 0.0
+    rows: list[Any] = []
     with closing(make_plant("mujoco", robot, conditions)) as plant:
         while controller.mode != "damping" and covered < metres:
             sensors = plant.read()

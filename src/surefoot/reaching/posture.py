@@ -25,7 +25,7 @@ class Posture:
         }
         self._indices = {name: index for index, name in enumerate(robot.joint_names)}
         self._speeds = np.minimum(_HELD_SPEED * robot.scale.omega * robot.settings.reach_pace, 0.7 * robot.speed_limits)
-        self._trunk = np.isin(np.arange(len(self._speeds)), robot.active[trunk_joints(robot)])
+        self._trunk = np.isin(np.arange(len(self._speeds)), robot.active[np.asarray(trunk_joints(robot), int)])
         self.set({})
         self.restart()
 

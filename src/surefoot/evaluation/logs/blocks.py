@@ -59,8 +59,9 @@ def blocks(replay: Replay) -> Iterator[Block]:
         for column, value in zip(columns, values, strict=True):
             column[count] = value
         changes += entry.changes
-        if tick.fault != fault and (fault := tick.fault) is not None:
-            faults.append((sensors.time, fault))
+        if tick.fault is not None and tick.fault != fault:
+            faults.append((sensors.time, tick.fault))
+        fault = tick.fault
         count += 1
         if count == BLOCK_READINGS:
             yield _block(columns, count, changes, faults)

@@ -76,7 +76,7 @@ def check_gaps(block: Block, robot: Robot, findings: Findings) -> None:
         "a leg's encoder": positions[:, np.isfinite(positions).any(axis=0)],
     }
     for name, values in sensors.items():
-        if len(starts := onsets(~np.isfinite(values).all(axis=1))):
+        if len(starts := onsets(np.asarray(~np.isfinite(values).all(axis=1)))):
             findings.add(block.time[starts[0]], "gap", name, f"{name} has no value", len(starts))
 
 

@@ -48,4 +48,4 @@ def _rows(block: Block) -> list[list[float]]:
     sigmas = np.sqrt(np.abs(np.einsum("nii->ni", block.pose_covariance)))
     forces = block.wrenches[..., :3].reshape(len(block.time), -1), block.external_wrench[:, :3]
     table = np.column_stack([block.time, block.base_position, quaternions, block.base_velocity, sigmas, *forces])
-    return table.tolist()  # type: ignore[no-any-return]
+    return table.tolist()
