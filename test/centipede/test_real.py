@@ -96,7 +96,8 @@ def test_it_walks_to_a_goal_beside_it(centipede):
         centipede, Scenario("", 8.0, (WalkTo(0.0, 0.4, 0.5, 0.6),), conditions=Conditions.real(14))
     )
     assert recording.truths[-1].com_position[:2] == pytest.approx([0.4, 0.5], abs=0.1)
-    assert scoring.turned(recording) == pytest.approx(0.6, abs=0.12)
+    soles = recording.truths[-1].sole_positions[:, :2] @ [1.0, 1.0j]
+    assert np.angle(soles[:2].sum() - soles[-2:].sum()) == pytest.approx(0.6, abs=0.12)
     assert scoring.survived(recording)
 
 
