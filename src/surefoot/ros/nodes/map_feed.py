@@ -46,7 +46,7 @@ class MapFeed:
 
     def publish(self, tick: StampedTick) -> None:
         """Tell the mapper where the body is."""
-        if self._has_mapper and abs(tick.stamp - self._sent_at) >= POSE_PERIOD and hasattr(tick, "sensors"):
+        if self._has_mapper and not 0 < tick.stamp - self._sent_at < POSE_PERIOD and hasattr(tick, "sensors"):
             self._sent_at = tick.stamp
             self._pose.root[:] = pin.SE3ToXYZQUAT(pin.SE3(tick.base.rotation, tick.base.position))
             self._pose.joints[:] = tick.sensors.position
