@@ -5,9 +5,13 @@ import pytest
 from bodies import Body
 from pytest import approx
 
+from surefoot.dynamics.kinematics import Kinematics
+from surefoot.estimation.base_estimator import BaseEstimator
+from surefoot.estimation.state import Contacts
 from surefoot.evaluation import scoring
 from surefoot.evaluation.runner import run_scenario
 from surefoot.evaluation.scenario import Push, Scenario
+from surefoot.signals import Sensors
 from surefoot.sim.conditions import Conditions
 
 
@@ -28,3 +32,16 @@ def test_an_imu_upside_down_on_a_swinging_trunk_gives_the_same_base(tmp_path):
     errors = recording.estimated("base_position") - recording.true("base_position")
     assert abs(errors[:, 0]).max() < 0.02
     assert abs(errors[:, 1]).max() < 0.005, "a pitching trunk must not roll the estimate"
+
+
+def test_the_velocity_stays_bounded_on_a_rope_though_noise_feigns_touches(humanoid):
+    kinematics, contacts = Kinematics(humanoid), Contacts(2)
+    estimator, sensors = BaseEstimator(kinematics), Sensors.at_rest(humanoid.standing_pose)
+    kinematics.update(sensors)
+    sensors.accel = np.array([np.sin(0.1), 0.0, np.cos(0.1)]) * 9.81  # it hangs askew, which level soles hide
+    for tick in range(2500):
+        sensors.time = 0.002 * tick
+        contacts.touching[0] = tick % 50 == 0
+        contacts.wrenches[0, 2] = 0.1 * humanoid.scale.weight * contacts.touching[0]
+        base = estimator.update(sensors, kinematics, contacts)
+    assert np.linalg.norm(base.velocity) < 0.3

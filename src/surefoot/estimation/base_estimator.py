@@ -30,6 +30,7 @@ _INITIAL_SIGMAS = 0.01, 5e-3, 0.05, 0.02, 1e-6  # tilt, gyro bias, accelerometer
 _INITIAL_LAG_SIGMA, _LONGEST_LAG = 0.005, 0.05  # s
 _SHORTEST_STEP = 1e-4  # s
 _LONGEST_FLIGHT = 0.3  # s; after that the robot hangs, and its feet are loose anchors that bound the drift
+_LEAST_SUPPORT = 0.25  # of the weight; on a rope, the noise of the torques feigns lighter touches
 _LEVEL_DOUBT = 0.15  # rad between the soles' and the accelerometer's vertical before the soles are distrusted
 _SPEED_ERROR, _SPIN_ERROR = 0.03, 0.003  # unknown to the filter: a share of the speed, and rad/s
 _VERTICAL = np.eye(6)[2]  # of a wrench
@@ -59,7 +60,8 @@ class BaseEstimator:
             settings.gyro_noise, vibration * settings.accel_noise, settings.leg_noise, settings.foot_slip,
             settings.level_slope, robot.scale.weight / feet, robot.scale.leg_length,
         ])  # fmt: skip
-        self._all_feet = np.ones(feet)
+        self._all_feet, self._least_support = np.ones(feet), _LEAST_SUPPORT * robot.scale.weight
+        self._hanging_wrenches = np.outer(self._all_feet, _VERTICAL) * self._least_support / feet
         self._base = BaseState()
         self.reset()
         self.update(Sensors.at_rest(robot.standing_pose), kinematics, Contacts(feet))
@@ -80,10 +82,13 @@ class BaseEstimator:
         if starting:
             self._start(sensors, kinematics)
         base = self._base
-        if any(contacts.touching.tolist()):
+        if sum(contacts.wrenches[:, 2].tolist()) > self._least_support:
             self._last_touch = sensors.time
-        touching = contacts.touching if sensors.time - self._last_touch < _LONGEST_FLIGHT else self._all_feet
-        wrenches = contacts.wrenches * _VERTICAL if contacts.shear_guessed[0] else contacts.wrenches
+        if sensors.time - self._last_touch < _LONGEST_FLIGHT:
+            touching = contacts.touching
+            wrenches = contacts.wrenches * _VERTICAL if contacts.shear_guessed[0] else contacts.wrenches
+        else:
+            touching, wrenches = self._all_feet, self._hanging_wrenches
         _filter(
             self._rotation, self._vectors, self._orientations, self._scalars, self._covariance, self._variances,
             self._anchored_feet, self._anchors, self._footprints, self._imu, self._parameters, self._radii,
