@@ -64,6 +64,14 @@ def assert_walks(pilot, distance):
     assert pilot.modes[-1].data == "active", pilot.ros.log
 
 
+def walk_along(pilot, x):
+    """With the joystick held forward, however slowly the ground lets it go."""
+    deadline = pilot.time + 30.0
+    while pilot.position[0] < x and pilot.time < deadline and pilot.modes[-1].data == "active":
+        pilot.walk(0.4, x - pilot.position[0])
+    assert pilot.position[0] >= x, pilot.ros.log
+
+
 @pytest.mark.parametrize("layout", ["single", "separate"])
 def test_pause_step_play_reset_and_walk_again(tmp_path, tools, layout):
     with up(tmp_path, "--layout", layout) as pilot:
@@ -104,7 +112,7 @@ def test_it_walks_up_the_ramp_of_a_world_file(tmp_path, humanoid):
     assert world.read_bytes() == written
 
 
-def test_a_depth_camera_feeds_terrain_points(tmp_path, humanoid):
+def test_a_depth_camera_feeds_terrain_points_and_it_climbs_the_stairs(tmp_path, humanoid):
     require_rendering()
     with up(tmp_path, "--world", "ramp_and_stairs", "--spawn", "0", "3", "--depth-camera") as pilot:
         clouds, joints = (
@@ -117,6 +125,12 @@ def test_a_depth_camera_feeds_terrain_points(tmp_path, humanoid):
             pilot.position, pin.Quaternion(turn.w, turn.x, turn.y, turn.z).matrix(), np.array(joints[-1].position)
         )
         assert 0 <= pilot.time - seconds(cloud.header.stamp) < 1.0
+        maps = pilot.listen("terrain/surface", PointCloud2)
+        pilot.ros.wait(lambda: maps, START_TIME)
+        began = pilot.time
+        walk_along(pilot, 3.0)
+        print(f"on the landing after {pilot.time - began:.1f} s")
+        assert pilot.position[2] - humanoid.stance_position[2] == pytest.approx(5 * 0.17, abs=0.08), pilot.ros.log
     camera = poses[cloud.header.frame_id]
     x, y, z = (np.frombuffer(cloud.data, "<f4").reshape(-1, 3) @ camera.rotation.T + camera.translation).T
     for step in range(4):
