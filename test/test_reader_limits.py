@@ -56,7 +56,7 @@ def test_explosive_models_are_refused(words, tmp_path):
 
 
 def test_a_score_with_too_many_rows_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("surefoot.reaching.score_file.MAX_CSV_CUES", 3)
+    monkeypatch.setattr("surefoot.tables.MAX_ROWS", 3)
     (tmp_path / "score.csv").write_text("time,link,x,y,z\ns,,m,m,m\n" + "".join(f"{t},a,0,0,0\n" for t in range(4)))
     with pytest.raises(SurefootError, match="limit of 3 rows"):
         load_score(tmp_path / "score.csv")

@@ -17,7 +17,8 @@ from surefoot.arrays import Array
 from surefoot.errors import InputError
 from surefoot.text_files import collector_paused, open_text, read_text
 
-MAX_ROWS = 400_000
+MAX_ROWS = 1_000_000
+"""No fewer than a real file of 16 MiB has: stored scores and tracks of that size must open."""
 MAX_LINES = 1_100_000
 """With the empty ones. A spreadsheet has 1,048,576."""
 MAX_LINE_LENGTH = 2**17
@@ -87,7 +88,6 @@ def read_table(
     required: Sequence[str],
     optional: Sequence[str] = (),
     units: Mapping[str, str] | None = None,
-    max_rows: int = MAX_ROWS,
 ) -> list[Row]:
     """The rows below the header, of which there is at least one. Column names are lower case; others are ignored.
 
@@ -97,14 +97,14 @@ def read_table(
     _check_size(path, text)
     separator, header_row = _find_header(path, text, required)
     from_header = (record for record in _records(path, text, separator) if record[0] >= header_row)
-    (_, header), *records = islice(from_header, max_rows + 3)  # with the header, a row of units and one too many
+    (_, header), *records = islice(from_header, MAX_ROWS + 3)  # with the header, a row of units and one too many
     columns = _locate_columns(f"{path}, row {header_row}", header, [*required, *optional], units or {})
     if records and _states_units(f"{path}, row {records[0][0]}", records[0][1], columns, units or {}):
         del records[0]
     if not records:
         raise InputError(f"{path}: there are no rows below the header in row {header_row}")
-    if len(records) > max_rows:
-        raise InputError(f"{path}: more than the limit of {max_rows} rows")
+    if len(records) > MAX_ROWS:
+        raise InputError(f"{path}: more than the limit of {MAX_ROWS} rows")
     tabulated = []
     for number, cells in records:
         if len(cells) > len(header):

@@ -12,8 +12,6 @@ from surefoot.tables import Row, read_table
 from surefoot.text_files import YamlMapping, collector_paused, load_yaml, unquoted
 
 FORMAT_VERSION = 1
-MAX_CSV_CUES = 200_000
-"""Enough for the longest score at 50 targets a second."""
 _MOST_MESSAGE_CUES, _LONGEST_MESSAGE = 1000, 200_000
 """A message's JSON is parsed between two ticks of the control loop, well within the watchdog's patience."""
 _CUES_A_TICK = 20
@@ -48,7 +46,7 @@ def load_score(source: str | Path) -> Score:
     units = {"time": "s", **dict.fromkeys(_AXES, "m")}
     optional = ("priority", "frame", "action", "format_version")
     with collector_paused():
-        return Score(tuple(map(_csv_cue, read_table(path, ("time", "link", *_AXES), optional, units, MAX_CSV_CUES))))
+        return Score(tuple(map(_csv_cue, read_table(path, ("time", "link", *_AXES), optional, units))))
 
 
 def score_to_message(score: Score) -> str:

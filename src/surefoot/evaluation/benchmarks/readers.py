@@ -169,7 +169,7 @@ def _tables() -> Iterator[Case]:
     header = "time,link,x,y,z\n"
     scores = {
         "score, 16 MB": header + _lines("#e-3,l_wrist,0.1,0.2,1.3\n", 530_000),
-        "score, at the limit": header + _lines("#e-3,l_wrist,0.1#,0.2#,1.3#\n", 200_000),
+        "score, 200,000 rows": header + _lines("#e-3,l_wrist,0.1#,0.2#,1.3#\n", 200_000),
         "score, empty lines": header + "\n" * 15 * _MIB,
         "score, empty cells": header + ("," * 10**5 + "\n") * 150,
         "score, brackets": ("(" * 10**5 + "\n") * 150,
@@ -177,4 +177,4 @@ def _tables() -> Iterator[Case]:
     for name, text in scores.items():
         yield name, load_score, {"score.csv": text}
     rows = (f"{row // 100 / 100},{row % 10},{row // 10 % 10},0.1{row},0.2{row},1.3{row}\n" for row in range(390_000))
-    yield "tracks, at the limit", read_tracks, {"tracks.csv": "time,across,along,x,y,z\n" + "".join(rows)}
+    yield "tracks, 390,000 rows", read_tracks, {"tracks.csv": "time,across,along,x,y,z\n" + "".join(rows)}
