@@ -21,8 +21,9 @@ LOADED = {
     "URDF, missing meshes",
     "COLLADA, doubling instances",
     "score, YAML at the limit",
-    "score, at the limit",
-    "tracks, at the limit",
+    "score, 16 MB",
+    "score, 200,000 rows",
+    "tracks, 390,000 rows",
 }
 SCORE = "format_version: 1\nframe: body\ntargets:\n- {time: 1.5, link: a, position: [0.1, 0, 1], priority: 2}\n"
 SCORE += "- {time: 2, link: a, action: release, frame: stance}\n"
