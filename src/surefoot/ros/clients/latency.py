@@ -14,7 +14,7 @@ from surefoot.processes import helper
 from surefoot.real_time import real_time
 from surefoot.ros.launch.graph import Options, Process, describe
 from surefoot.ros.launch.running import RunningGraph
-from surefoot.ros.nodes.stepped_simulator import REPEAT_PERIOD, SteppedSimulator
+from surefoot.ros.nodes.stepped_simulator import SteppedSimulator
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.domains import domain_variables, private_domain
 from surefoot.sim.conditions import Conditions
@@ -91,15 +91,10 @@ def time_answers(
             cleanup.enter_context(bystander("echo", options, graph))
         robot = cleanup.enter_context(closing(PacedRobot(graph, describe(options)[0], domain)))
         plant = cleanup.enter_context(closing(make_plant("mujoco", robot.robot, paced_conditions(rate))))
-        robot.step(plant.read())
-        if camera:
-            maps: list[int] = []
-            listening = robot.create_subscription(
-                topics.TERRAIN_MAP.type, topics.TERRAIN_MAP.name, lambda raw: maps.append(len(raw)), 1, raw=True
-            )
+        if camera:  # before the first reading, as a pause after it would end in damping
             cleanup.enter_context(bystander("camera", options, graph))
-            robot.wait(lambda: len(maps) > 2, REPEAT_PERIOD)
-            robot.destroy_subscription(listening)
+            robot.wait(lambda: robot.count_publishers(topics.TERRAIN_MAP.name) > 0, np.inf)
+        robot.step(plant.read())
         with real_time(DRIVER_PRIORITY) if priority else nullcontext():
             latencies, reading_rate, mode = robot.play(plant, 1 / rate, seconds, obeys=not echo)
         return Timing(latencies, reading_rate, "active" if echo else mode, resident_memory(graph))
