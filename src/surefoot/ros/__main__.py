@@ -14,7 +14,9 @@ def main() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from surefoot.ros.launch.process import run
 
-    return run(stop)
+    status = run(stop)
+    stop.ignore_more()
+    return status
 
 
 if __name__ == "__main__":

@@ -62,6 +62,7 @@ class SensorGuard:
         self._joints[screening.UPPER] = np.minimum(robot.upper_limits, 1e6)
         self._joints[screening.EFFORT_LIMIT] = robot.effort_limits
         self._joints[screening.ACTIVE, robot.active] = 1.0
+        screening.in_range(0.0, self._joints, 0)  # compiled now, not at the first reading
         self._health = np.zeros(screening.HEALTH_SIZE)
         self._no_efforts = np.full(count, nan)
         self._no_command = np.zeros((5, count))

@@ -11,7 +11,7 @@ from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
-from surefoot.walking.plan import Plan
+from surefoot.walking.plan import Activity, Plan
 from surefoot.wbc.drives import DriveTargets
 from surefoot.wbc.formulation import Formulation, Limit, Task
 from surefoot.wbc.limits.clearance import ClearanceLimit
@@ -68,11 +68,14 @@ class WholeBodyBalancer:
         self._joint_accelerations = self.accelerations[6:]
         self.reset()
 
-        # Standing still compiles the kernels, and gives torques to fall back on should the very first solve fail.
+        # This compiles the kernels. Standing comes last, for torques to fall back on should the very first solve fail.
         sensors, base = Sensors.at_rest(robot.standing_pose), BaseState()
         base.position[:], base.rotation[:] = robot.stance_position, robot.stance_rotation
         kinematics.update(sensors)
-        self.update(sensors, kinematics, base, Contacts(len(robot.feet), len(robot.active)), Plan(robot))
+        for activity in (Activity.STEPPING, Activity.STANDING):
+            plan = Plan(robot)
+            plan.activity[:] = activity
+            self.update(sensors, kinematics, base, Contacts(len(robot.feet), len(robot.active)), plan)
         self.reset()
 
     def reset(self) -> None:

@@ -28,6 +28,11 @@ class StopRequest:
         if self.supervised and self._parent != str(os.getppid()):
             self.requested = True
 
+    def ignore_more(self) -> None:
+        """For a process that is leaving. Python drops its handlers as it exits, so a second Ctrl-C would kill it."""
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, signal.SIG_IGN)
+
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
         first, self.requested = not self.requested, True
         if first and self.interrupts:
