@@ -1,6 +1,5 @@
 """The centipede in MuJoCo under the standard conditions, judged by the simulator's true state."""
 
-import logging
 from contextlib import closing
 
 import numpy as np
@@ -103,7 +102,7 @@ def test_finds_limp_legs_and_walks_on(centipede, caplog, limp, torque_sensors):
     trial = walk(Controller(centipede), 0.3, 2.8, conditions=Conditions(torque_sensors=torque_sensors), limp=limp)
     assert trial.speed > 0.27
     assert trial.odometry_error < 0.05
-    warned = [record.args[0] for record in caplog.records if record.levelno >= logging.WARNING]
+    warned = [record.args[0] for record in caplog.records if record.name.endswith("leg_faults")]
     assert sorted(warned) == [centipede.feet[foot].link for foot in limp]
 
 

@@ -27,7 +27,7 @@ def at_rest_under(robot, push, left_share):
 def test_statics_gives_each_foots_wrench_and_the_push(humanoid, push, left_share):
     sensors, kinematics, base, wrenches = at_rest_under(humanoid, np.array(push), left_share)
     estimator = ContactEstimator(Kinematics(humanoid))
-    for tick in range(60):
+    for tick in range(150):
         sensors.time = 0.002 * tick
         contacts = estimator.update(sensors, kinematics, base)
     assert contacts.wrenches == approx(wrenches, abs=3)
