@@ -28,8 +28,10 @@ def test_an_absurd_speed_is_limited_and_said_once(command, caplog):
 
 def test_the_speed_ramps_and_a_joystick_at_rest_stands_still(command):
     command.ask(1, 0, 0)
+    body = 0j
     for _ in range(50):
-        command.advance(0.01, command.current.linear)
+        command.advance(0.01, body)
+        body += (command.current.linear - body) * 0.01 / 0.25  # it follows a step late, as the trim expects
     assert command.current.linear == approx(0.5, abs=0.02)
     command.ask(0.002, -0.001, 0.003)
     assert command.goal == STILL

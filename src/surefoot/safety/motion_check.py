@@ -210,7 +210,9 @@ def judge_accelerometer(statistics: Array, leg: float) -> tuple[int, int, float]
             other, factor = _best_fit(accel, axis)
             is_dead = accel[MEASURED_SQUARES, axis] < DEAD * accel[EXPECTED_SQUARES, axis]
             rests = accel[ROCKING_SQUARES, axis] < WITNESS_SHARE * misfit(accel, axis, 1.0, axis)
-            if rests and (other == 1 - axis or (other == axis and -1.33 < factor < -0.75)):
+            # A turned IMU has its gyro turned too. Without that witness, a sound robot's lunge can look the same.
+            is_turned = other == 1 - axis and _best_fit(statistics[GYRO], other)[0] == axis
+            if rests and (is_turned or (other == axis and -1.33 < factor < -0.75)):
                 return axis, other, factor
             if rests and is_dead:
                 return axis, axis, 0.0

@@ -14,7 +14,7 @@ from surefoot.dynamics.algebra import cross, dot, put, take
 from surefoot.dynamics.contact import ContactArray, ContactMode
 from surefoot.dynamics.equation import constrained_response
 from surefoot.dynamics.kinematics import velocity_at
-from surefoot.estimation.actuators import LOAD, ROTOR
+from surefoot.estimation.actuators import LOAD, ROTOR, SURE_ROTOR
 from surefoot.model.robot import Robot
 from surefoot.wbc.state import Centroid, Soles, State
 
@@ -35,14 +35,15 @@ class Response:
         k = state.kinematics
         pin.crba(self._model, self._data, k.q)
         pin.nonLinearEffects(self._model, self._data, k.q, k.v)
-        dynamics = self._dynamics, state.actuators, k.motion_axes
+        # Between two planted feet, a rotor that is taken for heavier than it is sets the hips ringing.
+        dynamics = self._dynamics, state.actuators, ROTOR if state.stepping else SURE_ROTOR, k.motion_axes
         _solve(*dynamics, state.centroid, state.soles, state.contacts, self._damping, self.matrix)
 
 
 @tick_kernel
 def _solve(
-    dynamics: tuple[Array, Array], actuators: Array, motion_axes: Array, centroid: Centroid, soles: Soles,
-    contacts: ContactArray, foot_damping: float, response: Array,
+    dynamics: tuple[Array, Array], actuators: Array, rotor_row: int, motion_axes: Array, centroid: Centroid,
+    soles: Soles, contacts: ContactArray, foot_damping: float, response: Array,
 ) -> None:  # fmt: skip
     mass_matrix, bias = dynamics[0].copy(), dynamics[1]
     nv, joints = len(bias), len(bias) - 6
@@ -52,7 +53,7 @@ def _solve(
         if i >= 6:
             forces[i, i - 6] = 1.0
             forces[i, joints] -= actuators[LOAD, i - 6]
-            mass_matrix[i, i] += actuators[ROTOR, i - 6]
+            mass_matrix[i, i] += actuators[rotor_row, i - 6]
         else:
             velocity = velocity_at(motion_axes[i], take(centroid.position, 0))
             forces[i, joints] += dot(velocity, take(centroid.external_wrench, 0))

@@ -9,11 +9,11 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
 
 from geometry_msgs.msg import TwistStamped, WrenchStamped
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import Odometry, Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from ros_outsider import LATCHED, START_TIME, outsider, seconds
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import JointState, PointCloud2
 from std_msgs.msg import Float64MultiArray, String
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -23,6 +23,8 @@ from surefoot.ros.launch.running import RunningGraph
 from surefoot.ros.transport.domains import domain_variables
 
 DISPLAY_TYPES = {"RobotModel": String, "Odometry": Odometry, "MarkerArray": MarkerArray}
+DISPLAY_TYPES |= {"PointCloud2": PointCloud2, "Path": Path}
+NEED_A_CAMERA_OR_A_GOAL = {"terrain/surface", "path"}
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +78,7 @@ def test_the_layout_matches_the_topics_types_qos_and_frames(ros, humanoid):
         )
         ros.listen(topic["Value"], DISPLAY_TYPES[display["Class"].partition("/")[2]], qos)
     names = [topic["Value"] for _, topic in layout_displays()]
-    ros.wait(lambda: all(ros.heard[name] for name in names))
+    ros.wait(lambda: all(ros.heard[name] for name in names if name not in NEED_A_CAMERA_OR_A_GOAL))
 
     fixed_frame = rviz_layout("lab/left")["Visualization Manager"]["Global Options"]["Fixed Frame"]
     odometry = ros.heard["odom"][-1]

@@ -80,11 +80,11 @@ class SimulatorNode(PlantNode):
     def close(self) -> None:
         self._cleanup.close()
 
-    def _declare(self, parameter: Parameter) -> object:
+    def declare(self, parameter: Parameter) -> None:
         if parameter.name in CONDITION_DOCS:
             named = Conditions.named(self.get_parameter("conditions").value)
             parameter = replace(parameter, default=getattr(named, parameter.name))
-        return super()._declare(parameter)
+        super().declare(parameter)
 
     def _on_waiting(self) -> None:
         if self._gazebo and self._gazebo.busy:
