@@ -40,5 +40,7 @@ def test_walks_through_the_real_nodes_as_its_topics_ask(centipede, capfd):
 def test_the_rviz_layout_shows_topics_that_exist():
     displays = rviz_layout("", "centipede")["Visualization Manager"]["Displays"]
     shown = {display["Topic"]["Value"] for display in displays if "Topic" in display}
-    expected = topics.ODOM, topics.MARKERS, topics.FOOTSTEPS, topics.TERRAIN_SURFACE, topics.PATH, topics.GOAL_POSE
+    expected = topics.ODOM, topics.MARKERS, topics.FOOTSTEPS, topics.TERRAIN_SURFACE, topics.PATH
     assert shown == {topic.name for topic in expected}
+    tools = rviz_layout("", "centipede")["Visualization Manager"]["Tools"]
+    assert {tool["Topic"]["Value"] for tool in tools if "Topic" in tool} == {topics.GOAL_POSE.name}
