@@ -103,16 +103,18 @@ class Gait:
         self.lowest_walk = lowest_walk(robot, strength)
 
         foot = robot.feet[0]
-        com = np.array([*self._stance_com(robot), scale.com_height])
+        self.stance_com = pin.centerOfMass(robot.model, robot.model.createData(), robot.stance()).copy()
+        com = np.array([*self.stance_com[:2], scale.com_height])
         x, y, z = (foot.hip_position - com - foot.ankle_position + foot.stance_position).tolist()
-        bend = sqrt(max(1 - (np.linalg.norm(foot.hip_position - foot.ankle_position) / foot.reach) ** 2, 0.01))
+        hip_to_ankle = float(np.linalg.norm(foot.hip_position - foot.ankle_position))
+        bend = sqrt(max(1 - (hip_to_ankle / foot.reach) ** 2, 0.01))
         side_effort = clamp(
             self.foot_acceleration / max(s.swing_effort_share * strength.side_acceleration, 1e-3), 1.0, 3.0
         )
         rolled = _PELVIS_ROLL * scale.leg_length
         self.legs = Legs(
             scale.leg_length, scale.omega, self.support.on_one_foot.centre, complex(x, y), z,
-            max(s.leg_extension * foot.reach, 1.01 * float(np.linalg.norm(foot.hip_position - foot.ankle_position))),
+            max(s.leg_extension * foot.reach, 1.01 * hip_to_ankle),
             foot.reach, max(s.knee_effort_share * strength.knee_load / scale.weight * bend, _WEAKEST_KNEE),
             s.deepest_crouch * scale.com_height, s.longest_step, s.longest_back_step, s.widest_step,
             scale.stance_width / 2 - strength.inward_room - rolled,
@@ -127,10 +129,6 @@ class Gait:
         legs, most = self.legs, self.settings.highest_step
         shortest = legs.longest_leg * sqrt(max(1 - (_KNEE_OVERLOAD * legs.knee_strength) ** 2, 0.0))
         return min(max(legs.reach - shortest, _LEAST_STEP * self.scale.com_height), most)
-
-    @staticmethod
-    def _stance_com(robot: Robot) -> list[float]:
-        return list(pin.centerOfMass(robot.model, robot.model.createData(), robot.stance())[:2])
 
     def pace(self, velocity: Velocity, friction: float) -> Pace:
         """Steps quicken with the speed, and on a slippery floor they are quicker still, and narrow."""

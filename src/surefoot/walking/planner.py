@@ -1,7 +1,6 @@
 """Decides when a biped stands, shifts its weight or steps, and with which foot."""
 
 import numpy as np
-import pinocchio as pin
 
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.errors import InputError
@@ -30,7 +29,7 @@ class BipedPlanner:
         hips = np.mean([foot.hip_position for foot in robot.feet], axis=0)
         self._in_root = np.array([robot.stance_rotation[2], (hips - robot.stance_position) @ robot.stance_rotation]).T
         """Columns: what is upright in the stance, and the point between the hips."""
-        x, y, z = (hips - pin.centerOfMass(robot.model, robot.model.createData(), robot.stance())).tolist()
+        x, y, z = (hips - self._walker.gait.stance_com).tolist()
         self._hip_offset, self._hip_height = complex(x, y), z
 
     def reset(self) -> None:

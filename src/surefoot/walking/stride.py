@@ -31,7 +31,7 @@ class Stride:
 
     def __init__(
         self, gait: Gait, planner: StepPlanner, ground: FeltGround, foot: int, landing_yaw: float, swing: Swing | None,
-        footholds: Footholds | None = None,
+        footholds: Footholds,
     ) -> None:  # fmt: skip
         self._footholds, self._start = footholds, Footprint(0j, 0.0, 0.0)
         self.tread: Tread | None = None
@@ -113,7 +113,7 @@ class Stride:
 
     def _consult_map(self, question: StepQuestion, late: bool) -> None:
         """A foot that finds no ground where the map has it goes on as if blind."""
-        chosen = None if late or self._footholds is None else self._footholds.choose(question, self._start, self.tread)
+        chosen = None if late else self._footholds.choose(question, self._start, self.tread)
         if chosen is None:
             if late and self.tread is not None:
                 question.footholds = self._rows
@@ -131,7 +131,7 @@ class Stride:
     def _shape_swing(self) -> None:
         """A foot that is far from under its hip cannot stay level, so the path rises by as much as its toe droops."""
         swing, step = self.swing, self.answer.steps[0]
-        if swing is None or self._footholds is None or (swing.arch is not None and swing.phase > swing.arch.falling):
+        if swing is None or (swing.arch is not None and swing.phase > swing.arch.falling):
             return
         if self.tread is not None and (
             arch := self._footholds.arch(self._start, Footprint(step.position, step.height, step.yaw))

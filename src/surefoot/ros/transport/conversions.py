@@ -11,10 +11,6 @@ from surefoot.arrays import Array
 NANOSECONDS = 1_000_000_000
 
 
-def read_stamp(stamp: Time) -> int:
-    return stamp.sec * NANOSECONDS + stamp.nanosec
-
-
 def set_stamp(stamp: Time, nanoseconds: int) -> None:
     stamp.sec, stamp.nanosec = divmod(nanoseconds, NANOSECONDS)
 

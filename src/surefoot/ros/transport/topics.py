@@ -1,6 +1,5 @@
 """Every topic: its relative name, its type, and the quality of service at each end."""
 
-import re
 from dataclasses import dataclass
 from enum import Enum
 
@@ -12,6 +11,8 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState, PointCloud2
 from std_msgs.msg import Bool, Empty, Float64MultiArray, String, UInt8MultiArray
 from visualization_msgs.msg import MarkerArray
+
+from surefoot.io.recording.protocol import link_token
 
 QUEUE_DEPTH = 100
 
@@ -82,24 +83,18 @@ TRUE_PUSH = Topic("ground_truth/external_wrench", WrenchStamped)
 
 
 def reach(link: str) -> Topic:
-    return Topic(f"reach/{token(link)}", PoseStamped)
+    return Topic(f"reach/{link_token(link)}", PoseStamped)
 
 
 def foot_sensor(link: str) -> Topic:
     """A measured wrench of the floor on a foot, in the frame of the foot's link."""
-    return Topic(f"foot_sensors/{token(link)}", WrenchStamped)
+    return Topic(f"foot_sensors/{link_token(link)}", WrenchStamped)
 
 
 def foot_wrench(link: str) -> Topic:
     """The estimated wrench of the floor on a foot."""
-    return Topic(f"foot_wrenches/{token(link)}", WrenchStamped)
+    return Topic(f"foot_wrenches/{link_token(link)}", WrenchStamped)
 
 
 def true_foot_wrench(link: str) -> Topic:
-    return Topic(f"ground_truth/foot_wrenches/{token(link)}", WrenchStamped)
-
-
-def token(link: str) -> str:
-    """A link's name as part of a topic's, which allows fewer characters and no digit first."""
-    name = re.sub(r"[^A-Za-z0-9]+", "_", link)
-    return name if name[0].isalpha() else f"link_{name.lstrip('_')}"
+    return Topic(f"ground_truth/foot_wrenches/{link_token(link)}", WrenchStamped)
