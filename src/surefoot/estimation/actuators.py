@@ -11,6 +11,7 @@ from math import exp, sqrt
 from typing import NamedTuple
 
 import numpy as np
+import pinocchio as pin
 
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel, tick_kernel
@@ -33,6 +34,7 @@ _FILTER_TIME = 0.012  # s
 _LEAST_SPEED = 0.4  # rad/s; a slower joint may be stuck
 _LEAST_FLIGHT = 0.03  # s since a foot last bore a load, for that to have left the filters
 _TORQUE_DOUBT, _MODEL_DOUBT = 0.008, 0.15  # of the effort limit, and of the torque that the links take
+_INERTIA_DOUBT = 0.5  # of the links' inertia; far above its error, as that repeats in every sample
 _OUTLIER = 2.5  # standard deviations beyond which an error counts less, as when a hand meets something
 _LOAD_TIME, _LOAD_SHARE = 0.25, 0.9  # s; taking all of a load for real would make a joint hunt in its friction
 _HEAVY = 0.15  # of the mass: a joint outside the legs that carries more also carries pushes and payloads
@@ -53,6 +55,8 @@ class _Joints(NamedTuple):
     feet: Indices
     """For each joint the foot of its leg, or -1 for one that is always free, or -2 for one that never is."""
     given: Array
+    link_inertias: Array
+    """Of all that each joint turns, in the stance, for each N m of its effort limit."""
 
 
 class ActuatorEstimator:
@@ -67,7 +71,8 @@ class ActuatorEstimator:
         for index, foot in enumerate(robot.feet):
             feet[foot.joints] = index
         known = np.array([given.rotor_inertia, given.friction, given.damping])[:, active].copy()
-        self._joints = _Joints(robot.effort_limits[active], feet, known)
+        efforts, inertias = robot.effort_limits[active], pin.crba(model, model.createData(), robot.stance()).diagonal()
+        self._joints = _Joints(efforts, feet, known, inertias[6:] / efforts)
         count = len(active)
         covariance = np.kron(np.ones((count, count)), np.diag(_SHARED**2)) + np.diag(np.tile(_OWN**2, count))
         self._filter = _Filter(
@@ -102,7 +107,7 @@ def _learn(
         turn = state.turn[0] = (state.turn[0] + 1) % count
         foot, smooth = joints.feet[turn], state.signals[turn]
         if abs(smooth[2]) > _LEAST_SPEED and (foot == -1 or foot >= 0 and state.flight_times[foot] > _LEAST_FLIGHT):
-            _observe(smooth, 4 * turn, state.values, state.covariance)
+            _observe(smooth, joints.link_inertias[turn], 4 * turn, state.values, state.covariance)
             break
 
     for joint in range(count):
@@ -121,13 +126,14 @@ def _learn(
 
 
 @kernel
-def _observe(signals: Array, first: int, values: Array, covariance: Array) -> None:
+def _observe(signals: Array, link_inertia: float, first: int, values: Array, covariance: Array) -> None:
     gains, innovation = np.zeros(len(values)), signals[4]
     for index in range(4):
         innovation -= signals[index] * values[first + index]
         for i in range(len(values)):
             gains[i] += signals[index] * covariance[first + index, i]
-    variance = _TORQUE_DOUBT**2 + (_MODEL_DOUBT * signals[3]) ** 2
+    # The links' terms may cancel while their errors do not, and beside a whole leg a hip's rotor hardly shows.
+    variance = _TORQUE_DOUBT**2 + (_MODEL_DOUBT * signals[3]) ** 2 + (_INERTIA_DOUBT * link_inertia * signals[0]) ** 2
     for index in range(4):
         variance += signals[index] * gains[first + index]
     variance = max(variance, (innovation / _OUTLIER) ** 2)
