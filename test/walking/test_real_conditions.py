@@ -24,7 +24,6 @@ def test_the_humanoid_takes_hard_trials(humanoid, trial):
     assert Gauntlet(humanoid).run(trial).fault is None
 
 
-@pytest.mark.xfail(reason="it recovers, but has learnt its rotors too heavy, and rings until it falls")
 def test_the_humanoid_settles_after_a_harder_side_push(humanoid):
     assert Gauntlet(humanoid).run(Trial("push", 2.0, 90, np.pi / 2)).fault is None
 

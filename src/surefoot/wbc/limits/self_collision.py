@@ -26,7 +26,10 @@ _WATCHED = 0.18  # leg lengths
 
 
 class SelfCollisionLimit:
-    """While the robot reaches, `ClearanceLimit` minds the arms by their hulls, which let the hands come closer."""
+    """While the robot reaches, `ClearanceLimit` minds the arms by their hulls, which let the hands come closer.
+
+    Planted feet fix the gap between the legs. Only a violent swing of the trunk could widen it, so that is not asked.
+    """
 
     size = 6
     soft = True
@@ -43,8 +46,9 @@ class SelfCollisionLimit:
         """The rows are renewed together with the plan, which keeps the ticks between quick."""
         if not 0 <= state.plan.time - self._renewed_at < self._period:
             self._renewed_at, k = state.plan.time, state.kinematics
+            minded = not state.reaching, not state.plan.support.all()
             self._tree.move(k.q, k.v)
-            _compute(self._bodies, self._capsules, self._tuning, bool(state.reaching), self._rows)
+            _compute(self._bodies, self._capsules, self._tuning, minded, self._rows)
         bounds.C[:], bounds.lower[:] = self._rows.C, self._rows.lower
 
 
@@ -63,9 +67,10 @@ def nearest_points(one: Array, other: Array) -> tuple[Vector, Vector]:
 
 @tick_kernel
 def _compute(
-    bodies: tuple[Array, Array, Array, Indices], capsules: Capsules, tuning: tuple[float, float], legs_only: bool,
-    bounds: Bounds,
+    bodies: tuple[Array, Array, Array, Indices], capsules: Capsules, tuning: tuple[float, float],
+    minded: tuple[bool, bool], bounds: Bounds,
 ) -> None:  # fmt: skip
+    """`minded` says whether to watch the pairs with an arm or the trunk, and those of the two legs."""
     (poses, twists, motion_axes, parents), (rate, watched) = bodies, tuning
     ends = np.empty(capsules.ends.shape)
     for index, joint in enumerate(capsules.joints):
@@ -82,7 +87,7 @@ def _compute(
     bounds.lower.fill(-UNBOUNDED)
     chosen, places = np.full(rows, -1), np.empty((rows, 6))
     for pair in range(len(capsules.pairs)):
-        if legs_only and not capsules.of_legs[pair]:
+        if not minded[capsules.of_legs[pair]]:
             continue
         first, second = capsules.pairs[pair, 0], capsules.pairs[pair, 1]
         farthest, apart = capsules.distances[pair] + watched, 0.0
