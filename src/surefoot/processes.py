@@ -12,6 +12,8 @@ from threading import Thread
 
 from surefoot.errors import SurefootError
 
+STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+
 
 def follow_parent() -> None:
     """In a `multiprocessing` child: leave Ctrl-C to the parent, and end when it does, even if it is killed."""

@@ -89,10 +89,19 @@ def test_the_nearest_points_of_two_segments(seed):
 
 def test_a_leg_that_swings_toward_the_other_must_brake(humanoid):
     hip = 6 + list(humanoid.active).index(humanoid.joint_names.index("l_hip_roll"))
-    still = bounds_of(SelfCollisionLimit, humanoid, state_of(humanoid))
-    swinging = bounds_of(SelfCollisionLimit, humanoid, state_of(humanoid, speeds={"l_hip_roll": -2.0}))
+    plan = Plan(humanoid)
+    plan.support[0] = 0.0
+    still = bounds_of(SelfCollisionLimit, humanoid, state_of(humanoid, plan))
+    swinging = bounds_of(SelfCollisionLimit, humanoid, state_of(humanoid, plan, speeds={"l_hip_roll": -2.0}))
     assert still.lower.max() < 0 < swinging.lower.max()
     assert swinging.C[swinging.lower.argmax(), hip] > 0.3
+
+
+def test_planted_legs_are_not_asked_to_part(humanoid):
+    plan, close = Plan(humanoid), {"l_hip_roll": -0.06, "r_hip_roll": 0.06}
+    assert bounds_of(SelfCollisionLimit, humanoid, state_of(humanoid, plan, close)).lower.max() < 0
+    plan.support[0] = 0.0
+    assert bounds_of(SelfCollisionLimit, humanoid, state_of(humanoid, plan, close)).lower.max() > 0
 
 
 @pytest.mark.parametrize(

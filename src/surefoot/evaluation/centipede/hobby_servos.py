@@ -39,7 +39,8 @@ class HobbyServos:
     def step(self, sensors: Sensors) -> Command:
         """As `Controller.step`."""
         position, last = RESOLUTION * np.round(sensors.position / RESOLUTION), self._last
-        still = np.zeros(len(position))
-        velocity = (position - last.position) / (sensors.time - last.time) if last else still
+        velocity = still = np.zeros(len(position))
+        if last and sensors.time > last.time:
+            velocity = (position - last.position) / (sensors.time - last.time)
         self._last = replace(sensors, position=position, velocity=velocity, effort=None)
         return Command(self.controller.step(self._last).position, still, still, self._stiffness, LAG * self._stiffness)

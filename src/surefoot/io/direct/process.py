@@ -22,6 +22,7 @@ from surefoot.io.recording.options import RecordingOptions
 from surefoot.io.recording.recorder import Recorder
 from surefoot.memory import release_start_up_memory
 from surefoot.model.robot import Robot
+from surefoot.processes import STOP_SIGNALS
 from surefoot.real_time import real_time
 from surefoot.safety.excitation import Excitation
 from surefoot.signals import Command, Sensors
@@ -133,7 +134,7 @@ def control(setup: Setup, channel: Channel) -> None:
         if hurried and (refused := cleanup.enter_context(real_time(setup.priority))):
             logger.warning("commands may be late, as this user is not permitted %s", " or ".join(refused))
         signals: list[int] = []
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        for number in STOP_SIGNALS:
             signal.signal(number, lambda received, frame: signals.append(received))
         channel.send(reports.Reply(0, None))
         while not (signals or channel.ended) and controller.spin_once():

@@ -12,12 +12,9 @@ from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from threading import Thread
-from typing import TYPE_CHECKING
 
 from surefoot.io.recording.protocol import EVENT, FRAME, SETUP, TICK, Setup
-
-if TYPE_CHECKING:
-    pass
+from surefoot.processes import STOP_SIGNALS
 
 Frame = tuple[int, int, float, bytes]
 """The kind, the stamp, the controller's time and the payload."""
@@ -174,7 +171,7 @@ class WholeRecording:
 
 def main() -> None:
     """Until the control process closes the pipe, or dies."""
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
     with suppress(OSError, AttributeError):
         os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))

@@ -4,8 +4,9 @@ import os
 import signal
 from types import FrameType
 
+from surefoot.processes import STOP_SIGNALS
+
 PARENT_VARIABLE = "SUREFOOT_PARENT"
-_STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
 
 class StopRequest:
@@ -16,7 +17,7 @@ class StopRequest:
         self.interrupts = interrupts
         """Whether the first signal exits on the spot. That suits a long start-up, but not a control tick."""
         self._parent = os.environ.pop(PARENT_VARIABLE, None)
-        for number in _STOP_SIGNALS:
+        for number in STOP_SIGNALS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # respect nohup
                 signal.signal(number, self._on_signal)
 
@@ -31,7 +32,7 @@ class StopRequest:
 
     def ignore_more(self) -> None:
         """For a process that is leaving. Python drops its handlers as it exits, so a second Ctrl-C would kill it."""
-        for number in _STOP_SIGNALS:
+        for number in STOP_SIGNALS:
             signal.signal(number, signal.SIG_IGN)
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
