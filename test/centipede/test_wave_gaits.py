@@ -1,6 +1,7 @@
 """Hexapods under the real conditions, mostly on servos that take only positions."""
 
 import logging
+import re
 from contextlib import closing
 from math import pi
 
@@ -122,7 +123,9 @@ def test_a_limp_leg_is_named_and_no_other(robot, top, caplog):
     scenario = Scenario("", 14.0, (Walk(0.0, 0.5 * top[0]),), conditions=Conditions.real(5))
     recording = run_scenario(robot, scenario, controller=Harness(Controller(robot), limp=[2]))
     assert not scoring.fell(recording)
-    assert [record.args[0] for record in caplog.records if record.levelno >= logging.WARNING] == [robot.feet[2].link]
+    named = {name for message in caplog.messages for name in re.findall("'(.+?)'", message)}
+    joints = {robot.joint_names[joint] for joint in robot.active[robot.feet[2].joints]}
+    assert named - joints == {robot.feet[2].link}
 
 
 @pytest.mark.slow

@@ -73,8 +73,9 @@ def test_a_calibration_waits_for_enable_and_refuses_a_robot_on_its_feet(humanoid
             assert not ros.heard["joint_commands"]
             plant.advance(None)
             robot.exchange(plant.read(), timeout=0.05)
-        while ros.mode != "damping" and plant.time < 5:  # the plant stays held, with the torques of standing
-            plant.advance(None)
+        while ros.mode != "damping" and plant.time < 5:
+            is_commanded = ros.heard["joint_commands"] and ros.heard["joint_gains"]
+            plant.advance(robot.take_command() if is_commanded else None)
             robot.exchange(plant.read(), timeout=0.5)
         ros.wait(lambda: "the feet carry weight" in ros.log)
     assert not (tmp_path / "r.yaml").exists()

@@ -7,6 +7,8 @@ from collections.abc import Callable, Collection
 from surefoot.arrays import Array, Packed
 
 Decode = Callable[[bytes], tuple[int, Array] | None]
+START_ALLOWANCE = 5.0
+"""How much later the first record may come, in wall-clock seconds: a node has its publisher before it is ready."""
 
 
 class Upstream:
@@ -15,7 +17,7 @@ class Upstream:
         self.previous = previous
         self.heard = False
         self.awaited_since: float | None = None
-        """When the oldest reading came that no record has followed, by `time.monotonic`."""
+        """Since when a record is due that has not come, by `time.monotonic`."""
         self.age = 0.0
         """For how long no new record has been taken, in the robot's seconds."""
         self._record = record
@@ -28,7 +30,7 @@ class Upstream:
     def expect(self, stamp: int) -> None:
         """A reading has come, so its record is due."""
         if self.awaited_since is None and stamp != self._newest_stamp:
-            self.awaited_since = time.monotonic()
+            self.awaited_since = time.monotonic() + (0.0 if self.heard else START_ALLOWANCE)
 
     def receive(self, raw: bytes) -> None:
         if entry := self._decode(raw):
