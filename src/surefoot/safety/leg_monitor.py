@@ -68,9 +68,9 @@ class LegMonitor:
         self.suspicion = ""
         """What is doubted without proof, or nothing."""
         self._screws = self._data.J.T
-        self.update(
-            np.r_[robot.standing_pose, np.zeros(2 * len(robot.joint_names) + 6)], np.zeros(3), WINDOW, False
-        )  # compiles
+        standing = np.r_[robot.standing_pose, np.zeros(2 * len(robot.joint_names) + 6)]
+        self.update(standing, np.zeros(3), WINDOW, False)  # compiles
+        self._feet[:, LOAD, 1] = -1.0  # the jump from that pose to the first reading must not pass for motion
 
     def update(self, mean: Array, late_gyro: Array, duration: float, judging: bool) -> str | None:
         """Take a window's mean reading, in the guard's layout. Gives the fault, if one is found."""
