@@ -20,7 +20,7 @@ from surefoot.model.settings import GRAVITY
 from surefoot.wbc.formulation import Rows
 from surefoot.wbc.state import Soles, State
 
-_TURNING_LEVER = 0.15  # leg lengths: a radian of the sole's turn weighs as much as this much of its travel
+_YAW_LEVER = 0.15  # leg lengths: a radian of the sole's yaw weighs as much as this much of its travel
 
 
 class _Paths(NamedTuple):
@@ -40,7 +40,10 @@ class SwingTask:
         self._paths = _Paths(
             plan.foot_positions, plan.foot_velocities, plan.foot_accelerations, plan.foot_headings, plan.foot_slopes
         )
-        turning = _TURNING_LEVER * robot.scale.leg_length * np.all([foot.turns for foot in robot.feet], axis=0)
+        # A tilt lowers the toe or the heel. Were that cheap, a slow knee would raise the sole's middle by tilting it.
+        tilting = s.swing_tilt_share * s.swing_lift_weight * robot.scale.sole_length / 2
+        turning = np.array([tilting, tilting, _YAW_LEVER * robot.scale.leg_length])
+        turning *= np.all([foot.turns for foot in robot.feet], axis=0)
         self._rate, self._weights = s.swing_rate, s.swing_weight / GRAVITY * np.r_[1, 1, s.swing_lift_weight, turning]
 
     def compute(self, state: State, rows: Rows) -> None:
