@@ -21,6 +21,8 @@ GAIN_SIGMA, MASS_SIGMA = 0.06, 0.06
 _SHAPE_SIGMA = 0.02  # of a link's inertia, which a factor on its mass does not mend
 _FRICTION_SHAPE = np.array([0.03, 0.003])  # shares of the friction that may pass for damping, and for inertia
 _LEAST_SAMPLES = 15  # in each direction
+_BRISK_SHARE = 0.35  # of a joint's top speed: below it, friction may not have built up
+_CREEP_SPEED = 0.4  # rad/s; a slower joint whose torque rises with its speed has not broken free
 _CORRELATED = 10.0  # samples over which a residual lasts
 _SAME_SCALE, _SAME_SCALE_BY_WEIGHT = 0.1, 0.35
 _FRICTION, _DAMPING, _ROTOR, _OFFSET, _GAIN = range(5)
@@ -68,12 +70,14 @@ def fit_joints(robot: Robot, stretches: list[Stretch], delay: Estimate, data: pi
             name, reported[:, joint], commanded[:, joint], later[:, joint], robot.effort_limits[joint]
         )
         # Near a reversal the joint sticks, and its friction is anything up to the limit.
-        sliding = (np.abs(speed) > MOVING + 0.06 * np.abs(acceleration)) & np.isfinite(torque)
+        top_speed = float(np.percentile(np.abs(speed), 95))
+        slowest = np.maximum(MOVING + 0.06 * np.abs(acceleration), _BRISK_SHARE * top_speed)
+        sliding = (np.abs(speed) > slowest) & np.isfinite(torque)
         if min((speed[sliding] > 0).sum(), (speed[sliding] < 0).sum()) < _LEAST_SAMPLES:
             why = (
                 "it did not move both ways" if np.isfinite(torque).any() else "the log has neither torques nor commands"
             )
-            fits.estimates += [Estimate(key, name, refusal=why) for key in ("friction", "damping", "rotor_inertia")]
+            fits.estimates += _refused(name, why)
         else:
             own = links[sliding, joint][:, np.array(model.subtrees[2 + joint]) - 1]
             columns = np.column_stack([np.sign(speed), speed, acceleration, np.ones(len(speed))])[sliding]
@@ -91,7 +95,7 @@ def fit_joints(robot: Robot, stretches: list[Stretch], delay: Estimate, data: pi
                 (mean[_OFFSET], sigma[_OFFSET]),
             )
             fits.friction[joint] = abs(mean[_FRICTION])
-            fits.estimates += _actuator_estimates(name, mean, sigma, robot.effort_limits[joint])
+            fits.estimates += _actuator_estimates(name, mean, sigma, robot.effort_limits[joint], top_speed)
         fits.estimates.append(scale)
         if scale.value is not None:
             fits.scales[joint] = 1.0 if scale.refusal else scale.value
@@ -183,8 +187,14 @@ def _regress(columns: Array, torque: Array, limit: float, gain_sigma: float) -> 
     return mean, np.sqrt(np.diag(covariance))
 
 
-def _actuator_estimates(name: str, mean: Array, sigma: Array, limit: float) -> list[Estimate]:
+def _refused(name: str, why: str) -> list[Estimate]:
+    return [Estimate(key, name, refusal=why) for key in ("friction", "damping", "rotor_inertia")]
+
+
+def _actuator_estimates(name: str, mean: Array, sigma: Array, limit: float, top_speed: float) -> list[Estimate]:
     """Each is in the torques that the drive is asked for, which is what a controller needs."""
+    if top_speed < _CREEP_SPEED and (mean[_DAMPING] - 2 * sigma[_DAMPING]) * top_speed > 0.4 * mean[_FRICTION]:
+        return _refused(name, "it only crept, and did not break free of its friction")
     estimates = []
     # The largest sigma, as a share of the value; and a sigma so small that any value will do.
     keys = {

@@ -8,7 +8,7 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.dynamics.placements import Placements
 from surefoot.model.robot import Robot
-from surefoot.safety.command_check import POSITION, STIFFNESS, VELOCITY
+from surefoot.safety.command_check import EFFORT, POSITION, STIFFNESS, VELOCITY
 from surefoot.signals import Sensors
 
 FINISHED = "the calibration's motion is finished"
@@ -20,6 +20,7 @@ _SLOW_SHARE = 0.6  # of the speed. The quick wave shows inertia, while the slow 
 _FORWARD_TRAVEL, _SIDE_TRAVEL = 0.12, 0.05  # of a limb's end, in leg lengths: limbs lie side by side
 _QUICK_EFFORT, _STEP_EFFORT, _LARGEST_STEP = 0.08, 0.03, 0.02  # shares of the effort limit; rad
 _STEP_PERIODS = 0.11, 0.17  # s
+_MOST_HELP, _HELP_RATE = 0.04, 0.01  # of the effort limit; and its growth in a second, for a joint that is stuck
 _MOST_ERROR = 0.4  # rad from its target at which a joint is blocked, or runs away
 _GOLDEN = 0.618034  # its multiples spread the joints' frequencies evenly, and keep neighbours apart
 
@@ -44,6 +45,8 @@ class Excitation:
         self._amplitudes, self._phases = np.array([slow, quick]), 2 * pi * np.array([3 * spread, 7 * spread])
         self._step_periods = np.interp(spread, (0, 1), _STEP_PERIODS)
         self._largest_steps = np.minimum(_LARGEST_STEP, 0.2 * swing)
+        self._speeds = np.maximum((self._amplitudes * self._rates).sum(axis=0), 1e-3)
+        self._help, self._helped_at = np.zeros(len(swing)), 0.0
 
     def add_to(self, rows: Array, elapsed: float, sensors: Sensors) -> str | None:
         """Change the rows of a command, this long after the stance was reached. Returns why to stop, or None."""
@@ -61,12 +64,24 @@ class Excitation:
         waves = (self._amplitudes * np.sin(angles)).sum(axis=0)
         rows[POSITION] += share * waves
         rows[VELOCITY] += rate * waves + share * (self._amplitudes * self._rates * np.cos(angles)).sum(axis=0)
+        if share > 0:
+            self._overcome_friction(rows, elapsed, sensors)
         errors = np.abs(rows[POSITION] - sensors.position) * (self._amplitudes[0] > 0)
         worst = self._robot.active[errors[self._robot.active].argmax()]
         if elapsed > STILL_TIME and errors[worst] > _MOST_ERROR:
             name = self._robot.joint_names[worst]
             return f"{name} is {errors[worst]:.2f} rad from its target: it is blocked, or reversed"
         return None
+
+    def _overcome_friction(self, rows: Array, elapsed: float, sensors: Sensors) -> None:
+        """A light link's drive is too soft to free it. It gets a torque along its path, which grows while it lags."""
+        dt, self._helped_at = min(elapsed - self._helped_at, 0.02), elapsed
+        along = np.tanh(10 * rows[VELOCITY] / self._speeds)
+        lag = np.clip(along * (rows[VELOCITY] - sensors.velocity) / self._speeds, -1.0, 1.0)
+        limits = self._robot.effort_limits
+        most = np.maximum(_MOST_HELP * limits - rows[STIFFNESS] * self._amplitudes[0], 0.0)
+        self._help = np.clip(self._help + _HELP_RATE * limits * lag * dt, 0.0, most)
+        rows[EFFORT] += self._help * along
 
 
 def _fade(elapsed: float, duration: float) -> tuple[float, float]:

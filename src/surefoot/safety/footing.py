@@ -46,11 +46,11 @@ class Footing:
         self._since = self._last_contrary = time
         self._proven = False
 
-    def landed(self, time: float, position: Array, contacts: Contacts) -> bool:
-        """For a robot that hangs: whether its feet have taken weight."""
+    def landed(self, time: float, position: Array, contacts: Contacts, swinging: bool = False) -> bool:
+        """For a robot that hangs: whether its feet have taken weight. Legs that swing feign it for moments."""
         if self._load(contacts) < LOADED or not self._knees_bent(position):
             self._last_contrary = time
-        return time - self._last_contrary > TIME_TO_LAND
+        return time - self._last_contrary > (TIME_TO_PROVE if swinging else TIME_TO_LAND)
 
     def hanging(self, time: float, contacts: Contacts) -> bool:
         """For a robot that balances: whether its feet have lost the floor."""

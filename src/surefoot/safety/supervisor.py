@@ -132,7 +132,7 @@ class Supervisor:
             if self._footing.hanging(sensors.time, contacts):
                 self._enter(Mode.MOVING_TO_STANCE, "the robot is hanging: its feet carry no weight")
                 logger.warning("holding the stance: %s", self.reason)
-        elif self._ramp and self._footing.landed(sensors.time, sensors.position, contacts):
+        elif self._ramp and self._footing.landed(sensors.time, sensors.position, contacts, bool(self.exercise)):
             if not self.exercise:
                 self._activate(sensors.time)
                 self._start_ramp(sensors)
