@@ -8,6 +8,7 @@ from typing import Any
 from surefoot.errors import ConfigError, no_such
 
 GRAVITY = 9.81
+_FULL_SIZE_OMEGA = 3.8  # 1/s, of a body whose centre of mass stands 0.68 m high
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,11 @@ class Scale:
     def omega(self) -> float:
         """The rate at which the body topples, 1/s."""
         return sqrt(GRAVITY / self.com_height)
+
+    @property
+    def step_rate(self) -> float:
+        """That which steps are timed by, 1/s. Motors and delays do not shrink with a body, so it lags a small one's."""
+        return sqrt(self.omega * min(self.omega, _FULL_SIZE_OMEGA))
 
     @property
     def weight(self) -> float:
@@ -98,8 +104,8 @@ class Settings:
     righting_error: float = number("Posture error that counts while stepping, rad.", lambda s: 0.25, 0.01)
     shove_time: float = number("A push that lasts longer is expected to go on, s.", lambda s: 0.125)
     push_horizon: float = number("For how long it is expected to go on, s.", lambda s: 0.37 / s.omega)
-    step_time: float = number("Period of a step in steady walking, s.", lambda s: 1.4 / s.omega, 0.05, 3.0)
-    quickest_step_time: float = number("Period of the most hurried step, s.", lambda s: 0.6 / s.omega, 0.02, 3.0)
+    step_time: float = number("Period of a step in steady walking, s.", lambda s: 1.4 / s.step_rate, 0.05, 3.0)
+    quickest_step_time: float = number("Period of the most hurried step, s.", lambda s: 0.6 / s.step_rate, 0.02, 3.0)
     unloading_time: float = number("Time on both feet in a steady step, s.", lambda s: 0.11 / s.omega, 1e-3)
     commit_time: float = number("Time before touchdown when the timing is fixed, s.", lambda s: 0.14 / s.omega)
     replan_period: float = number("Time between plans of the steps, s.", lambda s: 0.008, 1e-3, 0.05)
