@@ -123,7 +123,7 @@ class Settings:
     swing_rate: float = number("Bandwidth of a swinging foot, 1/s.", lambda s: 25.0)
     swing_weight: float = number("Weight of a swinging foot's path.", lambda s: 0.28)
     swing_lift_weight: float = number("Weight of a swinging foot's lift over its travel.", lambda s: 7.5)
-    swing_tilt_share: float = number("Weight of a swinging toe's height over the sole's.", lambda s: 0.5)
+    swing_tilt_share: float = number("Weight of a toe's lift over its sole's, with slow knees.", lambda s: 0.5)
     stepping_height_weight: float = number("Weight of the height while stepping.", lambda s: 0.75)
     stepping_spin_damping: float = number("Decay of angular momentum while stepping, 1/s.", lambda s: 1.5 * s.omega)
     stepping_braking_rate: float = number(

@@ -15,12 +15,14 @@ from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import rotation_error
 from surefoot.dynamics.contact import ContactArray, ContactMode, surface_rotation
 from surefoot.dynamics.kinematics import rotation_of
+from surefoot.model.leg_strength import leg_strength
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.wbc.formulation import Rows
 from surefoot.wbc.state import Soles, State
 
-_YAW_LEVER = 0.15  # leg lengths: a radian of the sole's yaw weighs as much as this much of its travel
+_TURNING_LEVER = 0.15  # leg lengths: a radian of the sole's turn weighs as much as this much of its travel
+_SLOW_LIFT, _BRISK_LIFT = 0.22, 0.36  # the speed at which a knee can raise its foot, over ω times the leg
 
 
 class _Paths(NamedTuple):
@@ -40,9 +42,8 @@ class SwingTask:
         self._paths = _Paths(
             plan.foot_positions, plan.foot_velocities, plan.foot_accelerations, plan.foot_headings, plan.foot_slopes
         )
-        # A tilt lowers the toe or the heel. Were that cheap, a slow knee would raise the sole's middle by tilting it.
-        tilting = s.swing_tilt_share * s.swing_lift_weight * robot.scale.sole_length / 2
-        turning = np.array([tilting, tilting, _YAW_LEVER * robot.scale.leg_length])
+        turning = np.full(3, _TURNING_LEVER * robot.scale.leg_length)
+        turning[:2] += _knee_slowness(robot) * s.swing_tilt_share * s.swing_lift_weight * robot.scale.sole_length / 2
         turning *= np.all([foot.turns for foot in robot.feet], axis=0)
         self._rate, self._weights = s.swing_rate, s.swing_weight / GRAVITY * np.r_[1, 1, s.swing_lift_weight, turning]
 
@@ -50,6 +51,15 @@ class SwingTask:
         """Nothing while the robot stands."""
         if state.stepping:
             _compute(state.soles, state.contacts, self._paths, self._rate, self._weights, rows)
+
+
+def _knee_slowness(robot: Robot) -> float:
+    """From 0 to 1. With a slow knee, the QP would raise the sole's middle by pointing its toe into the floor.
+
+    A brisk leg is better off with a loose ankle, which lets it reach further in a hard recovery and on stairs.
+    """
+    speed = leg_strength(robot).lift_speed / (robot.scale.omega * robot.scale.leg_length)
+    return float(np.interp(speed, (_SLOW_LIFT, _BRISK_LIFT), (1.0, 0.0)))
 
 
 @tick_kernel
