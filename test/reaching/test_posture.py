@@ -4,6 +4,7 @@ import pytest
 from surefoot import Controller
 from surefoot.errors import InputError
 from surefoot.evaluation import scoring
+from surefoot.evaluation.benchmarks.terrain import carry
 from surefoot.evaluation.reach_scoring import path_of
 from surefoot.evaluation.runner import run_scenario
 from surefoot.evaluation.scenario import Play, Posture, Scenario, Walk
@@ -29,6 +30,29 @@ def test_a_bad_posture_changes_nothing(humanoid, angles, message):
     with pytest.raises(InputError, match=message):
         held.set(angles)
     assert (held.wanted == before).all() and held.given.sum() == 1
+
+
+def test_a_posture_makes_the_waist_firm_and_no_leg(humanoid):
+    held = posture.Posture(humanoid)
+    held.set({"l_elbow": -1.2})
+    waist = {name for name in humanoid.joint_names if name.startswith("waist")}
+    assert waist and set(np.array(humanoid.joint_names)[held.firm]) == {"l_elbow", *waist}
+
+
+def test_a_strained_waist_leans_away_from_its_load_and_returns(humanoid):
+    held, loads = posture.Posture(humanoid), np.full(len(humanoid.joint_names), -0.9)
+    held.set({"l_elbow": -1.2})
+    held.relieve(0.2, loads)
+    assert held.lean[humanoid.joint_names.index("waist_pitch")] < -0.05
+    assert held.lean[humanoid.joint_names.index("l_elbow")] == 0
+    held.relieve(1.0, loads / 3)
+    assert not held.lean.any()
+
+
+@pytest.mark.slow
+def test_a_robot_whose_arms_cannot_hold_their_load_stays_up(example_robot):
+    _, outcome = carry(example_robot("talos_reduced"), Conditions.real(600))
+    assert outcome.startswith("arms within")
 
 
 def test_a_posture_is_taken_at_a_limited_rate_held_through_a_walk_and_released(humanoid):

@@ -10,7 +10,7 @@ from pytest import approx
 from states import placed, shaken, sole_jacobians, stance
 
 from surefoot.estimation.state import Contacts
-from surefoot.walking.plan import Plan
+from surefoot.walking.plan import Activity, Plan
 from surefoot.wbc.balancer import WholeBodyBalancer
 from surefoot.wbc.toes import toe_torque
 
@@ -51,6 +51,19 @@ def test_every_answer_obeys_the_equation_of_motion_and_the_limits(humanoid, seed
         assert (load > 0) == bool(support)
         assert max(abs(x), abs(y)) <= s.friction * load + 0.1
         assert abs(pitch) <= 0.13 * load and abs(roll) <= 0.05 * load
+
+
+def test_a_slow_knee_does_not_raise_its_foot_by_pointing_the_toe(humanoid):
+    def pitching(robot):
+        (sensors, base), plan = stance(robot), Plan(robot)
+        k = placed(robot, sensors, base)
+        plan.activity[0], plan.support[0], plan.foot_positions[0] = Activity.STEPPING, 0.0, k.soles_to_odom[0, :3, 3]
+        plan.pressure_centre[:], plan.foot_accelerations[0, 2] = k.soles_to_odom[1, :2, 3], 30.0
+        return abs(sole_jacobians(robot, k.q)[0, 4] @ solve(robot, sensors, base, plan)[1])
+
+    slow = replace(humanoid, speed_limits=np.full(len(humanoid.joint_names), 2.0))
+    loose = replace(slow, settings=replace(slow.settings, swing_tilt_share=0.0))
+    assert pitching(slow) < 0.3 * pitching(loose)
 
 
 def test_both_solvers_give_the_same_torques(humanoid):

@@ -119,6 +119,7 @@ class ReachPlanner:
             # To spare a firm joint that is at its limit, the QP would bend the rest of the body.
             self._strain += (np.abs(sensors.effort) / robot.effort_limits - self._strain) * dt * robot.scale.omega
             self._spare = np.clip((1 - self._strain) / _SPENT - 1, 0.0, 1.0)
+            self.posture.relieve(dt, sensors.effort / robot.effort_limits)
         self.posture.advance(dt, self._guide.q[7:], sensors.position, self._firmness * self._spare)
         self._firm = self.posture.firm[robot.active]
         for goal in self._goals:
@@ -165,7 +166,7 @@ class ReachPlanner:
         guide, turn = self._guide, self._stance_to_odom.rotation
         plan.data[:] = balancing.data
         plan.posture += guide.q[7:] - self._robot.standing_pose[self._robot.active]
-        plan.posture += self.posture.trim[self._robot.active]
+        plan.posture += (self.posture.lean + self.posture.trim)[self._robot.active]
         plan.held_offsets[:] = self.posture.path + self.posture.trim - self._robot.standing_pose
         plan.firmness[:] = self._firmness * self._spare[self._robot.active] * self._firm
         plan.posture_speeds += guide.v[6:]

@@ -20,6 +20,8 @@ from surefoot.wbc.formulation import Rows
 from surefoot.wbc.state import State
 from surefoot.wbc.tasks.posture import Spring
 
+_FIRM_WEIGHT = 2.5  # times that while stepping
+
 
 class _Goals(NamedTuple):
     stance_rotation: Array
@@ -36,12 +38,15 @@ class AttitudeTask:
         s, unit = robot.settings, robot.scale.com_height / GRAVITY
         self._standing = Spring(s.root_rate, s.root_weight * unit, inf)
         self._stepping = Spring(s.stepping_root_rate, s.stepping_root_weight * unit, s.righting_error)
+        self._firm = self._stepping._replace(weight=_FIRM_WEIGHT * self._stepping.weight)
         self._goals = _Goals(np.ascontiguousarray(robot.stance_rotation), state.plan.heading, state.plan.lean)
 
     def compute(self, state: State, rows: Rows) -> None:
-        """Firmer while stepping."""
-        k = state.kinematics
-        _compute(k.motion_axes, k.v, self._goals, self._stepping if state.stepping else self._standing, rows)
+        """Firmer while stepping, and under firm joints: the QP would bow to spare one that is at its torque limit."""
+        k, spring = state.kinematics, self._stepping if state.stepping else self._standing
+        if state.reaching and not state.stepping and state.plan.firmness.max() > 0.5:
+            spring = self._firm
+        _compute(k.motion_axes, k.v, self._goals, spring, rows)
 
 
 @tick_kernel
