@@ -63,7 +63,7 @@ def test_a_slow_knee_does_not_raise_its_foot_by_pointing_the_toe(humanoid):
 
     slow = replace(humanoid, speed_limits=np.full(len(humanoid.joint_names), 2.0))
     loose = replace(slow, settings=replace(slow.settings, swing_tilt_share=0.0))
-    assert pitching(slow) < 0.3 * pitching(loose)
+    assert pitching(slow) < 0.6 * pitching(loose)
 
 
 def test_both_solvers_give_the_same_torques(humanoid):

@@ -27,11 +27,11 @@ class SprawledFooting(Footing):
         """No foot pulls. One that seems to has a limp leg, whose commanded torques stand in for the true."""
         return float(contacts.wrenches[:, 2].clip(min=0.0).sum()) / self._weight
 
-    def landed(self, time: float, position: Array, contacts: Contacts) -> bool:
+    def landed(self, time: float, position: Array, contacts: Contacts, swinging: bool = False) -> bool:
         """Whether the feet have taken weight, or it is time for the try."""
         if time - self._last_seen > _PATIENCE or abs(position - self._stance).max() > _IN_STANCE:
             self._has_tried, self._arrival = False, time
         self._last_seen = time
         is_due = not self._has_tried and time - self._arrival > _PATIENCE
         self._has_tried |= is_due
-        return super().landed(time, position, contacts) or is_due
+        return super().landed(time, position, contacts, swinging) or is_due
