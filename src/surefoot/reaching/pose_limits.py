@@ -4,6 +4,7 @@ from math import cos
 
 import numpy as np
 import pinocchio as pin
+from numpy.typing import NDArray
 
 from surefoot.arrays import Array
 from surefoot.model.collision import Hull
@@ -18,7 +19,7 @@ _STEEPEST_TILT = 1.2  # rad, of the root link
 _ROOT_SPEED, _TRUNK_SPEED, _LIMB_SPEED = 0.15, 0.3, 1.2
 
 
-def trunk_joints(robot: Robot) -> Array:
+def trunk_joints(robot: Robot) -> NDArray[np.bool_]:
     """For each active joint, whether more than one limb hangs from it."""
     model = robot.model
     return np.array(
