@@ -28,9 +28,10 @@ def test_a_head_camera_maps_treads_through_noise_outliers_and_holes(humanoid):
     assert flat.sum() > 700 and np.quantile(np.abs(seen[::3, 2] - around[:, 0])[flat], 0.995) < 0.01
 
 
-def test_the_robot_and_what_it_carries_are_not_ground(humanoid):
+@pytest.mark.parametrize("ahead", [0.1, 0.3], ids=["in its place", "swung ahead of the known pose"])
+def test_the_robot_and_what_it_carries_are_not_ground(humanoid, ahead):
     random = np.random.default_rng(0)
-    knee = np.array([0.1, 0.09, 0.45]) + random.uniform(-0.03, 0.03, (500, 3))
+    knee = np.array([ahead, 0.09, 0.45]) + random.uniform(-0.03, 0.03, (500, 3))
     crate = np.array([0.5, 0.0, 1.0]) + random.uniform(-0.15, 0.15, (3000, 3))
     ceiling = cloud_of(ground.Ground(), count=5000) + [0, 0, 2.4]
     found = Mapper(humanoid).add(

@@ -24,6 +24,7 @@ _TOLERANCE = 0.025  # m within which two heights are the same surface: five time
 _BODY_MARGIN = 0.06
 _HEADROOM, _DEPTH = 1.0, 6.0  # above and below the root link: what is higher is a ceiling
 _CARRYING_REACH, _CARRYING_DEPTH = 1.0, 0.25  # from the root link: what is this near and no lower is in the hands
+_KNEE_REACH, _KNEE_DEPTH = 0.5, 0.6  # likewise for a knee that a late frame shows; the depth is of the root's height
 _SHIFT = 4 * BLOCK  # cells by which the map moves with the robot
 
 
@@ -86,7 +87,8 @@ class Mapper:
         (x, y, z), side = from_root.T / self._length, CELLS * self._cell / self._length
         distances = x * x + y * y
         carried = (distances < _CARRYING_REACH**2) & (z > -_CARRYING_DEPTH)
-        return (distances < side**2) & (z < _HEADROOM) & (z > -_DEPTH) & ~carried
+        knees = (distances < _KNEE_REACH**2) & (z * self._length > -_KNEE_DEPTH * self._robot.stance_position[2])
+        return (distances < side**2) & (z < _HEADROOM) & (z > -_DEPTH) & ~carried & ~knees
 
     def _without_body(self, cloud: Array) -> Array:
         """A frame may be late, so what is where the limbs were at the last one is dropped too."""
