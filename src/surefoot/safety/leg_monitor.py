@@ -166,7 +166,10 @@ class LegMonitor:
             return f"dead IMU: {which} reads next to nothing of the {motions[axis]} motion that the legs show{unit}"
         mounting = f"the IMU's axes may not be those of {self._robot.imu_link!r}"
         if other != axis:
-            return f"turned IMU: {which} reads the {motions[axis]} motion that the legs show; {mounting}"
+            # While the body turns about two axes together, a reversed one can pass for the other.
+            is_opposed = min(motion_check.agreement(self._statistics[kind], own) for own in (axis, other)) < _OPPOSED
+            reversal = ", or a sign is reversed" if is_opposed else ""
+            return f"turned IMU: {which} reads the {motions[axis]} motion that the legs show; {mounting}{reversal}"
         factor = -1.0 if -1.6 < factor < -0.55 else factor  # a robot that shakes blurs the measure
         reference = f"the {motions[axis]} motion that the legs show"
         problem = describe_factor(factor, reference, ANGULAR_RATE_UNITS, "its scale is wrong, or a leg joint's")
