@@ -9,6 +9,7 @@ from geometry_msgs.msg import WrenchStamped
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data, qos_profile_system_default
 from rclpy.signals import SignalHandlerOptions
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray, String
 from std_srvs.srv import Trigger
@@ -55,6 +56,8 @@ class Driver(Node):
         self._order = np.random.default_rng(0).permutation(len(robot.joint_names))
         self._states = self.create_publisher(JointState, self.STATES, qos_profile_system_default)
         self._imu = self.create_publisher(Imu, self.IMU, qos_profile_system_default)
+        # It waits for each answer, so the graph must count in its time: on the wall clock a busy machine is a fault.
+        self._clock_publisher = self.create_publisher(Clock, "/clock", qos_profile_system_default)
         self.create_subscription(String, "mode", lambda message: setattr(self, "mode", message.data), LATCHED)
         self.spinner = make_executor(context)
         self.spinner.add_node(self)
@@ -97,6 +100,9 @@ class Driver(Node):
         states.effort = sensors.effort[order].tolist() if self.TORQUE_SENSORS else [np.nan] * len(order)
         set_vector(imu.angular_velocity, sensors.gyro)
         set_vector(imu.linear_acceleration, sensors.accel)
+        clock = Clock()
+        set_stamp(clock.clock, stamp)
+        self._clock_publisher.publish(clock)
         for publisher, message in ((self._imu, imu), (self._states, states)):
             set_stamp(message.header.stamp, stamp)
             publisher.publish(message)
