@@ -19,6 +19,7 @@ class Packed:
     def __init__(self, **shapes: tuple[int, ...]) -> None:
         self.shapes = shapes
         self.data: Array = np.zeros(1 + sum(prod(shape) for shape in shapes.values()))
+        self._cells = self.data.data.cast("B").cast("d")  # gives a float sooner than NumPy does
         start = 1
         for name, shape in shapes.items():
             setattr(self, name, self.data[start : start + prod(shape)].reshape(shape))
@@ -26,11 +27,11 @@ class Packed:
 
     @property
     def time(self) -> float:
-        return float(self.data[0])
+        return self._cells[0]
 
     @time.setter
     def time(self, seconds: float) -> None:
-        self.data[0] = seconds
+        self._cells[0] = seconds
 
     def __getstate__(self) -> tuple[dict[str, tuple[int, ...]], Array]:
         return self.shapes, self.data

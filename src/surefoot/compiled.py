@@ -9,7 +9,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from enum import Enum
 from functools import cache, partial, wraps
 from numbers import Number
-from operator import is_, itemgetter
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -18,6 +17,8 @@ import numba
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
+
+from surefoot.kernel_entry import Arguments, OtherKinds, call_directly, describe
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,30 +48,34 @@ def _cached(function: Function, dispatcher: Any) -> Function:
 
 
 def tick_kernel(function: Function) -> Function:
-    """A kernel that only Python calls, in every tick, with the same arrays and records.
+    """A kernel that only Python calls, in every tick. It takes numbers, arrays and tuples, and returns no array.
 
-    Numba takes longer to find the types of named tuples than most kernels take to run. While the arguments are the very
-    objects of the last call, floats apart, their types are known, and the compiled code is entered directly.
+    Given a kernel, which other kernels may then call too, it is Python's way into that.
     """
-    dispatcher: Any = kernel(function)
-    if dispatcher is function:
+    dispatcher: Any = function if hasattr(function, "overloads") else kernel(function)
+    if not hasattr(dispatcher, "overloads"):
         return function
-    known: tuple[Any, Any, Any] = (itemgetter(slice(1)), (object(),), None)
+    way_in: tuple[Any, tuple[Any, ...]] = _not_yet, ()
 
-    @wraps(function)
+    @wraps(function, updated=())
     def call(*arguments: Any) -> Any:
-        nonlocal known
-        objects_of, objects, entry = known
-        if all(map(is_, objects_of(arguments), objects)):
-            return entry(*arguments)
+        nonlocal way_in
+        entry, known = way_in
+        try:
+            return entry(known, arguments)
+        except OtherKinds:
+            pass
         result = dispatcher(*arguments)
-        if len(dispatcher.overloads) == 1:
-            places = [place for place, argument in enumerate(arguments) if not isinstance(argument, float)]
-            objects_of = itemgetter(places[0], *places)
-            known = objects_of, objects_of(arguments), entry or next(iter(dispatcher.overloads.values())).entry_point
+        if overload := dispatcher.overloads.get(tuple(map(dispatcher.typeof_pyval, arguments))):
+            kind = Arguments(overload.signature)
+            way_in = cast(Any, _enter).compile((kind, kind)), describe(overload, arguments)
         return result
 
     return cast(Function, call)
+
+
+def _not_yet(known: object, arguments: object) -> None:
+    raise OtherKinds
 
 
 def also_in_kernels(function: Function) -> Function:
@@ -134,3 +139,11 @@ def _frozen(value: object) -> str:
     if isinstance(value, type) and issubclass(value, tuple):
         return repr([(name, _frozen(kind)) for name, kind in getattr(value, "__annotations__", {}).items()])
     return ""
+
+
+_note_source(describe)  # so that a change to the entry renews it
+
+
+@kernel
+def _enter(known: Any, arguments: Any) -> Any:
+    return call_directly(known, arguments)

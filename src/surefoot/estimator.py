@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from surefoot.arrays import Array
+from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimation.state import State
 from surefoot.estimation.torqueless_contacts import TorquelessContactEstimator
 from surefoot.model.robot import Robot
@@ -90,7 +91,7 @@ class PassiveContactEstimation(ContactEstimation):
 
     def __init__(self, morphology: Morphology) -> None:
         super().__init__(morphology)
-        self._torqueless = TorquelessContactEstimator(morphology.kinematics())
+        self._torqueless = TorquelessContactEstimator(Kinematics(morphology.robot))
         robot = morphology.robot
         self._leg_joints = robot.active[np.concatenate([foot.joints for foot in robot.feet])]
         self._using_torques = True

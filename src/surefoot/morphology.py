@@ -58,9 +58,6 @@ class Morphology(Protocol):
     terrain: SeenTerrain
     """What its planners are shown of the ground."""
 
-    def kinematics(self) -> Kinematics:
-        """New kinematics, in the stance."""
-
     def base_estimator(self) -> BaseEstimator:
         """A new estimator of the root link's motion."""
 
@@ -90,14 +87,11 @@ class Biped(Morphology):
     def __init__(self, robot: Robot) -> None:
         self.robot, self.terrain = robot, SeenTerrain(robot.settings.terrain_timeout)
 
-    def kinematics(self) -> Kinematics:
-        return Kinematics(self.robot)
-
     def base_estimator(self) -> BaseEstimator:
-        return BaseEstimator(self.kinematics())
+        return BaseEstimator(Kinematics(self.robot))
 
     def contact_estimator(self) -> ContactEstimator:
-        return ContactEstimator(self.kinematics())
+        return ContactEstimator(Kinematics(self.robot))
 
     def supervisor(self, autostart: bool) -> Supervisor:
         return Supervisor(self.robot, autostart, FallDetector(self.robot).fallen, Footing(self.robot))
@@ -121,18 +115,13 @@ class ManyLegged(Morphology):
     def __init__(self, robot: Robot) -> None:
         self.robot, self.terrain = robot, SeenTerrain(robot.settings.terrain_timeout)
 
-    def kinematics(self) -> Kinematics:
-        from surefoot.dynamics.tree_kinematics import TreeKinematics
-
-        return TreeKinematics(self.robot)
-
     def base_estimator(self) -> BaseEstimator:
-        return BaseEstimator(self.kinematics(), vibration=_PATTER)
+        return BaseEstimator(Kinematics(self.robot), vibration=_PATTER)
 
     def contact_estimator(self) -> ContactEstimator:
         from surefoot.centipede.contact_estimator import VotingContactEstimator
 
-        return VotingContactEstimator(self.kinematics())
+        return VotingContactEstimator(Kinematics(self.robot))
 
     def supervisor(self, autostart: bool) -> Supervisor:
         from surefoot.centipede.footing import SprawledFooting

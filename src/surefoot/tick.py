@@ -40,7 +40,7 @@ class Tick:
         self.fault: str | None = None
         """Why the robot cannot be balanced on these inputs."""
         self.mode = Mode.PASSIVE
-        self.kinematics = morphology.kinematics()
+        self.kinematics = Kinematics(robot)
         self.base = BaseState()
         self.base.position[:], self.base.rotation[:] = robot.stance_position, robot.stance_rotation
         self.contacts = Contacts(len(robot.feet), len(robot.active))

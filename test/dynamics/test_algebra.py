@@ -3,21 +3,21 @@ import pinocchio as pin
 import pytest
 from pytest import approx
 
-from surefoot.dynamics.algebra import rotation_error, rotation_exp, solve_in_place, whitening
+from surefoot.dynamics.algebra import rotation_error, rotation_exp, solve_in_place
 
 
 @pytest.mark.parametrize("size", [1, 6, 30])
-def test_whitening_inverts(size):
+def test_solving_inverts(size):
     random = np.random.default_rng(size)
     root, columns = random.normal(size=(size, size)), random.normal(size=(size, 3))
     matrix, solved = root @ root.T + np.eye(size), columns.copy()
-    assert whitening(matrix).T @ whitening(matrix) == approx(np.linalg.inv(matrix))
     solve_in_place(matrix, solved)
     assert matrix @ solved == approx(columns)
 
 
 def test_an_indefinite_matrix_is_not_hidden():
-    assert not np.isfinite(whitening(np.diag([1.0, -1.0]))).all()
+    solve_in_place(np.diag([1.0, -1.0]), columns := np.ones((2, 1)))
+    assert not np.isfinite(columns).all()
 
 
 @pytest.mark.parametrize("angle", [0.0, 1e-9, 0.3, 3.0])

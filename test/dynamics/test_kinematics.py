@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 from states import placed, shaken, sole_jacobians
 
-from surefoot.dynamics.kinematics import point_motion
+from surefoot.dynamics.spatial import point_motion
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -2,7 +2,7 @@ import numpy as np
 import pinocchio as pin
 import pytest
 
-from surefoot.dynamics.tree import Tree
+from surefoot.dynamics.tree import Tree, mass_matrix, sum_momentum
 
 
 def random_model(random):
@@ -27,10 +27,21 @@ def test_agrees_with_pinocchio(seed):
     step, v, a = random.normal(size=(3, model.nv))
     q = pin.integrate(model, pin.neutral(model), step)
     tree.move(q, v)
-    tree.sum_momentum()
+    sum_momentum(tree.bodies, centroid := np.zeros((3, 3)))
 
     assert np.allclose(tree.inverse_dynamics(a), pin.rnea(model, data, q, v, a))
     assert np.allclose(tree.motion_axes, pin.computeJointJacobians(model, data, q).T)
     assert np.allclose(tree.bodies_to_world, [placement.homogeneous for placement in data.oMi])
+    assert np.allclose(mass_matrix(tree.bodies), np.tril(pin.crba(model, data, q).T))
     momentum = pin.computeCentroidalMomentum(model, data, q, v)
-    assert np.allclose(tree.centroid, [data.com[0], data.vcom[0], momentum.angular])
+    assert np.allclose(centroid, [data.com[0], data.vcom[0], momentum.angular])
+
+
+def test_the_mass_matrix_keeps_its_digits_far_from_the_origin():
+    model = random_model(np.random.default_rng(0))
+    tree, q = Tree(model), pin.neutral(model)
+    tree.move(q, np.zeros(model.nv))
+    near = mass_matrix(tree.bodies)
+    q[:2] = 1e5
+    tree.move(q, np.zeros(model.nv))
+    assert np.abs(mass_matrix(tree.bodies) - near).max() < 1e-8

@@ -21,7 +21,7 @@ def solve(robot, sensors, base, plan=None, balancer=None):
     command = balancer.update(
         sensors, placed(robot, sensors, base), base, Contacts(2, len(robot.active)), plan or Plan(robot)
     )
-    unknowns = balancer._response.matrix @ balancer._torques
+    unknowns = balancer._unknowns
     return command, unknowns[: robot.model.nv], unknowns[robot.model.nv :].reshape(2, 6)
 
 

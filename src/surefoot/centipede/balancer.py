@@ -10,9 +10,8 @@ from surefoot.centipede.rotors import RotorInertia
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import add, clamp, cross, rotate_back, subtract, take
 from surefoot.dynamics.kinematics import Kinematics
+from surefoot.dynamics.spatial import add_to
 from surefoot.dynamics.stance import hanging_efforts
-from surefoot.dynamics.tree import add_to
-from surefoot.dynamics.tree_kinematics import TreeKinematics
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
 from surefoot.signals import Command, Sensors
@@ -39,7 +38,7 @@ class CentipedeBalancer:
         self._steadying_rate = 0.0 if len(Layout(robot).pitches) else _STEADYING_RATE
         self._last_v, self.accelerations = np.zeros((2, robot.model.nv))  # nothing is predicted for a centipede
         self.reset()
-        self.update(Sensors.at_rest(pose), TreeKinematics(robot), BaseState(), Contacts(0), Plan(robot))  # compiles
+        self.update(Sensors.at_rest(pose), Kinematics(robot), BaseState(), Contacts(0), Plan(robot))  # compiles
         self.reset()
 
     def reset(self) -> None:
@@ -57,7 +56,7 @@ class CentipedeBalancer:
     ) -> Command:
         """The balancer's own, reused command for this tick."""
         kinematics.place(base)
-        assert isinstance(kinematics, TreeKinematics) and sensors.effort is not None
+        assert sensors.effort is not None
         tree, command = kinematics.tree, self._command
         if self._time is not None:
             dt = sensors.time - self._time

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from surefoot.arrays import Array
 from surefoot.centipede.foot_vote import FootVote
 from surefoot.dynamics.kinematics import Kinematics
-from surefoot.dynamics.tree_kinematics import TreeKinematics
 from surefoot.estimation.actuators import DAMPING, FRICTION
 from surefoot.estimation.contact_estimator import ContactEstimator
 from surefoot.estimation.state import BaseState, Contacts
@@ -49,7 +48,6 @@ class VotingContactEstimator(ContactEstimator):
         return contacts
 
     def _weigh_feet(self, kinematics: Kinematics, unexplained: Array, dt: float) -> Array:
-        assert isinstance(kinematics, TreeKinematics)
         self._vote.update(kinematics.tree, kinematics.soles_to_odom)
         self._vote.remove_rotors(unexplained, self._acceleration, dt)
         return self._vote.weights(self._foot_weights)

@@ -13,8 +13,7 @@ import numpy as np
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import Vector, add, cross, dot, put, scaled, take
-from surefoot.dynamics.kinematics import padded, velocity_at
-from surefoot.dynamics.tree import add_to, power
+from surefoot.dynamics.spatial import add_to, padded, power, velocity_at
 from surefoot.model.anatomy.trunk import spine_joints, trunk_of
 from surefoot.model.robot import Robot
 

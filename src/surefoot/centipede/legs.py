@@ -5,8 +5,8 @@ import numpy as np
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import Vector, add, clamp, cross, dot, put, scaled, subtract, take
-from surefoot.dynamics.kinematics import padded, velocity_at
-from surefoot.dynamics.tree import Tree, carried
+from surefoot.dynamics.spatial import carried, padded, velocity_at
+from surefoot.dynamics.tree import Tree
 from surefoot.model.robot import Robot
 
 _DAMPING = 0.02  # of a leg's length, in the least squares: a straight leg must not ask for endless speed

@@ -17,7 +17,6 @@ from surefoot.centipede.servo_lag import ServoLag
 from surefoot.centipede.spine import Spine
 from surefoot.centipede.wave_gaits import make_pace
 from surefoot.dynamics.kinematics import Kinematics
-from surefoot.dynamics.tree_kinematics import TreeKinematics
 from surefoot.errors import InputError
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.estimation.terrain import SeenTerrain
@@ -50,7 +49,7 @@ class CentipedePlanner:
         self._q, self._v = np.zeros(robot.model.nq), np.zeros(robot.model.nv)
         self._plan = Plan(robot)
         self.reset()
-        self.update(Sensors.at_rest(robot.standing_pose), TreeKinematics(robot), BaseState(), Contacts(0))  # compiles
+        self.update(Sensors.at_rest(robot.standing_pose), Kinematics(robot), BaseState(), Contacts(0))  # compiles
         self.reset()
 
     @property

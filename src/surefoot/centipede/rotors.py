@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
-from surefoot.dynamics.kinematics import padded
+from surefoot.dynamics.spatial import padded
 from surefoot.model.robot import Robot
 
 _MEMORY = 3.0  # s of swinging

@@ -1,9 +1,10 @@
 """Small dense linear algebra for compiled kernels.
 
-Products go to BLAS. For the rest, plain loops beat LAPACK's call overhead and compile far sooner.
+Products go to BLAS. For the rest, plain loops beat LAPACK's call overhead and compile far sooner. They index whole
+matrices, as a view of a row costs two atomic counts.
 """
 
-from math import atan2, cos, sin, sqrt
+from math import atan2, cos, nan, sin, sqrt
 
 import numpy as np
 
@@ -14,51 +15,68 @@ Vector = tuple[float, float, float]
 
 
 @kernel
-def whitening(matrix: Array) -> Array:
-    """W with `inv(matrix) = W.T @ W`, for a positive definite matrix. Otherwise it holds NaN or inf.
+def solve_in_place(matrix: Array, columns: Array) -> None:
+    """Replace `columns` by `inv(matrix) @ columns`. Only the lower triangle is read.
 
-    Elimination runs from the last row up and skips zeros, so a kinematic tree's mass matrix stays sparse.
+    Unless the matrix is positive definite, that gives NaN. Elimination runs from the last row up and skips zeros, so a
+    kinematic tree's mass matrix stays sparse.
     """
-    size = len(matrix)
-    rest, result = matrix.copy(), np.zeros((size, size))
-    for i in range(size):
-        result[i, i] = 1.0
-    for pivot in range(size - 1, -1, -1):
-        pivot_row, done = rest[pivot], result[pivot, pivot:]
-        inverse = 1.0 / pivot_row[pivot]
-        for i in range(pivot):
-            factor = pivot_row[i] * inverse
-            if factor != 0.0:
-                row, target = rest[i], result[i, pivot:]
+    rest = matrix.copy()
+    for pivot in range(len(rest) - 1, -1, -1):
+        inverse = 1.0 / rest[pivot, pivot] if rest[pivot, pivot] > 0.0 else nan
+        for i in range(pivot - 1, -1, -1):
+            if rest[pivot, i] != 0.0:
+                factor = rest[pivot, i] * inverse
                 for j in range(i + 1):
-                    row[j] -= factor * pivot_row[j]
-                for j in range(len(done)):
-                    target[j] -= factor * done[j]
-        for j in range(len(done)):
-            done[j] *= sqrt(inverse)
+                    rest[i, j] -= factor * rest[pivot, j]
+                rest[pivot, i] = factor
+                for j in range(columns.shape[1]):
+                    columns[i, j] -= factor * columns[pivot, j]
+        for j in range(columns.shape[1]):
+            columns[pivot, j] *= inverse
+    for pivot in range(len(rest)):
+        for i in range(pivot):
+            factor = rest[pivot, i]
+            if factor != 0.0:
+                for j in range(columns.shape[1]):
+                    columns[pivot, j] -= factor * columns[i, j]
+
+
+@kernel
+def sparse_product(left: Array, right: Array) -> Array:
+    """For a `left` that is mostly zeros."""
+    result = np.zeros((len(left), right.shape[1]))
+    for i in range(len(left)):
+        for k in range(len(right)):
+            factor = left[i, k]
+            if factor != 0.0:
+                for j in range(right.shape[1]):
+                    result[i, j] += factor * right[k, j]
     return result
 
 
 @kernel
-def solve_in_place(matrix: Array, columns: Array) -> None:
-    """Replace `columns` by `inv(matrix) @ columns`, for a positive definite matrix."""
-    white = whitening(matrix)
-    assign(columns, product(transposed(white), product(white, columns)))
+def columns_of(matrix: Array, start: int, stop: int) -> Array:
+    """Those columns, in a new array."""
+    result = np.empty((len(matrix), stop - start))
+    for i in range(len(matrix)):
+        for j in range(stop - start):
+            result[i, j] = matrix[i, np.uint64(start + j)]
+    return result
 
 
 @kernel
 def solve_by_cholesky(matrix: Array, values: Array) -> None:
     """Solve for one column in place. The lower triangle of the positive definite matrix becomes its factor."""
     for i in range(len(values)):
-        row = matrix[i]
         for j in range(i + 1):
-            rest, other = row[j], matrix[j]
+            rest = matrix[i, j]
             for k in range(j):
-                rest -= row[k] * other[k]
-            row[j] = rest / other[j] if j < i else sqrt(rest)
+                rest -= matrix[i, k] * matrix[j, k]
+            matrix[i, j] = rest / matrix[j, j] if j < i else sqrt(rest)
         for k in range(i):
-            values[i] -= row[k] * values[k]
-        values[i] /= row[i]
+            values[i] -= matrix[i, k] * values[k]
+        values[i] /= matrix[i, i]
     for i in range(len(values) - 1, -1, -1):
         values[i] /= matrix[i, i]
         for k in range(i):
@@ -68,6 +86,16 @@ def solve_by_cholesky(matrix: Array, values: Array) -> None:
 @kernel
 def product(left: Array, right: Array) -> Array:
     return np.dot(left, right)
+
+
+@kernel
+def compose(first: Array, second: Array) -> Array:
+    """The product of two rotation matrices, which is too small for BLAS."""
+    result = np.empty((3, 3))
+    for row in range(3):
+        for j in range(3):
+            result[row, j] = first[row, 0] * second[0, j] + first[row, 1] * second[1, j] + first[row, 2] * second[2, j]
+    return result
 
 
 @kernel
@@ -98,6 +126,12 @@ def assign(target: Array, source: Array) -> None:
 def take(values: Array, start: int) -> Vector:
     """Three entries as a vector. Vectors are tuples, which need no allocation."""
     return values[start], values[start + 1], values[start + 2]
+
+
+@kernel
+def row_of(matrix: Array, row: int) -> Vector:
+    """The first three entries of a row."""
+    return matrix[row, 0], matrix[row, 1], matrix[row, 2]
 
 
 @kernel
@@ -132,13 +166,13 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 @kernel
 def rotate(rotation: Array, a: Vector) -> Vector:
-    return dot(take(rotation[0], 0), a), dot(take(rotation[1], 0), a), dot(take(rotation[2], 0), a)
+    return dot(row_of(rotation, 0), a), dot(row_of(rotation, 1), a), dot(row_of(rotation, 2), a)
 
 
 @kernel
 def rotate_back(rotation: Array, a: Vector) -> Vector:
-    partial = add(scaled(a[0], take(rotation[0], 0)), scaled(a[1], take(rotation[1], 0)))
-    return add(partial, scaled(a[2], take(rotation[2], 0)))
+    partial = add(scaled(a[0], row_of(rotation, 0)), scaled(a[1], row_of(rotation, 1)))
+    return add(partial, scaled(a[2], row_of(rotation, 2)))
 
 
 @kernel
@@ -166,7 +200,7 @@ def rotation_exp(turn: Vector) -> Array:
 @kernel
 def rotation_error(goal: Array, rotation: Array) -> Vector:
     """The rotation vector, in the world's axes, that turns `rotation` into `goal`."""
-    turn = product(goal, transposed(rotation))
+    turn = compose(goal, transposed(rotation))
     twice_sine = (turn[2, 1] - turn[1, 2], turn[0, 2] - turn[2, 0], turn[1, 0] - turn[0, 1])
     length = sqrt(dot(twice_sine, twice_sine)) + 1e-30
     return scaled(atan2(length, turn[0, 0] + turn[1, 1] + turn[2, 2] - 1.0) / length, twice_sine)

@@ -1,4 +1,4 @@
-"""Kinematics and inverse dynamics in memory linear in the joints.
+"""Kinematics and dynamics that kernels can call, in memory linear in the joints.
 
 A `pinocchio.Data` grows with their cube, to 1.5 GB for a centipede of 40 segments. Bodies keep Pinocchio's joint ids:
 1 is the free-flying root, and body j > 1 moves by entry j + 4 of `v`. Twists and wrenches are taken at the world's
@@ -6,16 +6,32 @@ origin, linear part first.
 """
 
 from math import cos, sin
+from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array, Indices
-from surefoot.compiled import kernel
+from surefoot.compiled import kernel, tick_kernel
 from surefoot.dynamics.algebra import Vector, add, cross, dot, put, rotate, rotate_back, scaled, subtract, take
-from surefoot.dynamics.kinematics import origin, velocity_at
+from surefoot.dynamics.spatial import add_to, carried, origin, power, velocity_at
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
+
+
+class Bodies(NamedTuple):
+    """A tree's arrays. The last four hold its motion."""
+
+    parents: Indices
+    mounts: Array
+    own_axes: Array
+    masses: Array
+    centres: Array
+    inertias: Array
+    to_world: Array
+    twists: Array
+    axes: Array
+    v: Array
 
 
 class Tree:
@@ -23,25 +39,28 @@ class Tree:
 
     def __init__(self, model: pin.Model) -> None:
         self._model = model
-        self._parents = np.array(model.parents, dtype=np.int64)
-        self._mounts = np.array([placement.homogeneous for placement in model.jointPlacements])
-        self._own_axes = np.zeros((model.njoints, 6))
-        neutral = pin.neutral(model)
+        own_axes, neutral = np.zeros((model.njoints, 6)), pin.neutral(model)
         for body in range(2, model.njoints):
             data = model.joints[body].createData()
             model.joints[body].calc(data, neutral)
-            self._own_axes[body] = np.ravel(data.S)
-        self._masses = np.array([inertia.mass for inertia in model.inertias])
-        self._centres = np.array([inertia.lever for inertia in model.inertias])
-        self._inertias = np.array([inertia.inertia for inertia in model.inertias])
-        self._v = np.zeros(model.nv)
+            own_axes[body] = np.ravel(data.S)
 
         self.bodies_to_world = np.tile(np.eye(4), (model.njoints, 1, 1))
         self.twists = np.zeros((model.njoints, 6))
         self.motion_axes = np.zeros((model.nv, 6))
         """For each entry of `v`, the twist that it causes."""
-        self.centroid = np.zeros((3, 3))
-        """After `sum_momentum`: the centre of mass, its velocity, and the angular momentum about it."""
+        self.bodies = Bodies(
+            np.array(model.parents, dtype=np.int64),
+            np.array([placement.homogeneous for placement in model.jointPlacements]),
+            own_axes,
+            np.array([inertia.mass for inertia in model.inertias]),
+            np.array([inertia.lever for inertia in model.inertias]),
+            np.array([inertia.inertia for inertia in model.inertias]),
+            self.bodies_to_world,
+            self.twists,
+            self.motion_axes,
+            np.zeros(model.nv),
+        )
 
     @staticmethod
     def in_stance(robot: Robot, every_joint: bool = False) -> "Tree":
@@ -53,8 +72,8 @@ class Tree:
 
     def move(self, q: Array, v: Array) -> None:
         """Forward kinematics of this configuration and velocity."""
-        self._v[:] = v
-        _move(self._parents, self._mounts, self._own_axes, q, v, self.bodies_to_world, self.motion_axes, self.twists)
+        self.bodies.v[:] = v
+        _move(self.bodies, np.array(q))
 
     def mounts_of(self, frames: list[int]) -> tuple[Indices, Array]:
         """The bodies that carry these frames, and the transforms from frame to body."""
@@ -65,40 +84,20 @@ class Tree:
         """The transforms to the world of the frames that `mounts_of` gave."""
         return self.bodies_to_world[mounts[0]] @ mounts[1]
 
+    def point_to_world(self, body: int, point: Array) -> Array:
+        """Where a point of a body is."""
+        transform = self.bodies_to_world[body]
+        return np.asarray(transform[:3, :3] @ point + transform[:3, 3])
+
     def point_velocities(self, bodies: Indices, points: Array) -> Array:
         """Those of these points of the world, each moving with its body."""
         return _point_velocities(self.twists, bodies, points)
 
-    def sum_momentum(self) -> None:
-        """Fill `centroid`."""
-        _sum_momentum(self._masses, self._centres, self._inertias, self.bodies_to_world, self.twists, self.centroid)
-
-    def inverse_dynamics(self, acceleration: Array) -> Array:
-        """`M a + h`, by the recursive Newton-Euler algorithm."""
-        return _inverse_dynamics(
-            self._parents, self._masses, self._centres, self._inertias, self.bodies_to_world, self.motion_axes,
-            self.twists, self._v, acceleration,
-        )  # fmt: skip
-
-
-@kernel
-def carried(transform: Array, point: Vector) -> Vector:
-    """A point, transformed."""
-    return add(origin(transform), rotate(transform, point))
-
-
-@kernel
-def add_to(row: Array, linear: Vector, angular: Vector) -> None:
-    """Add to a twist or a wrench in place."""
-    for axis in range(3):
-        row[axis] += linear[axis]
-        row[3 + axis] += angular[axis]
-
-
-@kernel
-def power(twist: Array, wrench: Array) -> float:
-    """The scalar product of a twist and a wrench."""
-    return dot(take(twist, 0), take(wrench, 0)) + dot(take(twist, 3), take(wrench, 3))
+    def inverse_dynamics(self, acceleration: Array, forces: Array | None = None) -> Array:
+        """`M a + h`, in `forces` or a new array."""
+        forces = np.empty(len(acceleration)) if forces is None else forces
+        _inverse_dynamics(self.bodies, acceleration, forces)
+        return forces
 
 
 @kernel
@@ -109,9 +108,9 @@ def _turned(axis: Vector, first: float, second: float, a: Vector) -> Vector:
 
 
 @kernel
-def _move(
-    parents: Indices, mounts: Array, own_axes: Array, q: Array, v: Array, to_world: Array, axes: Array, twists: Array
-) -> None:
+def move(bodies: Bodies, q: Array) -> None:
+    """Forward kinematics of this configuration, and of the bodies' `v`."""
+    parents, mounts, own_axes, _, _, _, to_world, twists, axes, v = bodies
     root, position = to_world[1], take(q, 0)
     put(twists[1], 0, (0.0, 0.0, 0.0))
     put(twists[1], 3, (0.0, 0.0, 0.0))
@@ -155,7 +154,9 @@ def _times_inertia(to_world: Array, inertia: Array, a: Vector) -> Vector:
 
 
 @kernel
-def _sum_momentum(masses: Array, centres: Array, inertias: Array, to_world: Array, twists: Array, out: Array) -> None:
+def sum_momentum(bodies: Bodies, out: Array) -> None:
+    """Fill in three rows: the centre of mass, its velocity, and the angular momentum about it."""
+    _, _, _, masses, centres, inertias, to_world, twists, _, _ = bodies
     total, moment, linear, angular = 0.0, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
     for body in range(1, len(masses)):
         centre = carried(to_world[body], take(centres[body], 0))
@@ -169,11 +170,10 @@ def _sum_momentum(masses: Array, centres: Array, inertias: Array, to_world: Arra
 
 
 @kernel
-def _inverse_dynamics(
-    parents: Indices, masses: Array, centres: Array, inertias: Array, to_world: Array, axes: Array, twists: Array,
-    v: Array, a: Array,
-) -> Array:  # fmt: skip
-    rates, wrenches, result = np.zeros(twists.shape), np.zeros(twists.shape), np.zeros(len(v))
+def inverse_dynamics(bodies: Bodies, a: Array, result: Array) -> None:
+    """Fill in `M a + h`, by the recursive Newton-Euler algorithm."""
+    parents, _, _, masses, centres, inertias, to_world, twists, axes, v = bodies
+    rates, wrenches = np.zeros(twists.shape), np.zeros(twists.shape)
     rates[0, 2] = GRAVITY
     for body in range(1, len(parents)):
         rate, linear, spin = rates[body], take(twists[body], 0), take(twists[body], 3)
@@ -192,4 +192,39 @@ def _inverse_dynamics(
         add_to(wrenches[parents[body]], take(wrenches[body], 0), take(wrenches[body], 3))
         for entry in range(0 if body == 1 else body + 4, body + 5):
             result[entry] = power(axes[entry], wrenches[body])
-    return result
+
+
+@kernel
+def mass_matrix(bodies: Bodies) -> Array:
+    """The lower triangle of `M`, by the composite-rigid-body algorithm. It sums about the root, to keep its digits."""
+    parents, _, _, masses, centres, inertias, to_world, _, axes, v = bodies
+    root, count = origin(to_world[1]), len(parents)
+    matrix, twists = np.zeros((len(v), len(v))), np.empty(axes.shape)
+    for entry in range(len(v)):
+        put(twists[entry], 0, velocity_at(axes[entry], root))
+        put(twists[entry], 3, take(axes[entry], 3))
+    carried_masses, moments, spreads = masses.copy(), np.zeros((count, 3)), np.zeros((count, 3, 3))
+    for body in range(count - 1, 0, -1):
+        own, mass, parent = to_world[body], masses[body], parents[body]
+        centre = subtract(carried(own, take(centres[body], 0)), root)
+        for i in range(3):
+            row = rotate(own, rotate(inertias[body], take(own[i], 0)))
+            moments[body, i] += mass * centre[i]
+            moments[parent, i] += moments[body, i]
+            spreads[body, i, i] += mass * dot(centre, centre)
+            for j in range(3):
+                spreads[body, i, j] += row[j] - mass * centre[i] * centre[j]
+                spreads[parent, i, j] += spreads[body, i, j]
+        carried_masses[parent] += carried_masses[body]
+        for entry in range(0 if body == 1 else body + 4, body + 5):
+            slide, spin, moment = take(twists[entry], 0), take(twists[entry], 3), take(moments[body], 0)
+            linear = add(scaled(carried_masses[body], slide), cross(spin, moment))
+            angular = add(rotate(spreads[body], spin), cross(moment, slide))
+            other = entry
+            while other >= 0:
+                matrix[entry, other] = dot(take(twists[other], 0), linear) + dot(take(twists[other], 3), angular)
+                other = parents[other - 4] + 4 if other >= 6 else other - 1
+    return matrix
+
+
+_move, _inverse_dynamics = tick_kernel(move), tick_kernel(inverse_dynamics)

@@ -17,9 +17,9 @@ from surefoot.dynamics.algebra import (
     Vector,
     add,
     assign,
+    compose,
     cross,
     dot,
-    product,
     put,
     rotate,
     rotate_back,
@@ -29,7 +29,7 @@ from surefoot.dynamics.algebra import (
     subtract,
     take,
 )
-from surefoot.dynamics.kinematics import origin
+from surefoot.dynamics.spatial import origin
 from surefoot.estimation import invariant_ekf as ekf
 from surefoot.estimation.invariant_ekf import FIRST_ANCHOR, POSITION, VELOCITY
 
@@ -147,14 +147,14 @@ def observe_feet(
         residual = subtract(measured, take(vectors[row], 0))
         _observe_position(covariance, error, anchor, 3 * row, residual, sweep, leg_noise, leg_length, dt)
         if len(orientations):
-            orientation = product(rotation_exp(scaled(imu_lag, spin)), sole_to_odom)
+            orientation = compose(rotation_exp(scaled(imu_lag, spin)), sole_to_odom)
             if landed:
                 assign(orientations[slot], orientation)
             turn = rotation_error(orientation, orientations[slot])
             _observe_orientation(covariance, error, anchor, _orientation_entry(slot, len(anchors)), turn, spin, dt)
     for slot in range(len(orientations)):
         turned = rotation_exp(take(error, _orientation_entry(slot, len(anchors))))
-        assign(orientations[slot], product(turned, orientations[slot]))
+        assign(orientations[slot], compose(turned, orientations[slot]))
     return error
 
 

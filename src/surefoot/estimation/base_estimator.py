@@ -6,9 +6,10 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array, Indices
-from surefoot.compiled import kernel
-from surefoot.dynamics.algebra import add, assign, cross, product, put, rotate, rotation_exp, scaled, subtract, take
-from surefoot.dynamics.kinematics import Kinematics, origin
+from surefoot.compiled import kernel, tick_kernel
+from surefoot.dynamics.algebra import add, assign, compose, cross, put, rotate, rotation_exp, scaled, subtract, take
+from surefoot.dynamics.kinematics import Kinematics
+from surefoot.dynamics.spatial import origin
 from surefoot.estimation import invariant_ekf as ekf
 from surefoot.estimation.anchors import (
     AGE,
@@ -143,7 +144,7 @@ class BaseEstimator:
         return pin.utils.rotate("z", -atan2(y, x)) @ levelled, sigma
 
 
-@kernel
+@tick_kernel
 def _filter(
     rotation: Array, vectors: Array, orientations: Array, scalars: Array, covariance: Array, variances: Array,
     anchored_feet: Indices, anchors: Array, footprints: Array, imu: Array, parameters: Array, radii: Array,
@@ -183,14 +184,14 @@ def _root_rotation(imu_to_odom: Array, imu_to_root: Array) -> Array:
     return root_to_odom
 
 
-@kernel
+@tick_kernel
 def _root_from_imu(
     rotation: Array, vectors: Array, imu_lag: float, gyro: Array, imu_to_root: Array, imu_twist: Array,
     position: Array, root_to_odom: Array, velocity: Array, angular_velocity: Array,
 ) -> None:  # fmt: skip
     """Fill in the root link's motion. Its pose is carried forward to the time of the encoders."""
     rate, imu_velocity = subtract(take(gyro, 0), take(vectors[GYRO_BIAS], 0)), take(vectors[VELOCITY], 0)
-    assign(root_to_odom, _root_rotation(product(rotation, rotation_exp(scaled(imu_lag, rate))), imu_to_root))
+    assign(root_to_odom, _root_rotation(compose(rotation, rotation_exp(scaled(imu_lag, rate))), imu_to_root))
     spin = rotate(imu_to_root, subtract(rate, take(imu_twist, 3)))
     relative_velocity = add(cross(spin, origin(imu_to_root)), rotate(imu_to_root, take(imu_twist, 0)))
     imu_position = add(take(vectors[POSITION], 0), scaled(imu_lag, imu_velocity))
@@ -199,7 +200,7 @@ def _root_from_imu(
     put(velocity, 0, subtract(imu_velocity, rotate(root_to_odom, relative_velocity)))
 
 
-@kernel
+@tick_kernel
 def _fill_covariances(
     covariance: Array, imu: Array, scalars: Array, leg_length: float,
     position: Array, velocity: Array, pose_covariance: Array, twist_variances: Array,

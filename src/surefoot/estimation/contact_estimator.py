@@ -5,10 +5,11 @@ from math import exp
 import numpy as np
 import pinocchio as pin
 
-from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.arrays import Array, Indices
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import clamp, put, rotate_back, take
-from surefoot.dynamics.kinematics import Kinematics, padded
+from surefoot.dynamics.kinematics import Kinematics
+from surefoot.dynamics.spatial import padded
 from surefoot.estimation.actuators import DAMPING, FRICTION, FRICTION_SPEED, ROTOR, ActuatorEstimator
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.estimation.wrench_fit import fit_wrenches
@@ -92,7 +93,8 @@ class ContactEstimator:
 
     def _remove_drives(self, unexplained: Array, effort: Array, v: Array, dt: float) -> None:
         """Take from `M a + h` the torques that reach the joints."""
-        efforts, contacts = effort.take(self._active, out=self._efforts), self._contacts
+        efforts, contacts = self._efforts, self._contacts
+        _select(effort, self._active, efforts)
         if self._actuators:
             self._actuators.update(unexplained, efforts, v, self._acceleration, dt * self.efforts_measured, contacts)
         _subtract_drives(unexplained, efforts, v, self._acceleration, contacts.actuators)
@@ -114,14 +116,20 @@ def _link_to_sole(model: pin.Model, link: str, sole_frame: int) -> Array:
     return np.array(model.frames[sole_frame].placement.actInv(link_to_joint).homogeneous)
 
 
-@kernel
+@tick_kernel
 def _differentiate(v: Array, last_v: Array, dt: float, acceleration: Array) -> None:
     for i in range(len(v)):
         acceleration[i] = (v[i] - last_v[i]) / dt if dt > 0 else 0.0
         last_v[i] = v[i]
 
 
-@kernel
+@tick_kernel
+def _select(values: Array, chosen: Indices, selected: Array) -> None:
+    for index, entry in enumerate(chosen):
+        selected[index] = values[entry]
+
+
+@tick_kernel
 def _subtract_drives(unexplained: Array, efforts: Array, v: Array, acceleration: Array, actuators: Array) -> None:
     for joint in range(len(efforts)):
         speed = v[6 + joint]
@@ -136,7 +144,7 @@ def _sensed_in_odom(sensed: Array, links_to_soles: Array, soles_to_odom: Array, 
     measured[:, 3:] += np.cross(levers, measured[:, :3])
 
 
-@kernel
+@tick_kernel
 def _smooth(fitted: Array, smoothed: Array, blends: tuple[float, float, float], noises: Array, external: Array) -> None:
     """Feet pass one low-pass filter. The push is a small difference of large forces, so it passes a second.
 
@@ -152,7 +160,7 @@ def _smooth(fitted: Array, smoothed: Array, blends: tuple[float, float, float], 
         noises[axis] += learning * (abs(within) - noises[axis])
 
 
-@kernel
+@tick_kernel
 def _read_contacts(
     smoothed: Array, soles_to_odom: Array, half_sizes: Array, touch_load: float,
     touching: Array, wrenches: Array, pressure_centres: Array,

@@ -5,7 +5,7 @@ from math import exp
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.model.robot import Robot
 from surefoot.signals import Sensors
 
@@ -59,7 +59,7 @@ class DelayEstimator:
         return _best_age(self._commands, newest, readings, self._weights, shares, self._age, misfits, self._offsets)
 
 
-@kernel
+@tick_kernel
 def _best_age(
     commands: Array, newest: int, readings: tuple[Array, Array, Array], weights: Array, shares: tuple[float, float],
     believed: int, misfits: Array, offsets: Array,

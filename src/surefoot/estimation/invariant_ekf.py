@@ -14,8 +14,8 @@ from surefoot.dynamics.algebra import (
     Vector,
     add,
     assign,
+    compose,
     cross,
-    product,
     put,
     rotate,
     rotation_exp,
@@ -32,12 +32,12 @@ GYRO_BIAS, ACCEL_BIAS, VELOCITY, POSITION, FIRST_ANCHOR = 1, 2, 3, 4, 5
 def propagate(rotation: Array, vectors: Array, gyro: Vector, accel: Vector, dt: float) -> None:
     """Integrate the IMU's mean readings over `dt`."""
     half_turn = rotation_exp(scaled(dt / 2, subtract(gyro, take(vectors[GYRO_BIAS], 0))))
-    midway = product(rotation, half_turn)
+    midway = compose(rotation, half_turn)
     acceleration = add(rotate(midway, subtract(accel, take(vectors[ACCEL_BIAS], 0))), (0.0, 0.0, -GRAVITY))
     for axis in range(3):
         vectors[POSITION, axis] += (vectors[VELOCITY, axis] + acceleration[axis] * dt / 2) * dt
         vectors[VELOCITY, axis] += acceleration[axis] * dt
-    assign(rotation, product(midway, half_turn))
+    assign(rotation, compose(midway, half_turn))
 
 
 @kernel
@@ -132,7 +132,7 @@ def correct(rotation: Array, vectors: Array, error: Array) -> None:
     """Move the state by the exponential of an error."""
     turn = take(error, 0)
     turned = rotation_exp(turn)
-    assign(rotation, product(turned, rotation))
+    assign(rotation, compose(turned, rotation))
     for row in range(1, len(vectors)):
         value, change = take(vectors[row], 0), take(error, 3 * row)
         if row >= VELOCITY:

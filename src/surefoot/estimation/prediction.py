@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from surefoot.arrays import Array, Indices, Packed
-from surefoot.compiled import kernel
-from surefoot.dynamics.algebra import add, assign, product, put, rotate, rotate_back, rotation_exp, scaled, take
+from surefoot.compiled import tick_kernel
+from surefoot.dynamics.algebra import add, assign, compose, put, rotate, rotate_back, rotation_exp, scaled, take
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimation.delay import MOST_TICKS
 from surefoot.estimation.state import BaseState
@@ -71,7 +71,7 @@ class Predictor:
         self.kinematics.move_to(ahead, self.base)
 
 
-@kernel
+@tick_kernel
 def _integrate(
     newest: Array, accelerations: Array, count: int, delay: float, period: float, changes: tuple[Array, Array]
 ) -> None:
@@ -87,7 +87,7 @@ def _integrate(
             displacement[i] += row[i] * acting * afterward
 
 
-@kernel
+@tick_kernel
 def _move_joints(
     position: Array, velocity: Array, active: Indices, delay: float, changes: tuple[Array, Array],
     new_position: Array, new_velocity: Array,
@@ -99,7 +99,7 @@ def _move_joints(
         new_velocity[joint] += changes[1][6 + index]
 
 
-@kernel
+@tick_kernel
 def _move_base(
     position: Array, rotation: Array, velocity: Array, spin: Array, delay: float, changes: tuple[Array, Array]
 ) -> None:
@@ -111,6 +111,6 @@ def _move_base(
         add(take(position, 0), add(scaled(delay, take(velocity, 0)), rotate(rotation, take(displacement, 0)))),
     )
     local = add(rotate_back(rotation, take(velocity, 0)), take(velocity_change, 0))
-    assign(rotation, product(rotation, rotation_exp(add(scaled(delay, take(spin, 0)), take(displacement, 3)))))
+    assign(rotation, compose(rotation, rotation_exp(add(scaled(delay, take(spin, 0)), take(displacement, 3)))))
     put(velocity, 0, rotate(rotation, local))
     put(spin, 0, add(take(spin, 0), take(velocity_change, 3)))

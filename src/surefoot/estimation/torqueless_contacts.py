@@ -11,7 +11,8 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import add, clamp, cross, dot, put, rotate, rotate_back, scaled, subtract, take
-from surefoot.dynamics.kinematics import Kinematics, origin
+from surefoot.dynamics.kinematics import Kinematics
+from surefoot.dynamics.spatial import origin
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.settings import GRAVITY
 from surefoot.signals import Sensors

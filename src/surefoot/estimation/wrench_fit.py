@@ -8,12 +8,12 @@ the cost linear in the feet.
 import numpy as np
 
 from surefoot.arrays import Array, Indices
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import cross, put, solve_in_place, subtract, take
-from surefoot.dynamics.kinematics import origin, root_wrench_about, velocity_at
+from surefoot.dynamics.spatial import origin, root_wrench_about, velocity_at
 
 
-@kernel
+@tick_kernel
 def fit_wrenches(
     unexplained: Array, motion_axes: Array, soles_to_odom: Array, com: Array, legs: Indices,
     torque_weight: float, foot_weights: Array, measured: Array, sensor_weights: Array, external_variances: Array,

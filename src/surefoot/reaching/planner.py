@@ -40,7 +40,7 @@ class ReachPlanner:
         self.targets = Targets(self.parts)
         hulls = body_hulls(robot)
         self._guide = Guide(robot, hulls)
-        self._clearance = Clearance(robot, hulls, margin_share=0.5)
+        self._clearance, self._data = Clearance(robot, hulls, margin_share=0.5), robot.model.createData()
         self._standing_height = float(self._guide.data.com[0][2])
         self._rest()
 
@@ -139,7 +139,7 @@ class ReachPlanner:
             self._guide.poser.soles = [self._stance_to_odom.actInv(pin.SE3(sole)) for sole in soles]
 
         def locate(part: Part) -> Array:
-            return kinematics.data.oMi[part.carrier].act(self.parts.offset_in_carrier(part, sensors.position))
+            return kinematics.tree.point_to_world(part.carrier, self.parts.offset_in_carrier(part, sensors.position))
 
         goals = self.targets.goals(sensors.time, self._stance_to_odom, locate, self._guide.lag)
         self._shortfall = {goal.name: float(np.linalg.norm(goal.due - locate(goal.part))) for goal in goals}
@@ -159,7 +159,8 @@ class ReachPlanner:
 
     def _measure_gaps(self, kinematics: Kinematics) -> None:
         self._gaps[:] = 0.0
-        for row, (gap, gradient) in zip(self._gaps, self._clearance.between_limbs(kinematics.data), strict=False):
+        pin.computeJointJacobians(self._robot.model, self._data, kinematics.q)
+        for row, (gap, gradient) in zip(self._gaps, self._clearance.between_limbs(self._data), strict=False):
             row[:] = 1.0, gap - gradient[6:] @ kinematics.q[7:], *gradient[6:]
 
     def _overlay(self, balancing: Plan, plan: Plan) -> Plan:

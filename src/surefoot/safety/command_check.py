@@ -3,12 +3,12 @@
 from math import isfinite
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 
 POSITION, VELOCITY, EFFORT, STIFFNESS, DAMPING = range(5)
 
 
-@kernel
+@tick_kernel
 def admit(wanted: Array, position: Array, velocity: Array, limits: Array, sent: Array) -> bool:
     """Copy `wanted` to `sent` with the effort, and the drive's whole torque in this state, within the limits.
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.model.robot import Robot
 from surefoot.safety import effort_check, screening, velocity_check
 from surefoot.safety.command_check import DAMPING, STIFFNESS
@@ -78,7 +78,7 @@ class CrossChecks:
         self.fault = self._lasting or self._rest.fault
 
 
-@kernel
+@tick_kernel
 def _check(
     raw: Array, clean: Array, joints: Array, health: Array, command: Array, dt: float, timed: bool,
     velocities: Array, efforts: Array, window: Array,
@@ -99,7 +99,7 @@ def _check(
     )
 
 
-@kernel
+@tick_kernel
 def _take_mean(window: Array, command: Array, mean: Array, late_gyro: Array) -> tuple[float, bool, bool]:
     """Empty the window into `mean`. Gives its duration, and whether the drives are driven or only damp.
 

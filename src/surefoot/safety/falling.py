@@ -3,7 +3,7 @@
 from math import hypot, inf
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.model.robot import Robot
 
@@ -26,7 +26,7 @@ class FallDetector:
         return _fallen(kinematics.com_position, kinematics.soles_to_odom, self._lowest, self._stance_offset)
 
 
-@kernel
+@tick_kernel
 def _fallen(com: Array, soles_to_odom: Array, lowest: float, stance_offset: float) -> bool:
     height, offset = 0.0, inf
     for sole in soles_to_odom:

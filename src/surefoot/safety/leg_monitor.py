@@ -8,7 +8,7 @@ import pinocchio as pin
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import add, dot, put, rotate, rotate_back, scaled, subtract, take
-from surefoot.dynamics.kinematics import origin
+from surefoot.dynamics.spatial import origin
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.safety import motion_check

@@ -6,7 +6,7 @@ A reading is one flat array: position, velocity and effort of each joint, then g
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import kernel, tick_kernel
 from surefoot.model.settings import GRAVITY
 
 # Rows of `joints`. The first four are constants; the last two are seconds.
@@ -133,7 +133,7 @@ def watch_for_repeats(raw: Array, last_raw: Array, count: int, health: Array, dt
         health[ENCODERS_SAME_FOR + sensor] = health[ENCODERS_SAME_FOR + sensor] + dt if frozen else 0.0
 
 
-@kernel
+@tick_kernel
 def screen(
     raw: Array, last_raw: Array, clean: Array, joints: Array, health: Array, command: Array, leg: float, dt: float
 ) -> float:

@@ -6,7 +6,7 @@ from math import exp
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.robot import Robot
@@ -60,10 +60,9 @@ class WholeBodyBalancer:
         self._solver = make_solver(robot.settings.solver, self._formulation.problem)
         self._drives, self._toes = DriveTargets(robot), Toes(robot)
         self._load_time = robot.settings.load_filter_time
-        self._torques = np.append(np.zeros(len(robot.active)), 1.0)
-        self._motion_response = self._response.matrix[: robot.model.nv]
-        self._wrench_response = self._response.matrix[robot.model.nv :]
-        self.accelerations = np.zeros(robot.model.nv)
+        self._torques, self._unknowns = np.zeros(len(robot.active)), np.zeros(state.unknowns)
+        self._wrenches = self._unknowns[robot.model.nv :].reshape(-1, 6)
+        self.accelerations = self._unknowns[: robot.model.nv]
         """That the last command is meant to give."""
         self._joint_accelerations = self.accelerations[6:]
         self.reset()
@@ -107,13 +106,11 @@ class WholeBodyBalancer:
             self.failures += 1
             self._solver.reset()
             self.accelerations.fill(0.0)
-            return self._drives.update(sensors, self._torques, self._joint_accelerations, contacts.actuators)
-        self.failures = 0
-        np.multiply(answer, self._formulation.units, out=self._torques[:-1])
-        if self._toes.hinges:
-            wrenches = (self._wrench_response @ self._torques).reshape(-1, 6)
-            self._toes.write(wrenches, self._state.contacts["rotation"], self._drives.command.effort)
-        self._motion_response.dot(self._torques, out=self.accelerations)
+        else:
+            self.failures = 0
+            self._formulation.expand(answer, self._response.matrix, self._torques, self._unknowns)
+            if self._toes.hinges:
+                self._toes.write(self._wrenches, self._state.contacts["rotation"], self._drives.command.effort)
         return self._drives.update(sensors, self._torques, self._joint_accelerations, contacts.actuators)
 
     def _bear(self, external_wrench: Array, support: Array, time: float) -> None:
@@ -124,7 +121,7 @@ class WholeBodyBalancer:
         self._time = time
 
 
-@kernel
+@tick_kernel
 def _blend(borne: Array, burdens: Array, estimate: Array, support: Array, share: float) -> None:
     """The vertical force is learnt for each leg, as a weak knee motor looks like a payload on its leg alone."""
     for axis in (0, 1, 3, 4, 5):

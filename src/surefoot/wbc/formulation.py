@@ -11,8 +11,8 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel, tick_kernel
-from surefoot.dynamics.algebra import product, transposed
+from surefoot.compiled import tick_kernel
+from surefoot.dynamics.algebra import product, sparse_product
 from surefoot.wbc.solvers.problem import UNBOUNDED, Problem
 from surefoot.wbc.state import State
 
@@ -88,6 +88,10 @@ class Formulation:
         _condense(self._rows, self._bounds.C, response, self.torque_bounds, self._qp)
         return self.problem
 
+    def expand(self, answer: Array, response: Array, torques: Array, unknowns: Array) -> None:
+        """Fill in the `τ` and the `x` that an answer of the QP stands for."""
+        _expand(answer, self.units, response, torques, unknowns)
+
 
 def _shares(parts: Sequence[_Part]) -> list[tuple[_Part, slice]]:
     """Each task or limit, with its rows."""
@@ -113,27 +117,19 @@ def _clear(rows: Rows, bounds: Bounds) -> None:
         bounds.lower[i], bounds.upper[i] = -UNBOUNDED, UNBOUNDED
 
 
-@kernel
-def _substitute(row: Array, weight: float, response: Array, over_torques: Array) -> None:
-    """Add `weight * row @ response`. Most rows have only a few entries."""
-    for entry in range(len(row)):
-        if row[entry] != 0:
-            factor, source = weight * row[entry], response[entry]
-            for column in range(len(over_torques)):
-                over_torques[column] += factor * source[column]
-
-
 @tick_kernel
 def _condense(rows: Rows, limits: Array, response: Array, torque_bounds: Array, qp: _Qp) -> None:
     """Substitute the response, and scale the Hessian's diagonal and every limit's row to 1."""
     units, joints = qp.units, len(qp.units)
-    errors, count = np.zeros((len(rows.b), joints + 1)), 0
+    errors, count = sparse_product(rows.A, response), 0
     for row in range(len(rows.b)):
-        if rows.weight[row] != 0:
-            _substitute(rows.A[row], rows.weight[row], response, errors[count])
-            errors[count, joints] -= rows.weight[row] * rows.b[row]
+        weight = rows.weight[row]
+        if weight != 0:
+            errors[row, joints] -= rows.b[row]
+            for j in range(joints + 1):
+                errors[count, j] = weight * errors[row, j]
             count += 1
-    normal = product(transposed(errors[:count]), errors[:count])
+    normal = product(errors[:count].T, errors[:count])
     for i in range(joints):
         units[i] = 1.0 / sqrt(normal[i, i])
     for i in range(joints):
@@ -143,9 +139,8 @@ def _condense(rows: Rows, limits: Array, response: Array, torque_bounds: Array, 
             qp.hessian[i, j] = units[i] * normal[i, j] * units[j]
         qp.hessian[i, i] += _RIDGE
 
-    values = np.zeros((len(limits), joints + 1))
+    values = sparse_product(limits, response)
     for row in range(len(limits)):
-        _substitute(limits[row], 1.0, response, values[row])
         length = 1e-24
         for j in range(joints):
             length += (values[row, j] * units[j]) ** 2
@@ -156,3 +151,14 @@ def _condense(rows: Rows, limits: Array, response: Array, torque_bounds: Array, 
             qp.lower[bound] = shrink * (qp.lower[bound] - values[row, joints])
         if qp.upper[bound] < UNBOUNDED:
             qp.upper[bound] = shrink * (qp.upper[bound] - values[row, joints])
+
+
+@tick_kernel
+def _expand(answer: Array, units: Array, response: Array, torques: Array, unknowns: Array) -> None:
+    for joint in range(len(torques)):
+        torques[joint] = answer[joint] * units[joint]
+    for row in range(len(unknowns)):
+        total = response[row, len(torques)]
+        for joint in range(len(torques)):
+            total += response[row, joint] * torques[joint]
+        unknowns[row] = total

@@ -6,14 +6,14 @@ gives `x = X τ + x₀`, where `w` is the external wrench and `d` is `planted_da
 """
 
 import numpy as np
-import pinocchio as pin
 
 from surefoot.arrays import Array
 from surefoot.compiled import kernel, tick_kernel
 from surefoot.dynamics.algebra import cross, dot, put, take
 from surefoot.dynamics.contact import ContactArray, ContactMode
 from surefoot.dynamics.equation import constrained_response
-from surefoot.dynamics.kinematics import velocity_at
+from surefoot.dynamics.spatial import velocity_at
+from surefoot.dynamics.tree import Bodies, inverse_dynamics, mass_matrix
 from surefoot.estimation.actuators import LOAD, ROTOR, SURE_ROTOR
 from surefoot.model.robot import Robot
 from surefoot.wbc.state import Centroid, Soles, State
@@ -26,34 +26,30 @@ class Response:
 
     def __init__(self, robot: Robot, state: State) -> None:
         self.matrix = np.zeros((state.unknowns, len(robot.active) + 1))
-        self._model, self._data = robot.model, robot.model.createData()
-        self._dynamics = self._data.M.T, self._data.nle  # views that Pinocchio fills
         self._damping = robot.settings.planted_damping
 
     def update(self, state: State) -> None:
         """Solve the equation in this state."""
-        k = state.kinematics
-        pin.crba(self._model, self._data, k.q)
-        pin.nonLinearEffects(self._model, self._data, k.q, k.v)
         # Between two planted feet, a rotor that is taken for heavier than it is sets the hips ringing.
-        dynamics = self._dynamics, state.actuators, ROTOR if state.stepping else SURE_ROTOR, k.motion_axes
+        dynamics = state.kinematics.tree.bodies, state.actuators, ROTOR if state.stepping else SURE_ROTOR
         _solve(*dynamics, state.centroid, state.soles, state.contacts, self._damping, self.matrix)
 
 
 @tick_kernel
 def _solve(
-    dynamics: tuple[Array, Array], actuators: Array, rotor_row: int, motion_axes: Array, centroid: Centroid,
-    soles: Soles, contacts: ContactArray, foot_damping: float, response: Array,
+    bodies: Bodies, actuators: Array, rotor_row: int, centroid: Centroid, soles: Soles, contacts: ContactArray,
+    foot_damping: float, response: Array,
 ) -> None:  # fmt: skip
-    mass_matrix, bias = dynamics[0].copy(), dynamics[1]
-    nv, joints = len(bias), len(bias) - 6
+    motion_axes, nv, joints = bodies.axes, len(bodies.v), len(bodies.v) - 6
+    inertia, bias = mass_matrix(bodies), np.empty(nv)
+    inverse_dynamics(bodies, np.zeros(nv), bias)
     forces = np.zeros((nv, joints + 1))
     for i in range(nv):
         forces[i, joints] = -bias[i]
         if i >= 6:
             forces[i, i - 6] = 1.0
             forces[i, joints] -= actuators[LOAD, i - 6]
-            mass_matrix[i, i] += actuators[rotor_row, i - 6]
+            inertia[i, i] += actuators[rotor_row, i - 6]
         else:
             velocity = velocity_at(motion_axes[i], take(centroid.position, 0))
             forces[i, joints] += dot(velocity, take(centroid.external_wrench, 0))
@@ -70,7 +66,7 @@ def _solve(
                 for i in range(nv):
                     jacobian[row, i] += share * soles.jacobians[foot, axis, i]
 
-    accelerations, sizes = constrained_response(mass_matrix, jacobian, forces, targets, _REGULARISATION)
+    accelerations, sizes = constrained_response(inertia, jacobian, forces, targets, _REGULARISATION)
     for i in range(len(response)):
         for column in range(joints + 1):
             response[i, column] = accelerations[i, column] if i < nv else 0.0

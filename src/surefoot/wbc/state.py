@@ -12,7 +12,8 @@ import numpy as np
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import tick_kernel
 from surefoot.dynamics.contact import CONTACT, ContactArray, ContactMode, surface_rotation
-from surefoot.dynamics.kinematics import Kinematics, origin, point_motion
+from surefoot.dynamics.kinematics import Kinematics
+from surefoot.dynamics.spatial import origin, point_motion
 from surefoot.model.robot import Robot
 from surefoot.walking.plan import Activity, Plan
 from surefoot.wbc.edges import Edges

@@ -107,7 +107,13 @@ def test_effort_drives_get_no_stale_feedback_and_are_let_down_after_ctrl_c(human
         driver.idle_until(lambda: folded(0))
         assert folded(100_000_000) == 0.0
 
-        driver.idle_until(lambda: "watchdog" in driver.senders)
+        def trips():
+            folded(0)  # a watchdog that was still starting has heard no command
+            for _ in range(20):
+                driver.tick(wait=0.05)
+            return "watchdog" in driver.senders
+
+        driver.idle_until(trips)
         folded(0)
         for child in graph.children.values():
             child.send_signal(signal.SIGINT)

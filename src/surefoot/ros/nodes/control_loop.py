@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from surefoot.dynamics.kinematics import Kinematics
 from surefoot.estimator import PassiveContactEstimation, PassiveGuard
 from surefoot.model.robot import Robot
-from surefoot.morphology import morphology_of
 from surefoot.ros.launch.graph import SIMULATED
 from surefoot.ros.nodes.recording import start_recorder
 from surefoot.ros.nodes.stage import Need, StageNode, StampedTick
@@ -91,7 +91,7 @@ class ControlLoop:
         """Before the first tick. Only the kinematics and the guard know where the IMU is."""
         if link != self._host.robot.imu_link:
             robot = replace(self._host.robot, imu_link=link)
-            self._tick.kinematics, self._pipeline = morphology_of(robot).kinematics(), self._pipeline_for(robot)
+            self._tick.kinematics, self._pipeline = Kinematics(robot), self._pipeline_for(robot)
             if self._recorder:
                 self._recorder.place_imu(link)
 

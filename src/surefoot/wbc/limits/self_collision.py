@@ -9,11 +9,11 @@ from math import inf, sqrt
 
 import numpy as np
 
-from surefoot.arrays import Array, Indices
+from surefoot.arrays import Array
 from surefoot.compiled import kernel, tick_kernel
 from surefoot.dynamics.algebra import Vector, add, clamp, dot, put, rotate, scaled, subtract, take
-from surefoot.dynamics.kinematics import origin, velocity_at
-from surefoot.dynamics.tree import Tree
+from surefoot.dynamics.spatial import origin, velocity_at
+from surefoot.dynamics.tree import Bodies
 from surefoot.model.capsules import Capsules, body_capsules
 from surefoot.model.robot import Robot
 from surefoot.wbc.formulation import Bounds
@@ -35,9 +35,7 @@ class SelfCollisionLimit:
     soft = True
 
     def __init__(self, robot: Robot, state: State) -> None:
-        self._capsules, self._tree = body_capsules(robot), Tree(robot.model)
-        tree, parents = self._tree, np.array(robot.model.parents, dtype=np.int64)
-        self._bodies = tree.bodies_to_world, tree.twists, tree.motion_axes, parents
+        self._capsules = body_capsules(robot)
         self._rows = Bounds(np.zeros((self.size, state.unknowns)), np.zeros(self.size), np.zeros(self.size))
         self._renewed_at, self._period = -inf, 0.95 * robot.settings.replan_period
         self._tuning = robot.settings.limb_braking_rate, _WATCHED * robot.scale.leg_length
@@ -45,10 +43,9 @@ class SelfCollisionLimit:
     def compute(self, state: State, bounds: Bounds) -> None:
         """The rows are renewed together with the plan, which keeps the ticks between quick."""
         if not 0 <= state.plan.time - self._renewed_at < self._period:
-            self._renewed_at, k = state.plan.time, state.kinematics
-            minded = not state.reaching, not state.plan.support.all()
-            self._tree.move(k.q, k.v)
-            _compute(self._bodies, self._capsules, self._tuning, minded, self._rows)
+            self._renewed_at = state.plan.time
+            minded = not state.reaching, not all(state.plan.support.tolist())
+            _compute(state.kinematics.tree.bodies, self._capsules, self._tuning, minded, self._rows)
         bounds.C[:], bounds.lower[:] = self._rows.C, self._rows.lower
 
 
@@ -67,11 +64,11 @@ def nearest_points(one: Array, other: Array) -> tuple[Vector, Vector]:
 
 @tick_kernel
 def _compute(
-    bodies: tuple[Array, Array, Array, Indices], capsules: Capsules, tuning: tuple[float, float],
-    minded: tuple[bool, bool], bounds: Bounds,
-) -> None:  # fmt: skip
+    bodies: Bodies, capsules: Capsules, tuning: tuple[float, float], minded: tuple[bool, bool], bounds: Bounds
+) -> None:
     """`minded` says whether to watch the pairs with an arm or the trunk, and those of the two legs."""
-    (poses, twists, motion_axes, parents), (rate, watched) = bodies, tuning
+    poses, twists, motion_axes, parents = bodies.to_world, bodies.twists, bodies.axes, bodies.parents
+    rate, watched = tuning
     ends = np.empty(capsules.ends.shape)
     for index, joint in enumerate(capsules.joints):
         for end in range(2):

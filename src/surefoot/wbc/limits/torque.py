@@ -9,7 +9,7 @@ QP's variables themselves.
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.model.actuators import driving_share
 from surefoot.model.robot import Robot
 from surefoot.wbc.state import State
@@ -30,7 +30,7 @@ class TorqueLimit:
         _compute(state.kinematics.v, self._motors, bounds)
 
 
-@kernel
+@tick_kernel
 def _compute(v: Array, motors: Array, bounds: Array) -> None:
     for joint in range(motors.shape[1]):
         for side, sign in enumerate((-1.0, 1.0)):

@@ -4,9 +4,9 @@ import daqp
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import solve_by_cholesky
-from surefoot.wbc.solvers.problem import SOFT_PRICE, Problem
+from surefoot.wbc.solvers.problem import SOFT_PRICE, Problem, bounded_value
 
 _MOST_ITERATIONS = 400  # about a millisecond; a cold start with every joint at a limit takes 300
 _DAQP_SOFT = 8  # the flag of a soft row
@@ -43,14 +43,14 @@ class DaqpSolver:
         return x if flag > 0 else None
 
 
-@kernel
+@tick_kernel
 def _free_minimum(hessian: Array, gradient: Array, rows: Array, lower: Array, upper: Array, x: Array) -> bool:
     """Fill in the minimiser without limits, and say whether it meets them all."""
     for i in range(len(x)):
         x[i] = -gradient[i]
     solve_by_cholesky(hessian.copy(), x)
-    values = np.dot(rows, x)
     for bound in range(len(lower)):
-        if not lower[bound] <= (x[bound] if bound < len(x) else values[bound - len(x)]) <= upper[bound]:
+        value = bounded_value(x, rows, bound)
+        if not lower[bound] <= value <= upper[bound]:
             return False
     return True

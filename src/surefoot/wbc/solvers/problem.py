@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import kernel, tick_kernel
 
 UNBOUNDED = 1e30
 SOFT_PRICE = 1e3
@@ -37,12 +37,19 @@ class Solver(Protocol):
 
 
 @kernel
+def bounded_value(x: Array, rows: Array, bound: int) -> float:
+    """What an entry of `lower` and `upper` bounds."""
+    if bound < len(x):
+        return float(x[bound])
+    total, row = 0.0, bound - len(x)
+    for i in range(len(x)):
+        total += rows[row, i] * x[i]
+    return total
+
+
+@tick_kernel
 def _meets_hard_limits(x: Array, rows: Array, lower: Array, upper: Array, soft: Array) -> bool:
     for bound in range(len(lower)):
-        value = x[bound] if bound < len(x) else 0.0
-        if bound >= len(x):
-            for i in range(len(x)):
-                value += rows[bound - len(x), i] * x[i]
-        if not (soft[bound] or lower[bound] - _TOLERANCE <= value <= upper[bound] + _TOLERANCE):
+        if not (soft[bound] or lower[bound] - _TOLERANCE <= bounded_value(x, rows, bound) <= upper[bound] + _TOLERANCE):
             return False
     return True

@@ -12,8 +12,8 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.compiled import tick_kernel
-from surefoot.dynamics.algebra import add, clamp, product, rotate_back, rotation_error, rotation_exp, take, transposed
-from surefoot.dynamics.kinematics import rotation_of
+from surefoot.dynamics.algebra import add, clamp, compose, rotate_back, rotation_error, rotation_exp, take, transposed
+from surefoot.dynamics.spatial import rotation_of
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.wbc.formulation import Rows
@@ -52,8 +52,8 @@ class AttitudeTask:
 @tick_kernel
 def _compute(motion_axes: Array, v: Array, goals: _Goals, spring: Spring, rows: Rows) -> None:
     root_to_odom = transposed(rotation_of(motion_axes))
-    turn = product(rotation_exp(take(goals.lean[0], 0)), rotation_exp((0.0, 0.0, goals.heading[0])))
-    error = rotate_back(root_to_odom, rotation_error(product(turn, goals.stance_rotation), root_to_odom))
+    turn = compose(rotation_exp(take(goals.lean[0], 0)), rotation_exp((0.0, 0.0, goals.heading[0])))
+    error = rotate_back(root_to_odom, rotation_error(compose(turn, goals.stance_rotation), root_to_odom))
     spin = rotate_back(root_to_odom, add(take(goals.lean[1], 0), (0.0, 0.0, goals.heading[1])))
     for axis in range(3):
         stretch = clamp(error[axis], -spring.most_error, spring.most_error)

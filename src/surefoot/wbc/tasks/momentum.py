@@ -21,7 +21,7 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import clamp, cross, put, subtract, take
-from surefoot.dynamics.kinematics import origin
+from surefoot.dynamics.spatial import origin
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.wbc.formulation import Rows

@@ -7,7 +7,7 @@ for each point `p` of odom, m, with `r` the `reach_rate`. Errors count in units 
 
 import numpy as np
 
-from surefoot.dynamics.kinematics import padded, point_motion
+from surefoot.dynamics.spatial import padded, point_motion
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.walking.plan import REACH_SLOTS
@@ -40,7 +40,7 @@ class ReachTask:
         for slot, entry in enumerate(reach[reach[:, 0] > 0]):
             joint, own = int(entry[1]), slice(3 * slot, 3 * slot + 3)
             offset, position, velocity, acceleration = entry[2:].reshape(4, 3)
-            point = k.data.oMi[joint].act(offset)
+            point = k.tree.point_to_world(joint, offset)
             jacobian.fill(0.0)
             point_motion(k.motion_axes, k.v, self._chains[joint], tuple(point.tolist()), jacobian, motion)
             wanted = acceleration + 2 * self._rate * (velocity - motion[0, :3]) + self._rate**2 * (position - point)

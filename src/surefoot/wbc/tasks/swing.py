@@ -14,7 +14,7 @@ from surefoot.arrays import Array
 from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import rotation_error
 from surefoot.dynamics.contact import ContactArray, ContactMode, surface_rotation
-from surefoot.dynamics.kinematics import rotation_of
+from surefoot.dynamics.spatial import rotation_of
 from surefoot.model.leg_strength import leg_strength
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
