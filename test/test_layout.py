@@ -9,7 +9,7 @@ import surefoot
 PACKAGE = Path(surefoot.__file__).parent
 # Each may import only from itself and those before it.
 LAYERS = """
-    errors arrays compiled signals resources processes memory real_time text_files tables
+    errors arrays kernel_entry compiled signals resources processes memory real_time text_files tables
     model dynamics estimation walking navigation reaching wbc safety centipede morphology tick warm_up controller
     estimator io calibration cloth sim ros evaluation cli __main__
 """.split()  # noqa: SIM905

@@ -40,7 +40,7 @@ def test_every_answer_obeys_the_equation_of_motion_and_the_limits(humanoid, seed
     plan.support[0], plan.foot_positions[0] = seed % 2, k.soles_to_odom[0, :3, 3]
     _, accelerations, wrenches = solve(humanoid, sensors, base, plan, balancer)
     assert balancer.failures == 0
-    torques = balancer._torques[:-1]
+    torques = balancer._torques
     needed = pin.rnea(humanoid.model, humanoid.model.createData(), k.q, k.v, accelerations)
     assert needed - np.einsum("fi,fij->j", wrenches, sole_jacobians(humanoid, k.q)) == approx(
         np.r_[np.zeros(6), torques], abs=1e-6

@@ -13,7 +13,7 @@ from surefoot.ros.launch.graph import Options, describe
 
 CHECKOUT = Path(__file__).parents[3]
 FILES = {"mujoco": "mujoco", "gazebo": "gazebo", "hardware": "none"}
-ROSDEP_KEYS = {"mujoco": "python3-mujoco-pip", "glfw": "python3-mujoco-pip"}
+ROSDEP_KEYS = {"mujoco": "python3-mujoco-pip", "glfw": "python3-mujoco-pip", "llvmlite": "python3-numba"}
 WITHOUT_KEYS = {"cmaes", "cyclonedds", "daqp", "onnxruntime", "osqp", "distributed", "tsid"}
 WITHOUT_KEYS |= {"mcap", "rosbags", "zstandard"}
 
