@@ -41,6 +41,7 @@ def test_a_sound_robot_is_told_so_last_of_all(capsys):
         ("r_hip_roll", {"effort": 25}, "can stand, but cannot step or walk", "r_hip_roll needs an effort of"),
         ("l_knee", {"effort": 8}, "cannot stand, step or walk", "l_knee needs an effort of"),
         ("l_knee", {"velocity": 0.5}, "can stand, but cannot step or walk", "l_knee needs a speed of"),
+        ("l_ankle_pitch", {"lower": -0.5}, "can stand, but cannot step or walk", "l_ankle_pitch stands too near"),
         ("l_knee", {"effort": 0}, "can stand, step and walk", "the effort limit is zero"),
     ],
 )

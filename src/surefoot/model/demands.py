@@ -1,4 +1,4 @@
-"""What standing, stepping and walking ask of a biped's leg joints, against what the motors give.
+"""What standing, stepping and walking ask of a biped's leg joints, against what the motors and the ranges give.
 
 Each task is a few poses of a linear inverted pendulum: the centre of mass keeps its height, so the floor's force points
 at it from the foot. A joint's torque is `M a + h - Jᵀ f`, plus its friction and damping.
@@ -21,6 +21,7 @@ WALKING_SPEED = 0.12
 SWING_HEIGHT = 0.05
 """In leg lengths."""
 _SAMPLES = 9  # along a step
+_LEAST_TRAVEL = 0.05  # rad; the other joints can make up for less
 _IK_ROUNDS, _IK_DAMPING = 8, 1e-2
 
 
@@ -30,7 +31,7 @@ class Demand:
 
     joint: str
     quantity: str
-    """ "effort" or "speed", as the config names it."""
+    """ "effort" or "speed", as the config names it; or "travel", from the stance toward one end of the range."""
     needed: float
     limit: float
 
@@ -83,6 +84,7 @@ class _Leg:
         demands = []
         for shifts in (bearing, swinging):
             poses = np.array([self._reach(shift) for shift in shifts])
+            demands += self._travels(poses[:, 1 + self._columns])
             velocities = np.gradient(poses[:, 1:], duration * phases, axis=0)
             velocities[:, :6] = 0.0
             accelerations = np.gradient(velocities, duration * phases, axis=0)
@@ -101,7 +103,7 @@ class _Leg:
         return self._robot.scale.weight * toward_centre / toward_centre[2], press
 
     def _reach(self, shift: Array) -> Array:
-        """The configuration that moves the sole this far from the stance, level, or as nearly as the leg allows."""
+        """The configuration that moves the sole this far from the stance, level, or as nearly as the leg's length allows."""
         model, data, q = self._model, self._data, self._stance.copy()
         weights = np.repeat([1.0 / self._robot.scale.leg_length, 0.3], 3)
         for _ in range(_IK_ROUNDS):
@@ -111,8 +113,19 @@ class _Leg:
             # The damping keeps a leg that nears its full length from snapping straight.
             normal = jacobian.T @ jacobian + _IK_DAMPING * np.eye(len(self._moving))
             q[1 + self._moving] += np.linalg.solve(normal, jacobian.T @ error)
-            q[7:] = q[7:].clip(model.lowerPositionLimit[7:], model.upperPositionLimit[7:])
         return q
+
+    def _travels(self, angles: Array) -> list[Demand]:
+        robot, joints = self._robot, self._joints
+        stance = robot.standing_pose[joints]
+        rising = angles.max(axis=0) - stance, robot.upper_limits[joints] - stance
+        falling = stance - angles.min(axis=0), stance - robot.lower_limits[joints]
+        return [
+            Demand(robot.joint_names[joint], "travel", float(need), float(room))
+            for needs, rooms in (rising, falling)
+            for joint, need, room in zip(joints, needs, rooms, strict=True)
+            if need > _LEAST_TRAVEL
+        ]
 
     def _jacobian(self, q: Array) -> Array:
         return pin.computeFrameJacobian(self._model, self._data, q, self._foot.frame, pin.LOCAL_WORLD_ALIGNED)

@@ -8,7 +8,7 @@ from surefoot.model.robot import Robot
 
 AMPLE, HOPELESS = 1.25, 0.85
 """Margins from which a task is easy, and under which it fails. Between them, a lean or a shorter step may save it."""
-_UNITS = {"effort": "N m", "speed": "rad/s"}
+_UNITS = {"effort": "N m", "speed": "rad/s", "travel": "rad of travel from the stance"}
 _LONGEST_ADVICE = 300
 
 
@@ -64,6 +64,11 @@ def _describe(demand: Demand) -> str:
 
 def _strengthen(robot: Robot, demand: Demand) -> str:
     index, wanted = robot.joint_names.index(demand.joint), float(f"{AMPLE * demand.needed * 1.005:.3g}")
+    if demand.quantity == "travel":
+        return (
+            f"{demand.joint} stands too near the end of its range, and needs {wanted:g} rad to it. If the joint turns "
+            "further, correct its limits in the URDF; if not, try a straighter 'stance: extension' in a config"
+        )
     remedy = "lighten the robot or use a stronger motor" if demand.quantity == "effort" else "use a faster motor"
     if demand.quantity == "effort" and (robot.actuators.friction[index] or robot.actuators.damping[index]):
         remedy = f"check its 'friction' and 'damping', which count against it, or {remedy}"

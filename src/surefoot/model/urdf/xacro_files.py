@@ -110,6 +110,8 @@ class _Expansion:
         if isinstance(cause, RecursionError):
             return f"{path}: macros or includes are nested too deeply; does one refer to itself?"
         message = " ".join(str(problem).split()) or type(problem).__name__
+        if type(cause) is LookupError:  # xacro would give its class, and its text twice
+            message = str(cause)
         if isinstance(cause, xacro.substitution_args.ArgException):
             hint = f"xacro_arguments: {{{cause}: VALUE}}"
             message = f"the xacro argument {str(cause)!r} has no default; give it in a config, as in {hint}"
