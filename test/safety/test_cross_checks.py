@@ -15,6 +15,7 @@ from surefoot.sim.conditions import Conditions
 from surefoot.sim.plant import make_plant
 
 HIP_ROLL, HIP_PITCH, KNEE = 1, 2, 3  # of the left leg
+SHOULDER_ROLL = 24
 X, Y, Z = range(3)
 slow = pytest.mark.slow
 
@@ -99,7 +100,8 @@ def test_without_velocities_it_walks_as_far_as_with_them(humanoid):
         case(times(102, "accel"), "accelerometer", "mg"),
         case(times(1.4, "accel"), "accelerometer", "times gravity"),
         case(times(-1, "position", only=HIP_PITCH), "reversed joint", "'l_hip_pitch'"),
-        case(times(-1, "position", "velocity", only=HIP_ROLL), "'l_hip_roll'"),
+        case(times(-1, "position", "velocity", only=HIP_ROLL), "reversed joint", "'l_hip_roll'"),
+        case(times(-1, "position", "velocity", only=SHOULDER_ROLL), "reversed joint", "'r_shoulder_roll'"),
         case(filled(0.75, "position", only=KNEE), "dead encoder", "'l_knee'"),
     ],
 )

@@ -7,6 +7,8 @@ import pinocchio as pin
 
 from surefoot.model.robot import Robot
 
+_SLOW_LIFT, _BRISK_LIFT = 0.22, 0.36  # the speed at which a knee can raise its foot, over ω times the leg
+
 
 class LegStrength(NamedTuple):
     foot_acceleration: float
@@ -29,6 +31,8 @@ class LegStrength(NamedTuple):
     """How far the shin can lean forward over a flat foot, rad."""
     lift_speed: float
     """Of the foot, upward, with the knee at full speed, m/s."""
+    knee_slowness: float
+    """0 for a knee that is brisk for the robot's size, and 1 for one that is too slow to hop."""
 
 
 def leg_strength(robot: Robot) -> LegStrength:
@@ -58,4 +62,5 @@ def leg_strength(robot: Robot) -> LegStrength:
         room = abs(end[joint] - robot.standing_pose[joint])
     lifting = upright_levers[knee] * speeds[knee]
     fields = acceleration, lever * speeds[hip], share, knee_load, roll, pitch, sideways, *rooms, room, lifting
-    return LegStrength(*map(float, fields))
+    slowness = np.interp(lifting / (robot.scale.omega * robot.scale.leg_length), (_SLOW_LIFT, _BRISK_LIFT), (1.0, 0.0))
+    return LegStrength(*map(float, (*fields, slowness)))

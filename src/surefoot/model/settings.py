@@ -147,7 +147,10 @@ class Settings:
     step_limit_weight: float = number("Cost of a plan that exceeds a limit of the legs.", lambda s: 400.0, 1.0)
     least_step_load: float = number("Least share of the weight on a stance foot.", lambda s: 0.2, 0.05, 1.0)
     longest_flight: float = number(
-        "Longest time with both feet in the air, s; 0 forbids hops.", lambda s: 0.45 / s.omega, 0.0, 0.2
+        "Longest time with both feet in the air, s; 0 forbids hops, as slow knees do.",
+        lambda s: 0.45 / s.omega,
+        0.0,
+        0.2,
     )
     deepest_crouch: float = number(
         "Share of its height to which the body may sink in a step.", lambda s: 0.72, 0.5, 1.0

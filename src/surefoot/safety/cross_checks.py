@@ -61,8 +61,11 @@ class CrossChecks:
         self.efforts_replaced = bool(found & _EFFORTS_REPLACED)
         self.finished_window = None
         if found & _EFFORT_DUE:
-            measured = raw[2 * joints.shape[1] : -6]
-            self._warn(effort_check.name_efforts(self._robot, self._efforts, measured, self.efforts_replaced))
+            if fault := effort_check.reversed_joint(self._robot, self._efforts):
+                self._lasting = self._lasting or fault
+            else:
+                measured = raw[2 * joints.shape[1] : -6]
+                self._warn(effort_check.name_efforts(self._robot, self._efforts, measured, self.efforts_replaced))
         if found & _VELOCITY_DUE:
             fault, warning = velocity_check.name_velocities(self._robot, self._velocities)
             self._lasting = self._lasting or fault

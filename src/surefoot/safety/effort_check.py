@@ -15,11 +15,13 @@ from surefoot.safety.command_check import DAMPING, EFFORT, POSITION, STIFFNESS, 
 
 # Rows of the state, which has a column for each joint. The first three are constants. x is asked for, and y measured.
 LIMIT, TOLERANCE, FULL_TORQUE_SPEED, LOW, HIGH, OLD_LOW, OLD_HIGH, AGE = range(8)
-XX, XY, YY, DOUBTED_FOR, AGREED_FOR, REPLACED = range(8, 14)
+XX, XY, YY, MISFIT_IF_REVERSED, DOUBTED_FOR, AGREED_FOR, REPLACED = range(8, 15)
 
 LONGEST_DELAY = 0.06
 """The band covers the commands of at least this long, and at most twice it, s."""
 LEAST_GAIN, MOST_GAIN = 0.55, 1.6
+UNEXPLAINED = 0.15
+"""The most of a torque's misfit that a reversed joint may leave. It must also leave less than any factor does."""
 DOUBTING_TIME, NAMING_TIME = 0.003, 0.25
 """The commanded torque stands in after the first, which costs little. A doubt that lasts the second is named, s."""
 
@@ -44,7 +46,7 @@ def check_efforts(raw: Array, clean: Array, command: Array, state: Array, dt: fl
     """
     count, due, doubted, agreeing = state.shape[1], False, 0, 0
     for joint in range(count):
-        asked, measured = _asked(clean, command, state, joint), raw[2 * count + joint]
+        asked, measured = _asked(clean, command, state, joint, 1.0), raw[2 * count + joint]
         if command[STIFFNESS, joint] == 0.0 or not np.isfinite(measured):  # not driven, or not measured
             state[LOW, joint] = state[OLD_LOW, joint] = inf
             state[HIGH, joint] = state[OLD_HIGH, joint] = -inf
@@ -76,8 +78,9 @@ def check_efforts(raw: Array, clean: Array, command: Array, state: Array, dt: fl
             state[XX, joint] += asked * asked
             state[XY, joint] += asked * measured
             state[YY, joint] += measured * measured
+            state[MISFIT_IF_REVERSED, joint] += (measured - _asked(clean, command, state, joint, -1.0)) ** 2
         else:
-            state[XX, joint] = state[XY, joint] = state[YY, joint] = 0.0
+            state[XX, joint] = state[XY, joint] = state[YY, joint] = state[MISFIT_IF_REVERSED, joint] = 0.0
         doubted += state[DOUBTED_FOR, joint] > DOUBTING_TIME
         agreeing += state[AGREED_FOR, joint] > 0.0 and (lower > 0.0 or upper < 0.0)
         due |= state[DOUBTED_FOR, joint] > NAMING_TIME and not state[REPLACED, joint]
@@ -86,16 +89,29 @@ def check_efforts(raw: Array, clean: Array, command: Array, state: Array, dt: fl
     replaced = 0
     for joint in range(count):
         if is_channel or state[REPLACED, joint] or state[DOUBTED_FOR, joint] > DOUBTING_TIME:
-            clean[2 * count + joint] = _asked(clean, command, state, joint)
+            clean[2 * count + joint] = _asked(clean, command, state, joint, 1.0)
             replaced += 1
     return replaced == count, due
 
 
 @kernel
-def _asked(clean: Array, command: Array, state: Array, joint: int) -> float:
-    torque = command[EFFORT, joint] + command[STIFFNESS, joint] * (command[POSITION, joint] - clean[joint])
-    torque += command[DAMPING, joint] * (command[VELOCITY, joint] - clean[state.shape[1] + joint])
+def _asked(clean: Array, command: Array, state: Array, joint: int, sign: float) -> float:
+    """By the drive's law, if the drive sees the joint's readings with this sign."""
+    torque = command[EFFORT, joint] + command[STIFFNESS, joint] * (command[POSITION, joint] - sign * clean[joint])
+    torque += command[DAMPING, joint] * (command[VELOCITY, joint] - sign * clean[state.shape[1] + joint])
     return min(max(torque, -state[LIMIT, joint]), state[LIMIT, joint])
+
+
+def reversed_joint(robot: Robot, state: Array) -> str | None:
+    """The fault, if a doubted torque is the one that its drive would give for the opposite of the joint's readings."""
+    for joint in np.flatnonzero((state[DOUBTED_FOR] > NAMING_TIME) & (state[XX] > 0.0)):
+        xx, xy, yy, if_reversed = state[XX : MISFIT_IF_REVERSED + 1, joint].tolist()
+        if if_reversed < min(yy - xy**2 / xx, UNEXPLAINED * (yy - 2 * xy + xx)):
+            return (
+                f"reversed joint: the drive of {robot.joint_names[joint]!r} acts as if its position were -1 times "
+                "what it reports; the sign is reversed in its readings, but not in its commands"
+            )
+    return None
 
 
 def name_efforts(robot: Robot, state: Array, measured: Array, is_channel: bool) -> str:

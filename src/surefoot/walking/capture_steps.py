@@ -38,7 +38,7 @@ class CaptureSteps:
         loads = s.least_step_load, s.most_step_load
         ranges = (
             stance,
-            (0.0, omega * s.longest_flight),
+            (0.0, omega * gait.longest_flight),
             (-sole.real, sole.real),
             (-sole.imag, sole.imag),
             loads,
@@ -110,7 +110,7 @@ class CaptureSteps:
         omega, bounds = self._gait.scale.omega, self._bounds
         earliest, latest = omega * q.earliest, omega * q.latest
         climbing = q.footholds is not None and q.footholds["least_time"].max() > 2 * self._gait.quickest_step_time
-        longest_flight = 0.0 if climbing else omega * self._gait.settings.longest_flight
+        longest_flight = 0.0 if climbing else omega * self._gait.longest_flight
         bounds[1, FLIGHT_TIME::UNKNOWNS] = longest_flight
         if q.on_foot:
             flight = clamp(float(self._x[FLIGHT_TIME]), 0.0, latest)

@@ -94,6 +94,7 @@ class Gait:
         lifting = _LEAST_LIFT * scale.leg_length / (self.lift_speed * s.apex_phase)
         self.step_time = clamp(s.slow_knee_time * lifting, s.step_time, _SLOWEST * s.step_time)
         self.quickest_step_time = min(max(s.quickest_step_time * heaviness**0.5, lifting), self.step_time)
+        self.longest_flight = s.longest_flight * (1 - strength.knee_slowness)
         self.slowest_step_time = _SLOWEST * self.step_time
         self.time_to_spare = max(self.step_time - self.quickest_step_time, 1e-3)
         most = self.foot_speed / _FOOT_PACE

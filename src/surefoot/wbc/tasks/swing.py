@@ -22,7 +22,6 @@ from surefoot.wbc.formulation import Rows
 from surefoot.wbc.state import Soles, State
 
 _TURNING_LEVER = 0.15  # leg lengths: a radian of the sole's turn weighs as much as this much of its travel
-_SLOW_LIFT, _BRISK_LIFT = 0.22, 0.36  # the speed at which a knee can raise its foot, over ω times the leg
 
 
 class _Paths(NamedTuple):
@@ -43,7 +42,10 @@ class SwingTask:
             plan.foot_positions, plan.foot_velocities, plan.foot_accelerations, plan.foot_headings, plan.foot_slopes
         )
         turning = np.full(3, _TURNING_LEVER * robot.scale.leg_length)
-        turning[:2] += _knee_slowness(robot) * s.swing_tilt_share * s.swing_lift_weight * robot.scale.sole_length / 2
+        # With a slow knee, the QP would raise the sole's middle by pointing its toe into the floor. A brisk leg is
+        # better off with a loose ankle, which lets it reach further in a hard recovery and on stairs.
+        slowness = leg_strength(robot).knee_slowness
+        turning[:2] += slowness * s.swing_tilt_share * s.swing_lift_weight * robot.scale.sole_length / 2
         turning *= np.all([foot.turns for foot in robot.feet], axis=0)
         self._rate, self._weights = s.swing_rate, s.swing_weight / GRAVITY * np.r_[1, 1, s.swing_lift_weight, turning]
 
@@ -51,15 +53,6 @@ class SwingTask:
         """Nothing while the robot stands."""
         if state.stepping:
             _compute(state.soles, state.contacts, self._paths, self._rate, self._weights, rows)
-
-
-def _knee_slowness(robot: Robot) -> float:
-    """From 0 to 1. With a slow knee, the QP would raise the sole's middle by pointing its toe into the floor.
-
-    A brisk leg is better off with a loose ankle, which lets it reach further in a hard recovery and on stairs.
-    """
-    speed = leg_strength(robot).lift_speed / (robot.scale.omega * robot.scale.leg_length)
-    return float(np.interp(speed, (_SLOW_LIFT, _BRISK_LIFT), (1.0, 0.0)))
 
 
 @tick_kernel
