@@ -51,6 +51,11 @@ class Controller:
 
     def step(self, sensors: Sensors) -> Command:
         """The command that answers this reading: always finite and within the effort limits, whatever its values."""
+        command = self._answer(sensors)
+        self._pipeline.follow_up()
+        return command
+
+    def _answer(self, sensors: Sensors) -> Command:
         self._pipeline.run(self._pipeline.screen(sensors))
         return self._tick.command
 

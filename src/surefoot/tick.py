@@ -79,6 +79,9 @@ class Stage:
     def skip(self, tick: Tick) -> None:
         """In place of `compute`, for a reading that is a duplicate or cannot be used."""
 
+    def follow_up(self) -> None:
+        """Work for the next tick, once this one's command is out. It leaves the tick as it is."""
+
 
 class Pipeline:
     """Takes a reading through the guard, and then through the stages in their order."""
@@ -87,6 +90,7 @@ class Pipeline:
         self._tick, self._guard = tick, guard
         # Two nodes of one process may each bring a stage that both need.
         self._stages = [stage for _, stage in sorted({stage.TURN: stage for stage in stages}.items())]
+        self._followers = [stage for stage in self._stages if type(stage).follow_up is not Stage.follow_up]
 
     def screen(self, raw: Sensors | None) -> Sensors | None:
         """The clean reading, or None if there is nothing new to act on. It sets the tick's fault."""
@@ -105,6 +109,11 @@ class Pipeline:
         tick.kinematics.update(clean)
         for stage in self._stages:
             stage.compute(tick)
+
+    def follow_up(self) -> None:
+        """Call after each `run`, once the command has been sent."""
+        for stage in self._followers:
+            stage.follow_up()
 
 
 class BaseEstimation(Stage):
@@ -224,7 +233,10 @@ class Planning(Stage):
         """Plan, whatever the mode."""
         self._planning = True
         self.navigator.update(*tick.ahead, tick.plan)
-        tick.plan = self.planner.update(*tick.ahead, tick.contacts)
+        tick.plan.data[:] = self.planner.update(*tick.ahead, tick.contacts).data
+
+    def follow_up(self) -> None:
+        self.planner.follow_up()
 
 
 class Commanding(Stage):

@@ -46,3 +46,7 @@ def test_any_stamps_give_small_positive_steps():
     random = np.random.default_rng(1)
     stamps = random.choice([0.0, 1e-12, 0.01, 0.04, -1.0, 1e308, -1e308, np.nan, np.inf], 5000).tolist()
     assert steps(stamps).min() > 0.0 and steps(stamps).max() <= 0.05
+
+
+def test_a_stall_after_the_first_reading_does_not_stretch_later_steps():
+    assert steps(np.r_[0.0, 0.025 + 0.001 * np.arange(50)])[2:] == pytest.approx(0.001)

@@ -73,6 +73,9 @@ class CentipedePlanner:
         self._spine.reset(self.pace.stride)
         self._servos.reset(self._q[7:])
 
+    def follow_up(self) -> None:
+        """It puts nothing off."""
+
     def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
         """Hold this velocity, in the heading's frame, limited to the robot's reach."""
         if not self._stepping and (vx, vy, yaw_rate) != (0, 0, 0):

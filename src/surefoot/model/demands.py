@@ -103,7 +103,7 @@ class _Leg:
         return self._robot.scale.weight * toward_centre / toward_centre[2], press
 
     def _reach(self, shift: Array) -> Array:
-        """The configuration that moves the sole this far from the stance, level, or as nearly as the leg's length allows."""
+        """The configuration that moves the sole this far from the stance, level, as far as the leg reaches."""
         model, data, q = self._model, self._data, self._stance.copy()
         weights = np.repeat([1.0 / self._robot.scale.leg_length, 0.3], 3)
         for _ in range(_IK_ROUNDS):

@@ -57,6 +57,10 @@ class ReachPlanner:
         if self._plan is not None:
             self._rest()
 
+    def follow_up(self) -> None:
+        """Passed on to the wrapped planner."""
+        self._inner.follow_up()
+
     def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
         """Passed on to the wrapped planner."""
         self._inner.walk(vx, vy, yaw_rate)

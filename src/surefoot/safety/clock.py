@@ -1,11 +1,14 @@
 """Turns stamps that repeat, jump or count from 1970 into a time that the stages can integrate over."""
 
 from math import isfinite
+from statistics import median_low
 
 USUAL_PERIOD = 0.002
 SHORTEST_PERIOD = 0.0002
 LONGEST_GAP = 0.05
 """A longer gap between stamps is taken for a jump of the clock, s."""
+FIRST_GAPS = 9
+"""The period starts as the median of so many, because drivers and controllers stall as they start."""
 
 
 class ControlClock:
@@ -15,7 +18,7 @@ class ControlClock:
         self.time = 0.0
         self.period = USUAL_PERIOD
         self.stamp: float | None = None
-        self._period_measured = False
+        self._first_gaps: list[float] = []
         self._lead = 0.0  # how far `time` has run ahead of the stamps
         self.repeats = 0  # readings since the stamp last changed
         self.jumps = 0  # readings in a row whose stamps jumped
@@ -45,7 +48,8 @@ class ControlClock:
 
     def _measure_period(self, sample: float) -> None:
         sample = max(sample, SHORTEST_PERIOD)
-        if self._period_measured:
+        if len(self._first_gaps) == FIRST_GAPS:
             self.period += 0.1 * min(sample - self.period, self.period)  # one gap must not stretch it
         else:
-            self.period, self._period_measured = sample, True
+            self._first_gaps.append(sample)
+            self.period = median_low(self._first_gaps)

@@ -91,7 +91,7 @@ def name_velocities(robot: Robot, state: Array) -> tuple[str | None, str | None]
     if xx == 0.0:  # a dead encoder, which is named once its joint has gone far enough
         return None, f"the position of {joints} stands still while its velocity does not"
     for unit, name in ((DEGREES, "degrees"), (1 / (2 * np.pi), "turns")):
-        if is_near(abs(factor), 1 / unit) and (chosen & is_active).any():
+        if is_near(abs(factor), 1 / unit) and xy**2 > 0.25 * xx * yy and (chosen & is_active).any():
             return f"the position of {joints} moves {unit:.3g} times its velocity: it seems to count in {name}", None
     if abs(factor) < 1e-3:
         problem = "is always 0 while the position moves"

@@ -112,6 +112,9 @@ class Planner(Protocol):
     def update(self, sensors: Sensors, kinematics: Kinematics, base: BaseState, contacts: Contacts) -> Plan:
         """The planner's own, reused plan for this tick."""
 
+    def follow_up(self) -> None:
+        """Do what `update` has put off until the command is out. That changes its plan."""
+
     def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
         """Hold this velocity, in the heading's frame, limited to the robot's reach."""
 

@@ -14,6 +14,7 @@ from surefoot.walking.plan import Activity, Plan
 from surefoot.walking.planar import Footprint, direction, midway
 
 _LONGEST_TICK = 0.05  # s
+_QUICK_TICK = 0.0015  # s; in a loop this fast, a plan that comes a tick later is still as fresh as at 500 Hz
 
 
 class BipedPlanner:
@@ -35,6 +36,7 @@ class BipedPlanner:
     def reset(self) -> None:
         self._plan, self._started, self._planned_at = Plan(self._robot), False, 0.0
         self._walker.plan, self._walker.yaw = self._plan, 0.0
+        self._put_off: tuple[Kinematics, BaseState, Contacts] | None = None
         self._phase: Phase = Standing(self._walker, 0j)
         self.raised = 0.0
         """By which a posture lifts the centre of mass, m. The legs must not crouch to make up for it."""
@@ -52,16 +54,26 @@ class BipedPlanner:
         dt = min(time - plan.time, _LONGEST_TICK) if self._started else 0.0
         plan.time, plan.delay[0] = time, base.time - time
         due = not self._started or time - self._planned_at > self._settings.replan_period - dt / 2
-        if self._phase.is_interrupted(contacts) or due:
-            kinematics.place(base)
-            period = min(time - self._planned_at, _LONGEST_TICK) if self._started else 0.0
-            self._planned_at = time
-            self._replan(kinematics, base, contacts, period)
+        can_wait = self._started and dt < _QUICK_TICK and self._put_off is None
+        self._put_off = None
+        if self._phase.is_interrupted(contacts) or (due and not can_wait):
+            self._replan(kinematics, base, contacts)
+        elif due:
+            self._put_off = kinematics, base, contacts
         self._phase.advance(dt)
         self._height.advance(dt, plan)
         return plan
 
-    def _replan(self, kinematics: Kinematics, base: BaseState, contacts: Contacts, dt: float) -> None:
+    def follow_up(self) -> None:
+        """A plan that is merely due takes as long as the rest of a tick, so a fast loop makes it after the command."""
+        if self._put_off:
+            state, self._put_off = self._put_off, None
+            self._replan(*state)
+
+    def _replan(self, kinematics: Kinematics, base: BaseState, contacts: Contacts) -> None:
+        kinematics.place(base)
+        dt = min(self._plan.time - self._planned_at, _LONGEST_TICK) if self._started else 0.0
+        self._planned_at = self._plan.time
         plan, walker, heading = self._plan, self._walker, direction(self._plan.heading[0])
         walker.contacts = contacts
         self._push.update(contacts.external_wrench, heading, dt)

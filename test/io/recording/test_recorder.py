@@ -3,16 +3,19 @@ import resource
 import signal
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import psutil
 import pytest
+import trimesh
+from bodies import Body
 from logged import record, sway, whole
 from mcap.reader import make_reader
 from pytest import approx
 from rosbags.highlevel import AnyReader
 
-from surefoot import InputError
+from surefoot import InputError, Robot
 from surefoot.evaluation.logs.diagnosis import diagnose
 from surefoot.io.logs.opening import open_log
 from surefoot.io.recording.options import RecordingOptions
@@ -63,6 +66,18 @@ def test_replay_gives_the_recorded_commands_and_the_reasons(recording):
     assert (replay.compared, replay.differing, replay.largest_difference) == (600, 0, 0.0)
     assert {"balancing", "emergency stop"} <= {change.reason for change in diagnosis.changes}
     assert [(f.time, f.text) for f in diagnosis.findings.in_order() if f.kind == "damping"] == [(1.0, "emergency stop")]
+
+
+def test_replay_finds_the_meshes_of_a_package_above_the_urdf(tmp_path):
+    for folder in ("urdf", "meshes"):
+        (tmp_path / "robot" / folder).mkdir(parents=True)
+    trimesh.creation.box([0.1, 0.12, 0.2]).export(tmp_path / "robot/meshes/guard.stl")
+    body = Body().add_shape("l_shin", "mesh", xyz=(0.02, -0.02, -0.15), filename="package://robot/meshes/guard.stl")
+    source = body.save(tmp_path / "robot/urdf")
+    options = replace(whole(tmp_path / "run.mcap"), robot=str(source))
+    record(Robot.load(source), options, 5)
+    with open_log(tmp_path / "run.mcap") as log:
+        assert log.robot.clean_urdf == Robot.load(source).clean_urdf and "guard.stl" in log.robot.clean_urdf
 
 
 def test_replay_with_another_config_says_where_the_commands_part(recording, tmp_path):

@@ -14,7 +14,15 @@ from surefoot.io.unitree.remote import remote_bytes
 from surefoot.model.robot import Robot
 from surefoot.processes import helper
 from surefoot.real_time import real_time
-from surefoot.ros.clients.latency import DRIVER_PRIORITY, WARM_UP, Timing, bystander, paced_conditions, resident_memory
+from surefoot.ros.clients.latency import (
+    DRIVER_PRIORITY,
+    WARM_UP,
+    Timing,
+    as_on_hardware,
+    bystander,
+    paced_conditions,
+    resident_memory,
+)
 from surefoot.ros.launch.graph import UNITREE, Options
 from surefoot.ros.launch.running import RunningGraph
 from surefoot.ros.nodes.stepped_simulator import START_TIMEOUT
@@ -32,10 +40,7 @@ def time_direct_answers(
     with ExitStack() as cleanup:
         ros_domain, domain = (cleanup.enter_context(private_domain()) for _ in range(2))
         simulated = cleanup.enter_context(closing(SimulatedUnitree(robot, paced_conditions(rate), domain, True)))
-        # The watchdog runs, as it does on a robot, but must not answer in the controller's place.
-        options = replace(
-            options, sim="none", autostart=True, parameters={"watchdog_timeout": 1.0, "priority": priority}
-        )
+        options = cleanup.enter_context(as_on_hardware(options, priority))
         options = replace(options, driver=UNITREE, network_interface=LOOPBACK, unitree_domain=domain)
         graph = RunningGraph(options, [] if echo else None, domain_variables(ros_domain), log_level="fatal")
         cleanup.enter_context(graph)

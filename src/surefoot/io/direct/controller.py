@@ -60,11 +60,12 @@ class DirectController(Controller):
         if self.reading is None:
             self._on_no_reading(min(arrival - start, LONGEST_WAIT))
             return True
-        command = self.step(self.reading)
+        command = self._answer(self.reading)
         self._has_driven = self._has_driven or self._driving
         if self._has_driven:
             backend.write(command)
         self.latency = time.monotonic() - arrival
+        self._pipeline.follow_up()
         self._has_read, self._waited, self._silence_named = True, 0.0, False
         self._steer()
         return True

@@ -46,10 +46,10 @@ class ReportingController(DirectController):
         options = RecordingOptions(setup.record, setup.flight_folder, setup.flight_megabytes, setup.robot, setup.config)
         self.recorder = Recorder(robot, self._tick, self._supervisor, options)
 
-    def step(self, sensors: Sensors) -> Command:
-        """As for any controller. The backend's stop and faults have been heeded just before."""
+    def _answer(self, sensors: Sensors) -> Command:
+        """The backend's stop and faults have been heeded just before."""
         self.recorder.watch()
-        return super().step(sensors)
+        return super()._answer(sensors)
 
     def serve(self) -> None:
         """Call after each `spin_once`. Of the slower jobs it does at most one."""

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import astuple
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from xml.etree import ElementTree
 
 import numpy as np
 import yaml
@@ -15,6 +16,7 @@ from surefoot.io.recording.protocol import CONFIG, DESCRIPTION, INFO, RESOLVED_C
 from surefoot.model.config import FORMAT_VERSION, Config, read_config
 from surefoot.model.config_writer import config_text
 from surefoot.model.robot import Robot
+from surefoot.model.urdf.packages import Packages
 from surefoot.model.urdf.xml_files import parse_xml
 from surefoot.text_files import load_yaml, read_text
 
@@ -22,8 +24,10 @@ from surefoot.text_files import load_yaml, read_text
 def robot_texts(robot: Robot, source: str, config_path: str, info: Mapping[str, object]) -> dict[str, str]:
     """By topic: the URDF, the user's config, one that also states what the meshes gave, and the info."""
     config = read_config(config_path) if config_path else Config()
-    folders = [*config.package_paths, *([Path(source).parent] if Path(source).is_file() else ())]
-    found = {"mesh_folders": [str(folder.resolve()) for folder in folders], "measures": _measures(robot)}
+    found = {
+        "meshes": _mesh_files(robot.urdf, Packages(Path(source), config.package_paths)),
+        "measures": _measures(robot),
+    }
     return {
         DESCRIPTION: robot.urdf,
         CONFIG: read_text(config_path) if config_path else f"format_version: {FORMAT_VERSION}\n",
@@ -34,12 +38,16 @@ def robot_texts(robot: Robot, source: str, config_path: str, info: Mapping[str, 
 
 def load_stored_robot(texts: Mapping[str, str], info: Mapping[str, object], config_path: str | None) -> Robot:
     """The robot of a log that has a description. `config_path` replaces the stored config."""
-    if any("xacro" in node.tag for node in parse_xml(texts[DESCRIPTION], DESCRIPTION).iter()):
+    root, meshes = parse_xml(texts[DESCRIPTION], DESCRIPTION), info.get("meshes")
+    if any("xacro" in node.tag for node in root.iter()):
         raise InputError("the log's robot_description has xacro tags, which can run code; give --robot")
+    for mesh in root.iter("mesh"):
+        if isinstance(meshes, dict) and isinstance(file := meshes.get(mesh.get("filename")), str):
+            mesh.set("filename", file)
     with TemporaryDirectory() as folder:
         urdf, config = Path(folder, "urdf", "robot.urdf"), Path(folder, "robot.yaml")
         urdf.parent.mkdir()
-        urdf.write_text(texts[DESCRIPTION], "utf-8")
+        urdf.write_text(ElementTree.tostring(root, encoding="unicode") if meshes else texts[DESCRIPTION], "utf-8")
         if config_path or CONFIG not in texts:
             return Robot.load(urdf, config_path)
 
@@ -48,8 +56,7 @@ def load_stored_robot(texts: Mapping[str, str], info: Mapping[str, object], conf
             document = json.loads(json.dumps(load_yaml(config)))
             if not isinstance(document, dict):
                 raise InputError(f"the log's {topic} is not a config; give --config")
-            folders = info.get("mesh_folders")
-            document["package_paths"] = folders if isinstance(folders, list) else []
+            document.pop("package_paths", None)
             config.write_text(yaml.safe_dump(document), "utf-8")
             return Robot.load(urdf, config)
 
@@ -65,6 +72,13 @@ def load_stored_robot(texts: Mapping[str, str], info: Mapping[str, object], conf
         finally:
             loading.setLevel(level)
         return load(RESOLVED_CONFIG)
+
+
+def _mesh_files(urdf: str, packages: Packages) -> dict[str, str]:
+    """Where each mesh was found, as the URDF's own folder is not stored."""
+    references = {mesh.get("filename", "") for mesh in parse_xml(urdf, DESCRIPTION).iter("mesh")}
+    found = {name: [file] if (file := packages.resolve(name)) else packages.search(name) for name in references}
+    return {name: str(files[0]) for name, files in found.items() if len(files) == 1}
 
 
 def _measures(robot: Robot) -> list[float]:

@@ -2,8 +2,10 @@
 
 import gc
 import time
-from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import psutil
@@ -81,9 +83,8 @@ def time_answers(
     options: Options, rate: int, seconds: float, priority: int, echo: bool = False, camera: bool = False
 ) -> Timing:
     """Run the hardware graph, or an echo in its place, against a MuJoCo robot that stands, in a private domain."""
-    # The watchdog runs, as it does on a robot, but must not answer in the controller's place.
-    options = replace(options, sim="none", autostart=True, parameters={"watchdog_timeout": 1.0, "priority": priority})
     with ExitStack() as cleanup:
+        options = cleanup.enter_context(as_on_hardware(options, priority))
         domain = cleanup.enter_context(private_domain())
         graph = RunningGraph(options, [] if echo else None, domain_variables(domain), log_level="fatal")
         cleanup.enter_context(graph)
@@ -98,6 +99,14 @@ def time_answers(
         with real_time(DRIVER_PRIORITY) if priority else nullcontext():
             latencies, reading_rate, mode = robot.play(plant, 1 / rate, seconds, obeys=not echo)
         return Timing(latencies, reading_rate, "active" if echo else mode, resident_memory(graph))
+
+
+@contextmanager
+def as_on_hardware(options: Options, priority: int) -> Iterator[Options]:
+    """The watchdog runs, but must not answer in the controller's place. Flight records are made, but not kept."""
+    with TemporaryDirectory() as folder:
+        options = replace(options, parameters={"watchdog_timeout": 1.0, "priority": priority, "flight_folder": folder})
+        yield replace(options, sim="none", autostart=True)
 
 
 def paced_conditions(rate: int) -> Conditions:

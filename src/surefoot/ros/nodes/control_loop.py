@@ -183,6 +183,7 @@ class ControlLoop:
         self._pipeline.run(clean)
         for node in reversed(self._nodes):  # the command goes out first
             node.publish(tick)
+        self._pipeline.follow_up()
         if self._recorder and not repeated:
             self._recorder.record(reading.stamp, reading.sensors)
         if clean is not None and reading.arrival >= self._next_display:

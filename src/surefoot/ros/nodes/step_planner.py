@@ -78,6 +78,9 @@ class StepPlannerNode(StageNode, Stage):
             self._reaching.read_on()
         self._planning.plan(tick)
 
+    def follow_up(self) -> None:
+        self._planning.follow_up()
+
     def publish(self, tick: StampedTick) -> None:
         if self._plan.get_subscription_count():
             self._plan.publish(self._codec.encode(tick.stamp, tick.plan))
