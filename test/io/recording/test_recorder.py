@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 import psutil
 import pytest
-import trimesh
 from bodies import Body
 from logged import record, sway, whole
 from mcap.reader import make_reader
@@ -71,13 +70,14 @@ def test_replay_gives_the_recorded_commands_and_the_reasons(recording):
 def test_replay_finds_the_meshes_of_a_package_above_the_urdf(tmp_path):
     for folder in ("urdf", "meshes"):
         (tmp_path / "robot" / folder).mkdir(parents=True)
-    trimesh.creation.box([0.1, 0.12, 0.2]).export(tmp_path / "robot/meshes/guard.stl")
-    body = Body().add_shape("l_shin", "mesh", xyz=(0.02, -0.02, -0.15), filename="package://robot/meshes/guard.stl")
+    corners = "v 0 0 0\nv 0.1 0 0\nv 0 0.1 0\nv 0 0 0.2\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n"
+    (tmp_path / "robot/meshes/guard.obj").write_text(corners)
+    body = Body().add_shape("l_shin", "mesh", xyz=(0.02, -0.02, -0.15), filename="package://robot/meshes/guard.obj")
     source = body.save(tmp_path / "robot/urdf")
     options = replace(whole(tmp_path / "run.mcap"), robot=str(source))
     record(Robot.load(source), options, 5)
     with open_log(tmp_path / "run.mcap") as log:
-        assert log.robot.clean_urdf == Robot.load(source).clean_urdf and "guard.stl" in log.robot.clean_urdf
+        assert log.robot.clean_urdf == Robot.load(source).clean_urdf and "guard.obj" in log.robot.clean_urdf
 
 
 def test_replay_with_another_config_says_where_the_commands_part(recording, tmp_path):
