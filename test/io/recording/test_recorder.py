@@ -72,7 +72,7 @@ def test_replay_finds_the_meshes_of_a_package_above_the_urdf(tmp_path):
         (tmp_path / "robot" / folder).mkdir(parents=True)
     corners = "v 0 0 0\nv 0.1 0 0\nv 0 0.1 0\nv 0 0 0.2\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n"
     (tmp_path / "robot/meshes/guard.obj").write_text(corners)
-    body = Body().add_shape("l_shin", "mesh", xyz=(0.02, -0.02, -0.15), filename="package://robot/meshes/guard.obj")
+    body = Body().add_shape("l_shank", "mesh", xyz=(0.02, -0.02, -0.15), filename="package://robot/meshes/guard.obj")
     source = body.save(tmp_path / "robot/urdf")
     options = replace(whole(tmp_path / "run.mcap"), robot=str(source))
     record(Robot.load(source), options, 5)
