@@ -39,3 +39,14 @@ def test_a_joint_that_does_not_move_is_urged_on_but_only_so_far(humanoid):
     memory = humanoid.settings.tracking_time
     assert command.velocity[humanoid.active] == approx(10 * memory, rel=0.01)
     assert (command.position - sensors.position)[humanoid.active] == approx(10 * memory**2, rel=0.02)
+
+
+@pytest.mark.parametrize(("period", "share"), [(0.001, 1.0), (0.002, 1.0), (0.005, 0.15), (0.02, 0.15)])
+def test_gains_are_softer_in_a_slow_loop_but_not_after_one_gap(humanoid, period, share):
+    drives, sensors = DriveTargets(humanoid), Sensors.at_rest(humanoid.standing_pose)
+    nothing, actuators = np.zeros(len(humanoid.active)), np.zeros((5, len(humanoid.active)))
+    ankle = humanoid.joint_names.index("l_ankle_roll")
+    for step in [period] * 200 + [0.04]:
+        sensors.time += step
+        damping = drives.update(sensors, nothing, nothing, actuators).damping[ankle]
+    assert damping == approx(share * command_for(humanoid, 0.0, actuators).damping[ankle], rel=0.34)

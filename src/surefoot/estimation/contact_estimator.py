@@ -16,6 +16,7 @@ from surefoot.estimation.wrench_fit import fit_wrenches
 from surefoot.signals import Sensors
 
 _NOISE_BAND = 2.5  # mean sizes of the noise
+_BRISK_PERIOD = 0.002  # s
 _QUIET_TIME, _NOISE_TIME = 0.06, 0.5  # s: to follow a change within that band, and to learn the noise
 
 
@@ -82,7 +83,9 @@ class ContactEstimator:
         )  # fmt: skip
         if not self._started:
             self._assume_standing()
-        blends = 1 - exp(-dt / self._filter_time), dt / (dt + _QUIET_TIME), dt / (dt + _NOISE_TIME)
+        # Torques that are read a tick before or after the motion feign a push, which a slow loop would feed on.
+        pushed = 1 - exp(-min(dt, _BRISK_PERIOD) / self._filter_time)
+        blends = 1 - exp(-dt / self._filter_time), pushed, dt / (dt + _QUIET_TIME), dt / (dt + _NOISE_TIME)
         _smooth(self._fitted, self._smoothed, blends, self._noises, contacts.external_wrench)
         _read_contacts(
             self._smoothed, kinematics.soles_to_odom, self._half_sizes, self._touch_load,
@@ -145,18 +148,18 @@ def _sensed_in_odom(sensed: Array, links_to_soles: Array, soles_to_odom: Array, 
 
 
 @tick_kernel
-def _smooth(fitted: Array, smoothed: Array, blends: tuple[float, float, float], noises: Array, external: Array) -> None:
+def _smooth(fitted: Array, smoothed: Array, blends: tuple[float, ...], noises: Array, external: Array) -> None:
     """Feet pass one low-pass filter. The push is a small difference of large forces, so it passes a second.
 
     That one is quick only for a change that stands out from the noise, which would otherwise buzz in the torques.
     """
-    quick, slow, learning = blends
+    quick, pushed, slow, learning = blends
     for axis in range(6):
         for row in range(len(fitted)):
             smoothed[row, axis] += quick * (fitted[row, axis] - smoothed[row, axis])
         change, band = smoothed[-1, axis] - external[axis], _NOISE_BAND * noises[axis]
         within = clamp(change, -band, band)
-        external[axis] += slow * within + quick * (change - within)
+        external[axis] += slow * within + pushed * (change - within)
         noises[axis] += learning * (abs(within) - noises[axis])
 
 

@@ -11,6 +11,8 @@ LOADED, UNLOADED = 0.3, 0.15  # parts of the weight on the feet
 TIME_TO_LAND = 0.01
 TIME_TO_ACT = 0.01
 """The feet show no load before the first commands have acted, s."""
+LEAST_TICKS = 4.5
+"""Either time lasts at least so many ticks, as the estimate of the load takes a few."""
 TIME_TO_PROVE = 0.1
 """Until the feet have been loaded for this long they may never have been on the floor, so no doubt is borne, s."""
 TIME_TO_HANG = 0.25
@@ -43,22 +45,31 @@ class Footing:
 
     def reset(self, time: float) -> None:
         """Start judging anew from this time."""
-        self._since = self._last_contrary = time
+        self._since = self._last_contrary = self._time = time
         self._proven = False
 
     def landed(self, time: float, position: Array, contacts: Contacts, swinging: bool = False) -> bool:
         """For a robot that hangs: whether its feet have taken weight. Legs that swing feign it for moments."""
+        least = LEAST_TICKS * self._tick(time)
         if self._load(contacts) < LOADED or not self._knees_bent(position):
             self._last_contrary = time
-        return time - self._last_contrary > (TIME_TO_PROVE if swinging else TIME_TO_LAND)
+        return time - self._last_contrary > max(TIME_TO_PROVE if swinging else TIME_TO_LAND, least)
 
     def hanging(self, time: float, contacts: Contacts) -> bool:
         """For a robot that balances: whether its feet have lost the floor."""
+        least = LEAST_TICKS * self._tick(time)
         if self._load(contacts) > UNLOADED:
             self._last_contrary = time
             self._proven = self._proven or time - self._since > TIME_TO_PROVE
             return False
-        return time - self._last_contrary > TIME_TO_HANG if self._proven else time - self._since > TIME_TO_ACT
+        if self._proven:
+            return time - self._last_contrary > TIME_TO_HANG
+        return time - self._since > max(TIME_TO_ACT, least)
+
+    def _tick(self, time: float) -> float:
+        """The time since the last call."""
+        period, self._time = time - self._time, time
+        return period
 
     def _load(self, contacts: Contacts) -> float:
         return float(sum(contacts.wrenches[:, 2].tolist())) / self._weight

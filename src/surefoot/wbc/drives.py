@@ -17,6 +17,8 @@ from surefoot.wbc.gains import DRIVE_RATE, SPRING_RATE, unit_damping
 _LOSS_RATE = 100.0  # 1/s: the most damping that is cancelled, over a joint's least inertia, unless the drive damps it
 _GAIN_STEP = 0.25  # gains travel on a slower channel, so they follow the rotors' estimate only in steps this large
 _LEG_TRAVEL = 0.6  # rad from the stance within which a leg is taken to stay, as far as its inertia goes
+_BRISK_PERIOD = 0.0025  # s; in a slower loop the drives may be slow too, so their gains fall with its cube
+_PERIOD_BLEND, _SOFTEST = 0.05, 0.15
 _HELD_SPEED = 4.0  # rad/s at which the damping of a joint that is only held may take its whole effort
 
 
@@ -54,6 +56,7 @@ class DriveTargets:
         rows = robot.standing_pose.copy(), np.zeros(len(unit)), hanging_efforts(robot), SPRING_RATE * damping, damping
         self.command = Command(*rows)
         self._drives = _Drives(robot.active, np.array(robot.effort_limits), np.array(unit), *rows)
+        self._period = 0.0
         self._held, self._stance = np.setdiff1d(np.arange(len(unit)), robot.active), robot.standing_pose
         self.reset()
 
@@ -70,21 +73,24 @@ class DriveTargets:
         dt = 0.0 if self._time is None else sensors.time - self._time
         keep = 0.0 if self._time is None else exp(-dt / self._memory)
         self._time = sensors.time
+        self._period += _PERIOD_BLEND * min(dt - self._period, _BRISK_PERIOD)
+        firmness = max((_BRISK_PERIOD / self._period) ** 3, _SOFTEST) if self._period > _BRISK_PERIOD else 1.0
         _integrate(
-            sensors.position, sensors.velocity, torques, accelerations, actuators, dt, keep, self._tuning, self._drives
-        )
+            sensors.position, sensors.velocity, torques, accelerations, actuators, dt, keep, firmness, self._tuning,
+            self._drives,
+        )  # fmt: skip
         return self.command
 
 
 @tick_kernel
 def _integrate(
     position: Array, velocity: Array, torques: Array, accelerations: Array, actuators: Array, dt: float, keep: float,
-    tuning: _Tuning, drives: _Drives,
+    firmness: float, tuning: _Tuning, drives: _Drives,
 ) -> None:  # fmt: skip
     d = drives
     for index, joint in enumerate(d.active):
         inertia = d.least_inertias[joint] + actuators[SURE_ROTOR, index]
-        damping = min(tuning.rate * inertia, tuning.most_damping)
+        damping = min(firmness * tuning.rate * inertia, tuning.most_damping)
         if abs(damping - d.damping[joint]) > _GAIN_STEP * d.damping[joint]:
             d.damping[joint], d.stiffness[joint] = damping, tuning.spring * damping
 
