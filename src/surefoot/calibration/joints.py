@@ -14,11 +14,13 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.calibration.estimate import AS_WRITTEN, Estimate, posterior
 from surefoot.calibration.samples import MOVING, Stretch
+from surefoot.model.calibration import trunk_of
 from surefoot.model.robot import Robot
 
 GAIN_SIGMA, MASS_SIGMA = 0.06, 0.06
 """By how much a motor's torque constant, and a link's mass, commonly differ from the data sheet."""
 _SHAPE_SIGMA = 0.02  # of a link's inertia, which a factor on its mass does not mend
+_TRUNK_SIGMA = 0.2  # likewise for the trunk, which may carry a payload
 _FRICTION_SHAPE = np.array([0.03, 0.003])  # shares of the friction that may pass for damping, and for inertia
 _LEAST_SAMPLES = 15  # in each direction
 _BRISK_SHARE = 0.35  # of a joint's top speed: below it, friction may not have built up
@@ -54,6 +56,7 @@ class JointFits:
 def fit_joints(robot: Robot, stretches: list[Stretch], delay: Estimate, data: pin.Data) -> JointFits:
     """`stretches` are of a robot that hangs and moves."""
     fits, model = JointFits.unknown(robot), robot.full_model
+    trunk = trunk_of(model, [model.frames[foot.frame].parentJoint for foot in robot.feet])
     links, inertias, couplings = _link_torques(robot, stretches, data)
     fits.couplings[:] = couplings
     speeds = np.vstack([stretch.speeds for stretch in stretches])
@@ -86,8 +89,9 @@ def fit_joints(robot: Robot, stretches: list[Stretch], delay: Estimate, data: pi
                 scale = _scale_by_weight(name, columns, torque[sliding], robot.effort_limits[joint])
                 torque = torque / (scale.value if scale.value is not None and not scale.refusal else 1.0)
             mean, sigma = _regress(columns, torque[sliding], robot.effort_limits[joint], GAIN_SIGMA)
+            shape = _TRUNK_SIGMA if 2 + joint in model.supports[trunk] else _SHAPE_SIGMA
             # With the drive's law for the torque, an error of the delay passes for damping and for inertia.
-            doubts = by_law * drive_gains[:, joint] * delay.sigma + [0.0, _SHAPE_SIGMA * inertias[joint]]
+            doubts = by_law * drive_gains[:, joint] * delay.sigma + [0.0, shape * inertias[joint]]
             doubts += abs(mean[_FRICTION]) * _FRICTION_SHAPE / np.abs(columns[:, [_DAMPING, _ROTOR]]).mean(axis=0)
             sigma[[_DAMPING, _ROTOR]] = np.hypot(sigma[[_DAMPING, _ROTOR]], doubts)
             fits.gains[:, joint], fits.offsets[:, joint] = (

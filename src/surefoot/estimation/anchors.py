@@ -43,6 +43,8 @@ _STANDING_SHEAR, _SLIDING_SHEAR = 0.03, 0.1  # a foot creeps above the first; no
 _CREEP, _TWIST = 100.0, 200.0  # how much faster a foot wanders and turns for each unit of shear
 _LANDING_TIME, _LANDING_SLIP, _LANDING_TURN = 0.04, 0.2, 0.3  # a foot that lands skids, sinks and slaps down
 _STEP_TIME, _STEP_TURN = 0.5, 0.04  # a sole turns a little through every step, and that must not pass for gyro bias
+_YAW_SHARE = 0.17  # of those turns that are about the vertical, as a foot lands and rolls mostly about level axes
+_SPIN = 30.0  # how much faster a planted sole turns about the vertical: its rim creeps, and is much nearer than a leg
 PLANTED_AGE = 1.0  # s
 _SLIP, _PLANTED_SLIP, _TIPPING = 0.01, 0.15, 0.2  # beyond these and the IMU's drift, an anchor moves at once
 
@@ -78,7 +80,8 @@ def contact_process_noise(
         for axis in range(3):
             variances[3 * (FIRST_ANCHOR + slot) + axis] = slip**2 * dt
             if _has_orientations(variances, count):
-                variances[_orientation_entry(slot, count) + axis] = turn**2 * dt
+                spin = _SPIN * foot_slip / leg_length + _YAW_SHARE * turn
+                variances[_orientation_entry(slot, count) + axis] = (spin if axis == 2 else turn) ** 2 * dt
 
 
 @kernel

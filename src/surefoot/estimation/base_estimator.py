@@ -154,7 +154,7 @@ def _filter(
     """Predict with the IMU, and correct with the legs."""
     gyro_noise, accel_noise, leg_noise, foot_slip, level_slope, standing_load, leg_length = parameters
     add_imu_sample(imu, gyro, accel, dt)
-    imu_process_noise(imu, gyro_noise, accel_noise, dt, variances)
+    imu_process_noise(imu, take(rotation[2], 0), gyro_noise, accel_noise, dt, variances)
     contact_process_noise(anchored_feet, anchors, wrenches, standing_load, foot_slip, leg_length, dt, variances)
     scalars[_DOUBTED_FOR] = doubt_velocity(anchored_feet, anchors, leg_length, dt, scalars[_DOUBTED_FOR], variances)
     ekf.propagate_covariance(rotation, vectors, covariance, variances, dt)

@@ -8,6 +8,7 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.compiled import kernel
+from surefoot.dynamics.algebra import Vector
 from surefoot.estimation.invariant_ekf import ACCEL_BIAS, GYRO_BIAS, VELOCITY
 
 LAST, BEFORE_LAST, MEAN, VARIANCE = range(4)
@@ -15,6 +16,7 @@ LAST, BEFORE_LAST, MEAN, VARIANCE = range(4)
 _MEMORY = 0.1  # s, a fraction of a step
 # Of the measured variance. Differences miss a gyro's slow errors under vibration, and count an impact that did happen.
 _GYRO_FACTOR, _ACCEL_FACTOR = 16.0, 0.3
+_YAW_FACTOR = 3.0  # about the vertical, where a second of standing is all that shows the bias
 _GYRO_BIAS_WALK, _ACCEL_BIAS_WALK, _LAG_WALK = 2e-5, 1e-3, 1e-5  # per root second
 
 
@@ -35,11 +37,17 @@ def add_imu_sample(history: Array, gyro: Array, accel: Array, dt: float) -> None
 
 
 @kernel
-def imu_process_noise(history: Array, gyro_noise: float, accel_noise: float, dt: float, variances: Array) -> None:
-    """Fill in what the attitude, the biases, the velocity and the lag gain in this step, given the noise at rest."""
+def imu_process_noise(
+    history: Array, up: Vector, gyro_noise: float, accel_noise: float, dt: float, variances: Array
+) -> None:
+    """Fill in what the attitude, the biases, the velocity and the lag gain in this step, given the noise at rest.
+
+    `up` is the vertical, in the IMU's frame.
+    """
     shaking = (history[VARIANCE, 3] + history[VARIANCE, 4] + history[VARIANCE, 5]) / 3
     for axis in range(3):
-        variances[axis] = (gyro_noise**2 + _GYRO_FACTOR * history[VARIANCE, axis] * dt) * dt
+        factor = _GYRO_FACTOR - (_GYRO_FACTOR - _YAW_FACTOR) * up[axis] ** 2
+        variances[axis] = (gyro_noise**2 + factor * history[VARIANCE, axis] * dt) * dt
         variances[3 * GYRO_BIAS + axis] = _GYRO_BIAS_WALK**2 * dt
         variances[3 * ACCEL_BIAS + axis] = _ACCEL_BIAS_WALK**2 * dt
         variances[3 * VELOCITY + axis] = (accel_noise**2 + _ACCEL_FACTOR * shaking * dt) * dt

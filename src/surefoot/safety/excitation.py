@@ -75,7 +75,9 @@ class Excitation:
 
     def _overcome_friction(self, rows: Array, elapsed: float, sensors: Sensors) -> None:
         """A light link's drive is too soft to free it. It gets a torque along its path, which grows while it lags."""
-        dt, self._helped_at = min(max(elapsed - self._helped_at, 0.0), 0.02), elapsed  # a new enable starts over
+        if elapsed < self._helped_at:  # a new enable starts over
+            self._help[:] = 0.0
+        dt, self._helped_at = min(max(elapsed - self._helped_at, 0.0), 0.02), elapsed
         along = np.tanh(10 * rows[VELOCITY] / self._speeds)
         lag = np.clip(along * (rows[VELOCITY] - sensors.velocity) / self._speeds, -1.0, 1.0)
         limits = self._robot.effort_limits
