@@ -18,7 +18,7 @@ from surefoot.evaluation.options import ROBOT_HELP, bounded, load_biped
 from surefoot.evaluation.output import markdown_table
 from surefoot.evaluation.recording import Recording
 from surefoot.evaluation.runner import run_scenario
-from surefoot.evaluation.scenario import Scenario
+from surefoot.evaluation.scenario import Scenario, Walk
 from surefoot.evaluation.scenarios import tour
 from surefoot.evaluation.scoring import fell
 from surefoot.ros.clients.remote import controller_over_topics
@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--robot", default="humanoid", help=ROBOT_HELP)
     parser.add_argument("--minutes", type=bounded(float, 0.1, 60), default=10.0, help="of simulated time")
     parser.add_argument("--nodes", action="store_true", help="measure the four ROS 2 nodes in one process instead")
+    parser.add_argument("--camera", action="store_true", help="walk straight on, and map what a depth camera sees")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -40,6 +41,9 @@ def run(arguments: argparse.Namespace) -> int:
     # Fills Numba's cache, so that the compiler's memory is not counted.
     Controller(robot)
     scenario = _repeated(tour(robot), 60 * arguments.minutes)
+    if arguments.camera:
+        walk = Walk(1.0, 0.5 * robot.settings.top_speed)
+        scenario = Scenario("a long walk", scenario.duration, (walk,), camera=True)
     megabytes: list[tuple[float, float]] = []
 
     def each_second(recording: Recording) -> bool:
@@ -60,6 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
         rows = [[second, *(f"{size:.1f}" for size in megabytes[second - 1])] for second in seconds]
         print(markdown_table(["Simulated time, s", "Resident, MB", "Without libraries' code, MB"], rows))
         print(f"Most {max(megabytes)[0]:.1f} MB; growth {megabytes[-1][0] - megabytes[0][0]:+.1f} MB")
+    if arguments.camera:
+        print(f"It walked {np.linalg.norm(recording.truths[-1].com_position[:2]):.0f} m")
     if fell(recording):
         print(f"The robot fell at {recording.truths[-1].time:.1f} s")
     return int(fell(recording))
@@ -108,6 +114,9 @@ class _Remote:
 
     def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
         self._ask("walk", vx, vy, yaw_rate)
+
+    def set_terrain(self, points: object, frame: str) -> None:
+        self._ask("set_terrain", points, frame)
 
     @property
     def state(self) -> object:
