@@ -51,6 +51,8 @@ class Footholds:
         )  # fmt: skip
         self._drift = 0.0
         """Of odom's height since the ground under the feet was seen."""
+        self._second: Tread | None = None
+        """The one after the first, in the last plan."""
         blank = HeightMap.empty()  # compiles the kernels
         has_edges(blank, 0j, 1.0)
         fit(blank, 0j, 1j, self._sole)
@@ -64,6 +66,7 @@ class Footholds:
         """
         ground, length = self._terrain.map, self._gait.scale.leg_length
         if ground is None or not has_edges(ground, q.stance.position, _MINDED * length):
+            self._second = None
             return None
         heading, turn = direction(q.landing_yaw), direction(q.velocity.turning * q.pace.step_time)
         if first is None:
@@ -75,6 +78,7 @@ class Footholds:
             width = 1j * q.side * (-1) ** step * q.pace.width
             if step or first is None:
                 tread = self._next(ground, treads[-2], treads[-1], heading, travel, width)
+                tread = tread if step else self._as_planned(ground, tread, heading, treads[-1], travel, width, start.height)
             else:
                 tread = self._near(ground, first.place, heading, treads[-1], width, first.height)
                 # As the stance heel rises, the tread below may seem too far down. The foot must not turn back for that.
@@ -87,6 +91,7 @@ class Footholds:
                 tread = other if in_time and not isnan(other.height) else tread
             treads.append(tread)
             heading *= turn
+        self._second = treads[3]
         return treads[2], self._rows(q, treads)
 
     def arch(self, start: Footprint, end: Footprint) -> Arch | None:
@@ -96,6 +101,20 @@ class Footholds:
         ends = (start.position, start.height - self._drift), (end.position, end.height - self._drift)
         arch = arch_over(ground, *ends, direction(end.yaw), self._sole, self._gait.settings.edge_clearance)
         return arch._replace(apex=arch.apex + self._drift) if isfinite(arch.apex) else None
+
+    def _as_planned(
+        self, ground: HeightMap, tread: Tread, heading: complex, stance: Tread, travel: complex, width: complex,
+        start_height: float,
+    ) -> Tread:  # fmt: skip
+        """The last step has launched the body toward the stair that was to follow it, so that one must not change."""
+        planned, inset = self._second, _INSET * self._gait.scale.leg_length
+        if planned is None or abs(planned.height - tread.height) < inset or abs(travel) < inset:
+            return tread
+        is_same_foot = along(planned.place - stance.place, width * heading) > 0
+        if not is_same_foot or abs(planned.place - stance.place) > self._gait.settings.longest_step:
+            return tread
+        found = self._near(ground, planned.place, heading, stance, width, start_height)
+        return found if abs(found.height - planned.height) < inset else tread
 
     def _next(
         self, ground: HeightMap, start: Tread, stance: Tread, heading: complex, travel: complex, width: complex
