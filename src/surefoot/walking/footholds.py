@@ -26,7 +26,7 @@ _MOST_DRIFT = 0.07  # between the map's height and that of the foot that stands 
 _LANDING_ERROR = 0.01  # m
 _LEVEL = 0.08  # a gentler slope under a sole is the map's noise
 _PROGRESS = 0.4  # of the asked step: two shorter ones in a row mean that the next tread is due
-_SUPPLE = 0.65  # rad that a shin must be able to lean for its heel to stay down as the other foot takes a stair
+_STIFF, _SUPPLE = 0.47, 0.65  # rad that a shin can lean; from the second, its heel stays down as the other takes a stair
 _TOE = 0.85  # of the way from a sole's middle to its tip
 _LAST_CHOICE = 0.6  # of a level step's time: later, a foot keeps to the height that it is bound for
 _HURRY = 0.8  # of a step's time: the least in which the foot still gets over the edges
@@ -49,6 +49,8 @@ class Footholds:
             scale.sole_length / 2, max(scale.sole_width / 2, s.terrain_cell), s.overhang_share * scale.sole_length,
             s.toe_room, s.heel_room, _LEEWAY * scale.leg_length,
         )  # fmt: skip
+        share = float(np.interp(gait.strength.ankle_room, (_STIFF, _SUPPLE), (_TOE, s.descent_pressure_share)))
+        self._descent_pressure = share * gait.support.on_one_foot.half_size.real
         self._drift = 0.0
         """Of odom's height since the ground under the feet was seen."""
         self._second: Tread | None = None
@@ -201,19 +203,14 @@ class Footholds:
             time = q.pace.step_time + care * max(s.stair_step_time - q.pace.step_time, 0.0)
             least = gait.quickest_step_time + care * max(_HURRY * time - gait.quickest_step_time, 0.0)
             # Going down, an ankle at the end of its range brakes the body. This leaves pressure in hand against it.
-            down = (
-                care
-                * (tread.height < start.height)
-                * clamp(along(tread.place - start.place, facing) / self._sole.half_length, 0.0, 1.0)
-            )
-            on_toe = gait.strength.ankle_room < _SUPPLE and stance.height - tread.height > climb / 2
-            pressure = down * (_TOE if on_toe else s.descent_pressure_share) * gait.support.on_one_foot.half_size.real
+            ahead = clamp(along(tread.place - start.place, facing) / self._sole.half_length, 0.0, 1.0)
+            pressure = care * ahead * self._descent_pressure * (stance.height - tread.height > climb / 2)
             if step < PLANNED_STEPS:
                 middle, half = self._inner(tread)
                 rows[step] = (
                     tread.place + middle * tread.axis, tread.axis, half, tread.place, tread.height, tread.slope,
                     tread.place - stance.place, offset, time, least, pressure, levels[step], levels[step + 1],
                 )  # fmt: skip
-            ahead = pressure * facing
-            offset = ahead + (tread.place - stance.place + offset - ahead) / exp(q.omega * time)
+            pressed = pressure * facing
+            offset = pressed + (tread.place - stance.place + offset - pressed) / exp(q.omega * time)
         return rows
