@@ -26,7 +26,10 @@ _MOST_DRIFT = 0.07  # between the map's height and that of the foot that stands 
 _LANDING_ERROR = 0.01  # m
 _LEVEL = 0.08  # a gentler slope under a sole is the map's noise
 _PROGRESS = 0.4  # of the asked step: two shorter ones in a row mean that the next tread is due
-_STIFF, _SUPPLE = 0.47, 0.65  # rad that a shin can lean; from the second, its heel stays down as the other takes a stair
+_STIFF, _SUPPLE = (
+    0.47,
+    0.65,
+)  # rad that a shin can lean; from the second, its heel stays down as the other takes a stair
 _TOE = 0.85  # of the way from a sole's middle to its tip
 _LAST_CHOICE = 0.6  # of a level step's time: later, a foot keeps to the height that it is bound for
 _HURRY = 0.8  # of a step's time: the least in which the foot still gets over the edges
@@ -80,7 +83,9 @@ class Footholds:
             width = 1j * q.side * (-1) ** step * q.pace.width
             if step or first is None:
                 tread = self._next(ground, treads[-2], treads[-1], heading, travel, width)
-                tread = tread if step else self._as_planned(ground, tread, heading, treads[-1], travel, width, start.height)
+                tread = (
+                    tread if step else self._as_planned(ground, tread, heading, treads[-1], travel, width, start.height)
+                )
             else:
                 tread = self._near(ground, first.place, heading, treads[-1], width, first.height)
                 # As the stance heel rises, the tread below may seem too far down. The foot must not turn back for that.

@@ -3,7 +3,7 @@
 import argparse
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import psutil
@@ -22,7 +22,7 @@ from surefoot.evaluation.scoring import fell
 from surefoot.evaluation.workers import local_workers
 from surefoot.model.robot import Robot
 from surefoot.sim.conditions import Conditions
-from surefoot.sim.plant import make_plant
+from surefoot.sim.plant import PLANTS, make_plant
 
 # For each walk: the velocity in body lengths a second and rad/s, and for how many seconds.
 _WALKS = {"fast": ((0.64, 0.0, 0.0), 4.0), "sideways": ((0.0, 0.15, 0.0), 4.0), "spin": ((0.0, 0.0, 0.35), 6.0)}
@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--only", nargs="+", choices=_CASES, default=_CASES, help="these cases (default: all)")
     parser.add_argument("--seeds", type=bounded(int, 1, 100), default=3, help="for each case (default: 3)")
     parser.add_argument("--first-seed", type=bounded(int, 0, 10**6), default=100, help="(default: 100)")
+    parser.add_argument("--sim", choices=PLANTS, default="mujoco", help="the simulator (default: %(default)s)")
     add_jobs(parser)
 
 
@@ -45,7 +46,9 @@ def run(arguments: argparse.Namespace) -> int:
     cases = [(case, seed) for case in dict.fromkeys(arguments.only) if case != "memory" for seed in seeds]
     figures: dict[str, list[float]] = {}
     with local_workers(arguments.jobs) as workers:
-        for result in tqdm(workers.map(_one_run, cases), total=len(cases), unit="run", leave=False):
+        for result in tqdm(
+            workers.map(partial(_one_run, arguments.sim), cases), total=len(cases), unit="run", leave=False
+        ):
             for name, value in result.items():
                 figures.setdefault(name, []).append(value)
     for segments in (8, SEGMENTS[1]) if "memory" in arguments.only else ():
@@ -56,12 +59,12 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _one_run(case_and_seed: tuple[str, int]) -> dict[str, float]:
+def _one_run(sim: str, case_and_seed: tuple[str, int]) -> dict[str, float]:
     case, seed = case_and_seed
     robot, conditions = _shipped(pitch_joints=case in COURSES[1:]), Conditions.real(seed)
     if case in _WALKS:
-        return _walk(robot, conditions, case)
-    crossing = cross(robot, conditions, course(robot, case, seed), camera=case in ("ledge", "stairs"))
+        return _walk(robot, conditions, case, sim)
+    crossing = cross(robot, conditions, course(robot, case, seed), camera=case in ("ledge", "stairs"), sim=sim)
     return {
         f"{case}: crossed": crossing.crossed,
         f"{case}: share of the asked speed": crossing.speed_share,
@@ -69,11 +72,11 @@ def _one_run(case_and_seed: tuple[str, int]) -> dict[str, float]:
     }
 
 
-def _walk(robot: Robot, conditions: Conditions, case: str) -> dict[str, float]:
+def _walk(robot: Robot, conditions: Conditions, case: str, sim: str) -> dict[str, float]:
     (shares, seconds), units = _WALKS[case], np.array([body_length(robot), body_length(robot), 1.0])
     scenario = Scenario(case, seconds, (Walk(0.0, *(units * shares).tolist()),), conditions=conditions)
     with death_notices() as dead:
-        recording = run_scenario(robot, scenario)
+        recording = run_scenario(robot, scenario, sim)
     axis = int(np.argmax(shares))
     made = 0.0 if fell(recording) else made_velocity(recording.between(_START, seconds))[axis] / units[axis]
     figures = {f"{case}: made, when asked for {shares[axis]:g}": made, "legs called dead": len(dead)}

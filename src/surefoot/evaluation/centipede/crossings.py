@@ -51,7 +51,9 @@ def course(robot: Robot, name: str, seed: int) -> ground.Ground:
     return ground.stairs(start, _STEPS, _RISE, _TREAD, run, width)
 
 
-def cross(robot: Robot, conditions: Conditions, course: ground.Ground, camera: bool = False) -> Crossing:
+def cross(
+    robot: Robot, conditions: Conditions, course: ground.Ground, camera: bool = False, sim: str = "mujoco"
+) -> Crossing:
     """From rest, until the last feet are past the course. Without the `camera` it is blind."""
     length, controller = body_length(robot), Controller(robot)
     speed, finish = ASKED_SPEED * length, course.end + length / 2
@@ -60,7 +62,7 @@ def cross(robot: Robot, conditions: Conditions, course: ground.Ground, camera: b
     seconds = 1.0 + _PATIENCE * finish / speed
     scenario = Scenario("a crossing", seconds, conditions=conditions, props=(joystick,), camera=camera)
     with death_notices() as dead:
-        recording = run_scenario(robot, scenario, controller=controller, stop=lambda _: bool(joystick.finished_at))
+        recording = run_scenario(robot, scenario, sim, controller, stop=lambda _: bool(joystick.finished_at))
     along, times = recording.true("com_position")[:, 0], recording.true("time")
     first = min(box.centre[0] - box.half_size[0] for box in course.boxes) - length / 2
     reached = min(int(np.searchsorted(np.maximum.accumulate(along), first)), len(along) - 2)
