@@ -49,3 +49,8 @@ def test_an_arch_keeps_the_sole_over_the_edge(humanoid, ends):
         x = (start + (end - start) * eased(time, arch.leaving, arch.arrived)).real
         z = first + (arch.apex - first) * eased(time, 0, arch.risen) + (last - arch.apex) * eased(time, arch.falling, 1)
         assert z >= STAIRS.height(x + SOLE.half_length, 0.0) - 1e-9
+
+
+@pytest.mark.parametrize("ends", [((0.7 + 0j, 0.0), (1.0 + 0j, 0.17)), ((1.0 + 0j, 0.17), (0.7 + 0j, 0.0))])
+def test_a_riser_that_the_sole_only_stands_against_does_not_raise_the_arch(humanoid, ends):
+    assert arch_over(map_of(humanoid, STAIRS), *ends, 1 + 0j, SOLE, 0.05).apex == pytest.approx(0.22, abs=0.015)

@@ -33,15 +33,19 @@ def arch_over(
     ground: HeightMap, start: tuple[complex, float], end: tuple[complex, float], heading: complex, sole: Sole,
     clearance: float,
 ) -> Arch:  # fmt: skip
-    """For a straight path between two places, each with its height. The apex is infinite if the way is level."""
-    profile = np.full(_SAMPLES + 1, -inf)
+    """For a straight path between two places, each with its height. The apex is infinite if the way is level.
+
+    What lies behind the start or beyond the end is not in the way, though the map may blur it into the sole.
+    """
+    profile, way = np.full(_SAMPLES + 1, -inf), end[0] - start[0]
     for sample in range(_SAMPLES + 1):
         centre = start[0] + (end[0] - start[0]) * (sample / _SAMPLES)
         for i in range(-2, 3):
             for j in range(-1, 2):
                 point = complex(i / 2 * (sole.half_length + sole.heel_room / 2), j * sole.half_width)
                 height = height_at(ground, centre + point * heading)
-                if height > profile[sample]:
+                progress = ((centre + point * heading - start[0]) * way.conjugate()).real
+                if height > profile[sample] and 0 <= progress <= abs(way) ** 2:
                     profile[sample] = height
     top = max(profile.max(), start[1], end[1])
     if top < min(start[1], end[1]) + _IN_THE_WAY:
