@@ -26,10 +26,7 @@ _MOST_DRIFT = 0.07  # between the map's height and that of the foot that stands 
 _LANDING_ERROR = 0.01  # m
 _LEVEL = 0.08  # a gentler slope under a sole is the map's noise
 _PROGRESS = 0.4  # of the asked step: two shorter ones in a row mean that the next tread is due
-_STIFF, _SUPPLE = (
-    0.47,
-    0.65,
-)  # rad that a shin can lean; from the second, its heel stays down as the other takes a stair
+_STIFF, _SUPPLE = 0.47, 0.65  # rad that a shin can lean; a supple ankle keeps its heel down on a stair
 _TOE = 0.85  # of the way from a sole's middle to its tip
 _LAST_CHOICE = 0.6  # of a level step's time: later, a foot keeps to the height that it is bound for
 _HURRY = 0.8  # of a step's time: the least in which the foot still gets over the edges
