@@ -59,7 +59,7 @@ class ForceSensors:
         if self._dropped:
             return
         for foot, load in enumerate(knee_loads.tolist()):
-            if load < KNEE_LOAD:
+            if load < KNEE_LOAD or not np.isfinite(wrenches[foot]).all():
                 continue
             share = float(wrenches[foot, :3] @ self._upward[foot]) / (load * self._robot.scale.weight / 2)
             step = duration if abs(share) < LEAST_SHARE or abs(share) > MOST_SHARE else -duration

@@ -22,7 +22,7 @@ OURS_AND_ROS = (CONFINED, RANGE, "ROS_LOCALHOST_ONLY", "ROS_DISTRO", "ROS_VERSIO
 LISTENER = """
 import sys, rclpy
 from sensor_msgs.msg import JointState
-rclpy.init()
+rclpy.init(signal_handler_options=rclpy.SignalHandlerOptions.NO)  # its own handler can miss a signal
 node = rclpy.create_node("drives")
 node.create_subscription(JointState, "joint_commands", lambda raw: sys.exit(0), 10, raw=True)
 rclpy.spin(node)

@@ -7,7 +7,7 @@ import os
 import sys
 import time
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from math import inf
 from typing import Any
 
@@ -25,6 +25,7 @@ from surefoot.ros.launch.stopping import StopRequest
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.confinement import CONFINED, seal_this_process, user_chose_the_range
 from surefoot.ros.transport.executor import make_executor
+from surefoot.ros.transport.shared_memory import without_shared_memory
 
 COMMAND_PATH = {*CONTROL_NODES, "watchdog", "hardware_bridge"}
 STOP_CHECK_PERIOD = 0.1
@@ -53,7 +54,7 @@ class RosLogHandler(logging.Handler):
 def run_nodes(names: Sequence[str], ros_arguments: Sequence[str], stop: StopRequest) -> None:
     """Build the nodes and spin them. A node ends the process by raising."""
     if _stays_on_this_machine(names, ros_arguments):
-        seal_this_process(rclpy.get_rmw_implementation_identifier())
+        seal_this_process(rclpy.get_rmw_implementation_identifier(), shared_memory=COMMAND_PATH.isdisjoint(names))
     rclpy.init(args=list(ros_arguments), signal_handler_options=SignalHandlerOptions.NO)
     try:
         handler = _forward_logging(names, stop)
@@ -73,10 +74,11 @@ def _build_and_spin(names: Sequence[str], handler: RosLogHandler, stop: StopRequ
         cleanup.callback(executor.shutdown)
         cleanup.callback(time.sleep, DELIVERY_TIME)
         after_nodes = cleanup.enter_context(ExitStack())
-        for name in names:
-            nodes.append(node_class(name)())
-            cleanup.callback(nodes[-1].close)
-            handler.logger = nodes[-1].get_logger()
+        with nullcontext() if COMMAND_PATH.isdisjoint(names) else without_shared_memory():
+            for name in names:
+                nodes.append(node_class(name)())
+                cleanup.callback(nodes[-1].close)
+                handler.logger = nodes[-1].get_logger()
         direct = DIRECT_NODES[-1] in names
         if direct:
             from surefoot.ros.direct.relay import Relay

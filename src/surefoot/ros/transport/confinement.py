@@ -59,7 +59,7 @@ def confined() -> Iterator[None]:
         os.environ.update(before)
 
 
-def seal_this_process(middleware: str) -> None:
+def seal_this_process(middleware: str, shared_memory: bool = True) -> None:
     """Confine a process that has never had a node, and bind Fast DDS to loopback.
 
     With the range LOCALHOST alone, it still answers a robot that lists this machine as a static peer.
@@ -67,8 +67,9 @@ def seal_this_process(middleware: str) -> None:
     """
     confine_this_process()
     if "fastrtps" in middleware and os.environ.get("ROS_DISTRO") != "humble":  # Humble's own switch binds it
+        profile = shipped("config", "loopback.fastdds.xml" if shared_memory else "loopback-udp.fastdds.xml")
         for name in _profile_variables():
-            os.environ[name] = str(shipped("config", "loopback.fastdds.xml").resolve(strict=True))
+            os.environ[name] = str(profile.resolve(strict=True))
         # Any other range would add a transport on every interface.
         os.environ[RANGE] = "SYSTEM_DEFAULT"
         os.environ.pop("ROS_LOCALHOST_ONLY", None)
