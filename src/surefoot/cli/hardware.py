@@ -49,7 +49,7 @@ def _controllers(robot: Robot, arguments: argparse.Namespace) -> str:
     names = [name.removeprefix("/**/") for name in parameters][1:]
     text += f"# ros2 run controller_manager spawner {' '.join(names)} --activate-as-group --param-file THIS_FILE\n"
     if "enforce_command_limits" in parameters["/**/controller_manager"]["ros__parameters"]:
-        text += "# The URDF's own limits are not enforced, as some are tighter than the repaired or configured ones.\n"
+        text += "# Surefoot applies the limits, and controller_manager does not. See docs/hardware.md for why.\n"
     # ROS reads a bare 1e3 or y as a number or a flag, so every string is quoted.
     return text + yaml.dump(parameters, Dumper=_QuotingDumper, sort_keys=False, allow_unicode=True)
 

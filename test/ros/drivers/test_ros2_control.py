@@ -59,6 +59,14 @@ def test_limits_are_left_to_the_manager_unless_the_urdfs_are_too_tight(humanoid,
     assert nodes(Robot.load(tmp_path / "zero.urdf"))["controller_manager"]["enforce_command_limits"] is False
 
 
+def test_the_manager_limits_no_position_command(humanoid, tmp_path):
+    robot = Robot.load(offering(humanoid, tmp_path))
+    assert nodes(robot)["controller_manager"]["enforce_command_limits"] is False
+    assert "enforce_command_limits" not in nodes(robot, gains=False)["controller_manager"]
+    manager = controller_parameters(humanoid, "position", 500)["/**/controller_manager"]
+    assert manager["ros__parameters"]["enforce_command_limits"] is False
+
+
 class ForwardControllers(Driver):
     """One node for each forward controller of a YAML. The broadcasters stamp separately."""
 

@@ -6,9 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-
-rclpy = pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
-
+import rclpy
 from ros_outsider import START_TIME
 
 from surefoot.ros.launch.graph import Options, describe

@@ -103,8 +103,10 @@ def controller_parameters(
             {"sensor_name": _sensor(robot, name, "force.z", "force sensor"), "frame_id": robot.feet[foot].link},
         )
     manager = {"update_rate": rate, **{name: {"type": plugin} for name, (plugin, _) in controllers.items()}}
-    if limits_differ(robot, driven_joints(robot, interface)):
-        manager["enforce_command_limits"] = False  # from Kilted on, it would clamp an effort to the URDF's 0
+    # From Kilted on, its limiter clamps an effort to the URDF's 0. Where positions are commanded, it ends the manager
+    # once a joint is past its range, as in a fall.
+    if joints or interface == "position" or limits_differ(robot, driven_joints(robot, interface)):
+        manager["enforce_command_limits"] = False
     nodes = {"controller_manager": manager, **{name: values for name, (_, values) in controllers.items()}}
     return {f"/**/{name}": {"ros__parameters": values} for name, values in nodes.items()}
 
