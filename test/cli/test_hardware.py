@@ -28,7 +28,8 @@ def parameters(capsys, *words):
 def test_every_controller_is_declared_and_configured(humanoid, capsys):
     nodes = parameters(capsys, "humanoid", "--interface", "position", "--rate", "1000", "--foot-sensors", "l", "r")
     manager = nodes.pop("controller_manager")
-    assert manager.pop("update_rate") == 1000 and manager.keys() == nodes.keys()
+    assert manager.pop("update_rate") == 1000 and manager.pop("enforce_command_limits") is False
+    assert manager.keys() == nodes.keys()
     assert nodes["surefoot_controller"] == {"joints": humanoid.joint_names, "interface_name": "position"}
     assert nodes["foot_1_broadcaster"] == {"sensor_name": "r", "frame_id": humanoid.feet[1].link}
 

@@ -81,7 +81,8 @@ def test_it_does_not_start_beside_another_robot(tmp_path):
         ros.up("humanoid", "--headless", "--namespace", "lab")
         ros.wait(lambda: ros.process.poll() is not None, START_TIME)
         assert ros.process.returncode in (1, 2)  # on a starved machine, the nodes may be the first to notice
-        assert "another robot publishes /lab/joint_states" in ros.log and "outsider" in ros.log
+        assert "another robot publishes /lab/joint_states" in ros.log
+        assert "outsider" in ros.log or ros.process.returncode == 1  # they stop at once, and wait for no name
         assert not ros.heard["joint_commands"]
 
 

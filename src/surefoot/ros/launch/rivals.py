@@ -18,6 +18,8 @@ DISCOVERY_TIME = 1.5
 """A new DDS participant announces itself in its first half second, and a lost answer is repeated after one, s."""
 UNNAMED = "_NODE_NAME_UNKNOWN_"
 """A publisher's node, until DDS has told its name."""
+NAMING_TIME = 10.0
+"""The name comes apart from the publisher, and if it is lost, again only every three seconds, s."""
 
 
 def _rival_error(topic: str, domain: int, nodes: Sequence[str]) -> SurefootError:
@@ -44,11 +46,15 @@ def refuse_rivals(namespace: str, environment: Mapping[str, str]) -> None:
 def check_alone(node: Any) -> None:
     """Raise if this node of a simulated graph sees any publisher of `joint_states` but one simulator."""
     topic = node.resolve_topic_name("joint_states")
-    names = [publisher.node_name for publisher in node.get_publishers_info_by_topic(topic)]
+    names = _publishers(node, topic)
     if own := next((name for name in ("simulator", UNNAMED) if name in names), None):
         names.remove(own)
     if names:
         raise _rival_error(topic, node.context.get_domain_id(), names)
+
+
+def _publishers(node: Any, topic: str) -> list[str]:
+    return [publisher.node_name for publisher in node.get_publishers_info_by_topic(topic)]
 
 
 def _look(topic: str) -> None:
@@ -59,7 +65,9 @@ def _look(topic: str) -> None:
     rclpy.init(args=[])
     node = rclpy.create_node("_surefoot_lookout", enable_rosout=False, start_parameter_services=False)
     time.sleep(DISCOVERY_TIME)
-    names = [publisher.node_name for publisher in node.get_publishers_info_by_topic(topic)]
+    deadline = time.monotonic() + NAMING_TIME
+    while UNNAMED in (names := _publishers(node, topic)) and time.monotonic() < deadline:
+        time.sleep(0.1)
     domain = node.context.get_domain_id()
     node.destroy_node()
     rclpy.shutdown()
