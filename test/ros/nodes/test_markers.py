@@ -6,7 +6,8 @@ pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
 from visualization_msgs.msg import Marker
 
 from surefoot import Sensors
-from surefoot.morphology import Biped
+from surefoot.estimation.height_map import HeightMap
+from surefoot.morphology import Biped, morphology_of
 from surefoot.ros.nodes.markers import BalanceMarkers, FootstepMarkers
 from surefoot.ros.transport.conversions import read_vector
 from surefoot.tick import Tick
@@ -56,3 +57,22 @@ def test_a_planned_step_is_drawn_as_a_sole(humanoid):
     assert read_vector(marker.pose.position) == pytest.approx([0.4, -0.1, 0.0])
     assert marker.pose.orientation.z == pytest.approx(0.5)
     assert (marker.scale.x, marker.scale.y) == pytest.approx((0.26, 0.10))
+
+
+def test_a_planned_step_lies_on_the_map_or_else_at_the_height_of_the_feet(humanoid):
+    plan, ground = Tick(Biped(humanoid)).plan, HeightMap.empty()._replace(datum=0.51)
+    ground.heights[0] = 0
+    plan.ground_height[0], plan.footsteps[:2] = 0.34, [(0, 0.5, 0.5, 0.0, 0.2), (1, 1.5, 0.5, 0.0, 0.6)]
+    markers = shown(FootstepMarkers(humanoid, "odom").draw(0, plan, ground))
+    assert [marker.pose.position.z for marker in markers.values()] == pytest.approx([0.51, 0.34])
+
+
+def test_the_forces_on_many_feet_are_long_enough_to_see(centipede):
+    tick = Tick(morphology_of(centipede))
+    tick.kinematics.update(Sensors.at_rest(centipede.standing_pose))
+    tick.kinematics.place(tick.base)
+    tick.contacts.wrenches[:, 2] = centipede.scale.weight / len(centipede.feet)
+    start, end = points(
+        shown(BalanceMarkers(centipede, "odom").draw(0, tick.kinematics, tick.contacts))["foot_forces", 3]
+    )
+    assert end - start == pytest.approx([0.0, 0.0, centipede.scale.stance_width / 2])

@@ -84,6 +84,7 @@ class DirectStepPlannerNode(StageNode):
         """The footsteps, the shortfall and the path."""
         self._goals.report(tick.stamp, self.progress, float(tick.plan.ground_height[0]))
         if self._footsteps.get_subscription_count():
-            self._footsteps.publish(self._markers.draw(tick.stamp, tick.plan))
+            ground = None if self._maps is None else self._maps.newest
+            self._footsteps.publish(self._markers.draw(tick.stamp, tick.plan, ground))
         if self._reaching is not None:
             self._reaching.report()

@@ -39,6 +39,7 @@ class MapFeed:
         self._child: subprocess.Popen[bytes] | None = None
         self._starter: Thread | None = None
         self._started_at, self._sent_at, self._has_mapper = -inf, 0, False
+        self.newest: HeightMap | None = None
         self.starting = False
         """Whether a camera is there and its mapper is not yet. A robot at rest should not set out blind meanwhile."""
         node.subscribe(topics.TERRAIN_MAP, self._on_map, raw=True)
@@ -66,7 +67,8 @@ class MapFeed:
 
     def _on_map(self, raw: bytes) -> None:
         if (found := read_map(raw)) is not None:
-            self._offer(found[1])
+            self.newest = found[1]
+            self._offer(self.newest)
 
     def _check(self) -> None:
         node, waited = self._node, time.monotonic() - self._started_at

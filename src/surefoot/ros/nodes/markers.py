@@ -1,6 +1,6 @@
 """What rviz2 draws besides the robot. Sizes follow the robot's, and the messages are reused."""
 
-from math import cos, sin
+from math import cos, isnan, nan, sin
 
 import numpy as np
 from geometry_msgs.msg import Point
@@ -10,14 +10,15 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from surefoot.arrays import Array
 from surefoot.dynamics.kinematics import Kinematics
+from surefoot.estimation.height_map import HeightMap, height_at
 from surefoot.estimation.state import Contacts
 from surefoot.model.robot import Robot
 from surefoot.ros.transport.conversions import set_stamp, set_vector
 from surefoot.walking.plan import PLANNED_STEPS, Plan
 
-BLUE, ORANGE, GREEN, RED, PURPLE = (0.2, 0.5, 0.9), (1.0, 0.6, 0.1), (0.2, 0.7, 0.4), (0.9, 0.2, 0.2), (0.7, 0.4, 0.9)
-SMALLEST_FORCE = 0.02
-"""Forces under this part of the weight are not drawn."""
+BLUE, ORANGE, GREEN, RED, PURPLE = (0.2, 0.5, 0.9), (1.0, 0.6, 0.1), (0.4, 1.0, 0.6), (0.9, 0.2, 0.2), (0.7, 0.4, 0.9)
+SHORTEST_ARROW = 0.02
+"""Over the robot's size. Shorter ones are not drawn."""
 
 
 class BalanceMarkers:
@@ -25,7 +26,7 @@ class BalanceMarkers:
 
     def __init__(self, robot: Robot, frame: str) -> None:
         self._robot = robot
-        size = robot.scale.com_height
+        size = self._size = max(robot.scale.com_height, robot.scale.stance_width)  # a sprawled body is low and wide
         ball, arrow = (0.05 * size,) * 3, (0.015 * size, 0.035 * size, 0.0)
         self._com = _marker(frame, "centre_of_mass", 0, Marker.SPHERE, ball, BLUE)
         self._pressure = _marker(frame, "centre_of_pressure", 0, Marker.SPHERE, ball, ORANGE)
@@ -55,14 +56,14 @@ class BalanceMarkers:
             self._support.points = _points(_outline(np.vstack(corners)))
         self._point_arrow(self._push, com, contacts.external_wrench[:3])
         for marker, centre, wrench in zip(self._feet, centres, contacts.wrenches, strict=True):
-            self._point_arrow(marker, centre, wrench[:3])
+            self._point_arrow(marker, centre, wrench[:3] * len(self._feet) / 2)  # each carries its share only
         return _stamped(self._message, stamp)
 
     def _point_arrow(self, marker: Marker, start: Array, force: Array) -> None:
-        """The robot's weight is as long as its centre of mass is high."""
-        scale = self._robot.scale
-        if _show(marker, np.linalg.norm(force) > SMALLEST_FORCE * scale.weight):
-            marker.points = _points(np.array([start, start + force * scale.com_height / scale.weight]))
+        """The robot's weight is as long as the robot's size."""
+        share = force / self._robot.scale.weight
+        if _show(marker, np.linalg.norm(share) > SHORTEST_ARROW):
+            marker.points = _points(np.array([start, start + share * self._size]))
 
 
 class FootstepMarkers:
@@ -73,16 +74,20 @@ class FootstepMarkers:
         self._message = MarkerArray(
             markers=[_marker(frame, "footsteps", step, Marker.CUBE, (1.0,) * 3, GREEN) for step in range(PLANNED_STEPS)]
         )
+        height_at(HeightMap.empty(), 0j)  # compiles the kernel
 
-    def draw(self, stamp: int, plan: Plan) -> MarkerArray:
+    def draw(self, stamp: int, plan: Plan, ground: HeightMap | None = None) -> MarkerArray:
+        """Where the map shows no ground, a sole lies at the height of the feet."""
+        level = plan.ground_height[0] if self._robot.kind == "biped" else np.median(plan.foot_positions[:, 2])
         thickness = 0.01 * self._robot.scale.com_height
         for marker, (foot, x, y, yaw) in zip(self._message.markers, plan.footsteps[:, :4].tolist(), strict=False):
             if _show(marker, foot >= 0):
                 sole = self._robot.feet[int(foot)]
                 set_vector(marker.scale, np.maximum([*(2 * (sole.half_size + sole.radius)), 0.0], thickness))
-                marker.pose.position.x, marker.pose.position.y = x, y
+                z = nan if ground is None else height_at(ground, complex(x, y))
+                set_vector(marker.pose.position, np.array([x, y, level if isnan(z) else z]))
                 marker.pose.orientation.z, marker.pose.orientation.w = sin(yaw / 2), cos(yaw / 2)
-                marker.color.a = 0.9 / (1 + marker.id)
+                marker.color.a = 1.0 - 0.2 * marker.id
         return _stamped(self._message, stamp)
 
 

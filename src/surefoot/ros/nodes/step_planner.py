@@ -92,7 +92,7 @@ class StepPlannerNode(StageNode, Stage):
     def display(self, tick: StampedTick) -> None:
         self._goals.report(tick.stamp, self._navigator.progress, float(tick.plan.ground_height[0]))
         if self._footsteps.get_subscription_count():
-            self._footsteps.publish(self._markers.draw(tick.stamp, tick.plan))
+            self._footsteps.publish(self._markers.draw(tick.stamp, tick.plan, self._maps.newest))
         if self._reaching is not None:
             self._reaching.report()
 
