@@ -8,7 +8,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2: pip install 'surefoot[ros]'")
 from simulated_driver import LATCHED, NativeDriver, driver_in
 from std_srvs.srv import Trigger
 
-from surefoot.ros.launch.graph import Options, describe
+from surefoot.ros.launch.graph import SIMULATED, Options, describe
 from surefoot.ros.launch.running import RunningGraph
 from surefoot.ros.transport import topics
 from surefoot.ros.transport.domains import domain_variables, private_domain
@@ -68,3 +68,31 @@ def test_trips_on_robot_time_and_hands_back(humanoid):
             driver.tick(wait=0.05)
         driver.answer(1)
         assert driver.wait(lambda: driver.stops == 1, 20.0)
+
+
+@pytest.mark.parametrize("simulated", [True, False])
+def test_only_a_simulation_that_starts_again_waits_for_a_new_controller(humanoid, simulated):
+    options = Options("humanoid", sim="none", use_sim_time=True)
+    processes = [process for process in describe(options) if process.name == "watchdog"]
+    with (
+        private_domain() as domain,
+        RunningGraph(options, processes, domain_variables(domain) | ({SIMULATED: "1"} if simulated else {})),
+        driver_in(domain, Scripted, humanoid, "-r", "__node:=simulator") as driver,
+    ):
+
+        def misses_the_controller():
+            driver.answer(1)
+            for _ in range(10):
+                driver.tick(wait=0.01)
+            return "watchdog" in driver.senders
+
+        driver.idle_until(misses_the_controller)
+        driver.answer(5)
+        driver.wait(lambda: False, 1.0)
+        driver.senders.clear()
+        driver.stamp_offset -= 10**9
+        for _ in range(40):
+            driver.tick(wait=0.05)
+        assert ("watchdog" in driver.senders) != simulated
+        driver.answer(5)
+        driver.idle_until(lambda: "watchdog" in driver.senders)

@@ -1,6 +1,7 @@
 """The `watchdog` node: sends damping to the driver when commands stop reaching it."""
 
 import logging
+import os
 import time
 
 import numpy as np
@@ -8,6 +9,7 @@ from std_srvs.srv import Trigger
 
 from surefoot.arrays import Array
 from surefoot.ros.drivers.drive_links import DRIVE_PARAMETERS, STOPPED, open_link
+from surefoot.ros.launch.graph import SIMULATED
 from surefoot.ros.launch.running import DAMPING_TIME
 from surefoot.ros.nodes.node import RobotNode
 from surefoot.ros.nodes.parameters import WATCHDOG_TIMEOUT
@@ -80,6 +82,9 @@ class WatchdogNode(RobotNode):
     def _on_reading(self, message: bytes) -> None:
         if (reading := self._decoder.decode(message)) is None:
             return
+        if SIMULATED in os.environ and self._reading is not None and reading[0] < self._reading[0]:
+            # The simulation was reset. Its new controller may find the simulator a second before it finds us.
+            self._armed = self._tripped = False
         repeated = message == self._last_raw  # a waiting simulator sends its reading again
         self._reading, self._last_raw = reading, message
         self._last_message = time.monotonic()
