@@ -11,6 +11,7 @@ from hexapods import hexapod
 
 from surefoot import Command, Controller
 from surefoot.centipede.layout import Layout
+from surefoot.centipede.legs import Legs
 from surefoot.centipede.wave_gaits import make_pace
 from surefoot.evaluation import scoring
 from surefoot.evaluation.centipede.basic_trials import TRIALS, made_velocity
@@ -99,11 +100,23 @@ def test_the_bridge_hands_position_servos_the_plan_itself(robot):
     assert np.allclose(folder.position(damping, pose, still, servo), pose)
 
 
-@pytest.mark.parametrize("foot", [0, 3])
-def test_it_walks_on_five_legs(robot, top, foot):
+def test_a_leg_that_is_asked_for_too_much_keeps_its_knee_bent_its_own_way(robot):
+    legs, q, v = Legs(robot), robot.stance(), np.zeros(robot.model.nv)
+    homes, knees = legs.feet.copy(), [7 + foot.joints[-1] for foot in robot.feet]
+    bends = []
+    for share in np.r_[np.linspace(1, 2, 60), np.linspace(2, 1, 60), np.ones(20)]:
+        legs.predict(0.0, q, v)
+        legs.solve(homes * [share, share, 1], np.zeros(homes.shape), q, v)
+        bends.append(q[knees] * np.sign(robot.stance()[knees]))
+    assert 0.2 < np.min(bends) < 0.3
+    assert q == pytest.approx(robot.stance(), abs=1e-3)
+
+
+@pytest.mark.parametrize(("foot", "seed"), [(0, 3), (3, 3), (3, 0), (2, 2)])
+def test_it_walks_on_five_legs(robot, top, foot, seed):
     controller = Controller(robot)
     controller.disable_legs([robot.feet[foot].link])
-    scenario = Scenario("", 9.0, (Walk(0.0, top[0]),), conditions=on_hobby_servos(robot, Conditions.real(3)))
+    scenario = Scenario("", 9.0, (Walk(0.0, top[0]),), conditions=on_hobby_servos(robot, Conditions.real(seed)))
     recording = run_scenario(robot, scenario, controller=HobbyServos(controller)).between(5.0, 9.0)
     assert recording.true("base_rotation")[:, 2, 2].min() > np.cos(0.1)
     assert made_velocity(recording)[0] > 0.07 * top[0]

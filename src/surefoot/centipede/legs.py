@@ -1,5 +1,7 @@
 """Inverse kinematics of the legs, for any arrangement of axes."""
 
+from math import atan2, copysign
+
 import numpy as np
 
 from surefoot.arrays import Array, Indices
@@ -12,6 +14,7 @@ from surefoot.model.robot import Robot
 _DAMPING = 0.02  # of a leg's length, in the least squares: a straight leg must not ask for endless speed
 _LEAST_RANGE = 0.03  # rad or m; a joint with less is the spring of a foot switch, and is held
 _LONGEST_STEP = 0.05  # rad
+_LEAST_BEND = 0.25  # rad; a straight knee chatters, and may come out bent the wrong way
 
 
 class Legs:
@@ -35,6 +38,19 @@ class Legs:
         self._limits = np.array([robot.lower_limits, robot.upper_limits, robot.speed_limits])[:, robot.active].copy()
         self._damping = (_DAMPING * robot.scale.leg_length) ** 2
         self._jacobians = np.zeros((*self._entries.shape, 3))
+        for ball, entries in zip(self.feet, self._entries, strict=True):
+            if (entries >= 0).sum() == 3:  # with fewer joints there is no knee, and with more it has help
+                self._keep_bent(ball, int(entries[1]), int(entries[2]), robot.standing_pose[robot.active])
+
+    def _keep_bent(self, ball: Array, hip: int, knee: int, stance: Array) -> None:
+        """End a knee's range short of straight. `hip` and `knee` are entries of the velocity."""
+        axis = self._tree.motion_axes[knee, 3:]
+        hip_place, knee_place = self._tree.bodies_to_world[[hip - 4, knee - 4], :3, 3]
+        thigh, shin = np.cross(axis, knee_place - hip_place), np.cross(axis, ball - knee_place)
+        bend = atan2(np.cross(thigh, shin) @ axis, thigh @ shin)
+        if abs(bend) > _LEAST_BEND:
+            end = stance[knee - 6] - bend + copysign(_LEAST_BEND, bend)
+            self._limits[int(bend < 0), knee - 6] = np.clip(end, *self._limits[:2, knee - 6])
 
     def predict(self, dt: float, q: Array, v: Array) -> None:
         """Carry the legs' entries of a configuration on by their speeds."""
@@ -85,6 +101,11 @@ def _solve(rows: Array, b: Vector) -> Vector:
 
 
 @kernel
+def _is_spent(angle: float, turn: float, lower: float, upper: float) -> bool:
+    return angle <= lower and turn < 0.0 or angle >= upper and turn > 0.0
+
+
+@kernel
 def _solve_legs(
     to_world: Array, axes: Array, twists: Array, entries: Indices, hips: Indices, shins: Indices, balls: Array,
     limits: Array, damping: float, positions: Array, velocities: Array, q: Array, v: Array, feet: Array,
@@ -104,7 +125,14 @@ def _solve_legs(
                 put(jacobians[foot, place], 0, column)
                 for i in range(3):
                     put(gram[i], 0, add(take(gram[i], 0), scaled(column[i], column)))
-        move, rate = _solve(gram, subtract(take(positions[foot], 0), ball)), _solve(gram, relative)
+        gap = subtract(take(positions[foot], 0), ball)
+        move = _solve(gram, gap)
+        for place, entry in enumerate(entries[foot]):  # the others must not count on a joint that can go no further
+            column = take(jacobians[foot, place], 0)
+            if entry >= 0 and _is_spent(q[entry + 1], dot(column, move), limits[0, entry - 6], limits[1, entry - 6]):
+                for i in range(3):
+                    put(gram[i], 0, subtract(take(gram[i], 0), scaled(column[i], column)))
+        move, rate = _solve(gram, gap), _solve(gram, relative)
         for place, entry in enumerate(entries[foot]):
             if entry >= 0:
                 column, joint = take(jacobians[foot, place], 0), entry - 6

@@ -86,7 +86,9 @@ class WaveGaits(Pace):
             self.gait = self._choose(needed) if self.all_legs else "wave"
         most = _SLEW * self._cadence * dt / abs(self._ranks).max()
         self._slot += clamp(self._slots[self.gait] - self._slot, -most, most)
-        allowed = self._sweep_rate(self._slot) * (1.0 if self.all_legs else _LIMPING_SWEEP)
+        # With a leg out of use the others step one by one, even before the wave has set in.
+        slot, share = (self._slot, 1.0) if self.all_legs else (self._slots["wave"], _LIMPING_SWEEP)
+        allowed = share * self._sweep_rate(slot)
         self._wanted = self._goal * min(1.0, allowed / (needed + 1e-12))
         self._scales = np.sqrt([self._sweep_rate(self._slot) * self._sweep_rate(0.5) + 1e-18]) / [
             self._sweep_of(axis) for axis in np.eye(3)
