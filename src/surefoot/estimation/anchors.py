@@ -44,7 +44,8 @@ _CREEP, _TWIST = 100.0, 200.0  # how much faster a foot wanders and turns for ea
 _LANDING_TIME, _LANDING_SLIP, _LANDING_TURN = 0.04, 0.2, 0.3  # a foot that lands skids, sinks and slaps down
 _STEP_TIME, _STEP_TURN = 0.5, 0.04  # a sole turns a little through every step, and that must not pass for gyro bias
 _YAW_SHARE = 0.17  # of those turns that are about the vertical, as a foot lands and rolls mostly about level axes
-_SPIN = 30.0  # how much faster a planted sole turns about the vertical: its rim creeps, and is much nearer than a leg
+_SPIN = 3.0  # how much faster a planted sole turns about the vertical, as its rim is much nearer than a leg
+_STEP_SPIN = 0.006  # what the swing of the other leg adds to that
 PLANTED_AGE = 1.0  # s
 _SLIP, _PLANTED_SLIP, _TIPPING = 0.01, 0.15, 0.2  # beyond these and the IMU's drift, an anchor moves at once
 
@@ -80,7 +81,7 @@ def contact_process_noise(
         for axis in range(3):
             variances[3 * (FIRST_ANCHOR + slot) + axis] = slip**2 * dt
             if _has_orientations(variances, count):
-                spin = _SPIN * foot_slip / leg_length + _YAW_SHARE * turn
+                spin = _SPIN * foot_slip / leg_length + _YAW_SHARE * turn + _STEP_SPIN * stepping
                 variances[_orientation_entry(slot, count) + axis] = (spin if axis == 2 else turn) ** 2 * dt
 
 
@@ -162,6 +163,12 @@ def observe_feet(
 
 
 @kernel
+def is_planted(anchor: Array) -> bool:
+    """Whether its foot has long been down, and bears a fair load."""
+    return bool(anchor[AGE] > PLANTED_AGE and anchor[LOAD] > 0.75 * _LIGHT_LOAD)
+
+
+@kernel
 def _slot_of(anchored_feet: Indices, foot: int) -> int:
     """The foot's anchor, or else a free one, or else -1."""
     slot = -1
@@ -211,7 +218,7 @@ def _observe_position(
     square = dot(residual, residual) / 3
     anchor[POSITION_SQUARE] += min(dt / _POSITION_MEMORY, 1.0) * (square - anchor[POSITION_SQUARE])
     variance = _measurement_variance(anchor, leg_noise, max(anchor[POSITION_SQUARE], square), dt)
-    planted = anchor[AGE] > PLANTED_AGE and anchor[LOAD] > 0.75 * _LIGHT_LOAD and anchor[SHEAR] < _SLIDING_SHEAR
+    planted = is_planted(anchor) and anchor[SHEAR] < _SLIDING_SHEAR
     for axis in range(3):
         own, imu = entry + axis, 3 * POSITION + axis
         coasted = _FLEX_TIME**2 * covariance[3 * VELOCITY + axis, 3 * VELOCITY + axis]

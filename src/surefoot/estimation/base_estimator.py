@@ -1,6 +1,6 @@
 """The root link's pose and velocity, from the IMU, the encoders and the feet that rest on the floor."""
 
-from math import atan2
+from math import atan2, hypot, nan
 
 import numpy as np
 import pinocchio as pin
@@ -22,12 +22,13 @@ from surefoot.estimation.anchors import (
 from surefoot.estimation.imu_noise import MEAN, VARIANCE, add_imu_sample, imu_history, imu_process_noise
 from surefoot.estimation.invariant_ekf import FIRST_ANCHOR, GYRO_BIAS, POSITION, VELOCITY
 from surefoot.estimation.odometry_drift import FOOTPRINT_SIZE, fill_pose_covariance, hold_level
+from surefoot.estimation.sole_twist import follow_twist
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.model.settings import GRAVITY
 from surefoot.signals import Sensors
 
 _MOST_ANCHORS = 4  # the filter's cost is cubic in its anchors, so many-legged robots take turns
-_INITIAL_SIGMAS = 0.01, 5e-3, 0.05, 0.02, 1e-6  # tilt, gyro bias, accelerometer bias, velocity, position
+_INITIAL_SIGMAS = 0.01, 0.01, 0.05, 0.02, 1e-6  # tilt, gyro bias, accelerometer bias, velocity, position
 _INITIAL_LAG_SIGMA, _LONGEST_LAG = 0.005, 0.05  # s
 _SHORTEST_STEP = 1e-4  # s
 _LONGEST_FLIGHT = 0.3  # s; after that the robot hangs, and its feet are loose anchors that bound the drift
@@ -35,7 +36,7 @@ _LEAST_SUPPORT = 0.25  # of the weight; on a rope, the noise of the torques feig
 _LEVEL_DOUBT = 0.15  # rad between the soles' and the accelerometer's vertical before the soles are distrusted
 _SPEED_ERROR, _SPIN_ERROR = 0.03, 0.003  # unknown to the filter: a share of the speed, and rad/s
 _VERTICAL = np.eye(6)[2]  # of a wrench
-_LAG, _DOUBTED_FOR, _HEIGHT_OWED, _PATH, _SCALARS = 0, 1, 2, 3, 6
+_LAG, _DOUBTED_FOR, _HEIGHT_OWED, _TWIST, _PATH, _SCALARS = 0, 1, 2, 3, 4, 7
 
 
 class BaseEstimator:
@@ -60,6 +61,7 @@ class BaseEstimator:
         self._parameters = np.array([
             settings.gyro_noise, vibration * settings.accel_noise, settings.leg_noise, settings.foot_slip,
             settings.level_slope, robot.scale.weight / feet, robot.scale.leg_length,
+            hypot(robot.scale.sole_length, robot.scale.sole_width) / 2,
         ])  # fmt: skip
         self._all_feet, self._least_support = np.ones(feet), _LEAST_SUPPORT * robot.scale.weight
         self._hanging_wrenches = np.outer(self._all_feet, _VERTICAL) * self._least_support / feet
@@ -116,6 +118,7 @@ class BaseEstimator:
         root = -np.array([*soles[:, :2].mean(axis=0), soles[:, 2].min()])
         self._rotation[:] = root_to_odom @ kinematics.imu_to_root[:3, :3]
         self._vectors[:] = self._scalars[:] = self._footprints[:] = self._variances[:] = 0.0
+        self._scalars[_TWIST] = nan
         self._vectors[POSITION] = root + root_to_odom @ kinematics.imu_to_root[:3, 3]
         sigmas = np.zeros(len(self._covariance))
         sigmas[: 3 * FIRST_ANCHOR], sigmas[-1] = np.repeat([tilt_sigma, *_INITIAL_SIGMAS[1:]], 3), _INITIAL_LAG_SIGMA
@@ -152,7 +155,7 @@ def _filter(
     touching: Array, wrenches: Array, pressure_centres: Array, dt: float,
 ) -> None:  # fmt: skip
     """Predict with the IMU, and correct with the legs."""
-    gyro_noise, accel_noise, leg_noise, foot_slip, level_slope, standing_load, leg_length = parameters
+    gyro_noise, accel_noise, leg_noise, foot_slip, level_slope, standing_load, leg_length, sole_radius = parameters
     add_imu_sample(imu, gyro, accel, dt)
     imu_process_noise(imu, take(rotation[2], 0), gyro_noise, accel_noise, dt, variances)
     contact_process_noise(anchored_feet, anchors, wrenches, standing_load, foot_slip, leg_length, dt, variances)
@@ -160,6 +163,9 @@ def _filter(
     ekf.propagate_covariance(rotation, vectors, covariance, variances, dt)
     ekf.propagate(rotation, vectors, take(imu[MEAN], 0), take(imu[MEAN], 3), dt)
 
+    if len(orientations):
+        twist = scalars[_TWIST]
+        scalars[_TWIST] = follow_twist(vectors, orientations, anchored_feet, anchors, soles_to_root, sole_radius, twist)
     spin = rotate(rotation, subtract(take(gyro, 0), take(vectors[GYRO_BIAS], 0)))
     error = observe_feet(
         _root_rotation(rotation, imu_to_root), vectors, covariance, anchored_feet, anchors, orientations,
