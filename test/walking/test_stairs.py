@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from bodies import Body
 
 from surefoot.evaluation import errands, scoring
 from surefoot.evaluation.benchmarks import terrain
@@ -34,6 +35,13 @@ def test_stops_goals_and_carrying(humanoid, trial, seed):
 @pytest.mark.slow
 def test_talos_takes_five_stairs(example_robot):
     passed, story = terrain.climb(example_robot("talos_reduced"), Conditions.real(100), 0.17, 0.3)
+    assert passed, story
+
+
+@pytest.mark.slow
+def test_weak_ankles_keep_the_body_from_running_away_down_low_stairs(tmp_path):
+    robot = Body().with_limits("l_ankle_pitch", "r_ankle_pitch", effort=105).load(tmp_path)
+    passed, story = terrain.climb(robot, Conditions.real(100), 0.15, 0.3)
     assert passed, story
 
 

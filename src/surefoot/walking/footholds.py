@@ -26,7 +26,7 @@ _MOST_DRIFT = 0.07  # between the map's height and that of the foot that stands 
 _LANDING_ERROR = 0.01  # m
 _LEVEL = 0.08  # a gentler slope under a sole is the map's noise
 _PROGRESS = 0.4  # of the asked step: two shorter ones in a row mean that the next tread is due
-_STIFF, _SUPPLE = 0.47, 0.65  # rad that a shin can lean; a supple ankle keeps its heel down on a stair
+_HEEL_DOWN, _HEEL_UP = 0.38, 0.52  # a drop, in leg lengths for each rad that the shin can lean, at which the heel lifts
 _TOE = 0.85  # of the way from a sole's middle to its tip
 _LAST_CHOICE = 0.6  # of a level step's time: later, a foot keeps to the height that it is bound for
 _HURRY = 0.8  # of a step's time: the least in which the foot still gets over the edges
@@ -49,8 +49,6 @@ class Footholds:
             scale.sole_length / 2, max(scale.sole_width / 2, s.terrain_cell), s.overhang_share * scale.sole_length,
             s.toe_room, s.heel_room, _LEEWAY * scale.leg_length,
         )  # fmt: skip
-        share = float(np.interp(gait.strength.ankle_room, (_STIFF, _SUPPLE), (_TOE, s.descent_pressure_share)))
-        self._descent_pressure = share * gait.support.on_one_foot.half_size.real
         self._drift = 0.0
         """Of odom's height since the ground under the feet was seen."""
         self._second: Tread | None = None
@@ -204,9 +202,9 @@ class Footholds:
             care = min(climb / (_FULL_RISE * gait.scale.leg_length), 1.0) ** 0.5
             time = q.pace.step_time + care * max(s.stair_step_time - q.pace.step_time, 0.0)
             least = gait.quickest_step_time + care * max(_HURRY * time - gait.quickest_step_time, 0.0)
-            # Going down, an ankle at the end of its range brakes the body. This leaves pressure in hand against it.
             ahead = clamp(along(tread.place - start.place, facing) / self._sole.half_length, 0.0, 1.0)
-            pressure = care * ahead * self._descent_pressure * (stance.height - tread.height > climb / 2)
+            drop = stance.height - tread.height
+            pressure = care * ahead * self._descent_pressure(drop) if drop > climb / 2 else 0.0
             if step < PLANNED_STEPS:
                 middle, half = self._inner(tread)
                 rows[step] = (
@@ -216,3 +214,15 @@ class Footholds:
             pressed = pressure * facing
             offset = pressed + (tread.place - stance.place + offset - pressed) / exp(q.omega * time)
         return rows
+
+    def _descent_pressure(self, drop: float) -> float:
+        """How far ahead of its middle a sole is best pressed while the other foot goes down.
+
+        An ankle at the end of its range lifts its heel, which brakes the body, so the plan must count on that. One that
+        stays flat must keep its toe in hand, or the body would gain speed on every stair.
+        """
+        gait = self._gait
+        strain = drop / (gait.scale.leg_length * max(gait.strength.ankle_room, 1e-3))
+        lifted = clamp((strain - _HEEL_DOWN) / (_HEEL_UP - _HEEL_DOWN), 0.0, 1.0)
+        share = lifted * _TOE + (1 - lifted) * gait.settings.descent_pressure_share
+        return share * gait.support.on_one_foot.half_size.real
