@@ -16,6 +16,7 @@ _SNUG = 0.01  # leg lengths: hulls this near in the stance are made to fit into 
 _NEIGHBOURS = 3  # joints: so few lie between links whose ranges keep them apart, as at a hip or a shoulder
 _FLAT = 1.4  # a hull this much wider than it is thick gets two capsules, side by side
 _SWEEP = 2.0 * np.linspace(0.0, 1.0, 25) ** 2  # rad from the stance
+_LEAST_LEG_TRAVEL = 0.4  # rad; a leg that touches sooner gets past as its other joints turn, and steps need it to
 _TRUNK_SHARE = 0.15  # of the mass: a joint that carries more is in the waist, whose links are made to nest
 _STANCE_SHARE = 0.7  # of the true gap in the stance, which two limbs may close even if their capsules overlap
 
@@ -33,8 +34,8 @@ class Capsules(NamedTuple):
     of_legs: Indices
     """1 for a pair that is one of each leg."""
     ranges: Array
-    """Lower above upper: for each active joint outside the legs, where it would bring links into contact that are too
-    close neighbours for capsules to tell."""
+    """Lower above upper: for each active joint, where it would bring links into contact that are too close
+    neighbours for capsules to tell."""
 
 
 @lru_cache(maxsize=4)
@@ -74,28 +75,32 @@ def body_capsules(robot: Robot) -> Capsules:
 
 
 def _free_ranges(robot: Robot, neighbours: list[tuple[Hull, Hull, float]]) -> Array:
-    """Each joint is turned alone, from the stance, until a gap that it changes has all but closed."""
+    """Each joint is turned alone, from the stance, until a gap that it changes has all but closed: in a leg, quite."""
     model, data, stance = robot.model, robot.model.createData(), robot.stance()
     ranges = np.array([robot.lower_limits, robot.upper_limits])[:, robot.active].clip(-np.pi, np.pi)
     in_legs = np.concatenate([foot.joints for foot in robot.feet])
-    for joint in np.setdiff1d(np.arange(len(robot.active)), in_legs).tolist():
+    for joint in range(len(robot.active)):
         moved = set(model.subtrees[2 + joint])
-        if sum(model.inertias[body].mass for body in moved) > _TRUNK_SHARE * robot.scale.mass:
+        in_leg = joint in in_legs
+        if not in_leg and sum(model.inertias[body].mass for body in moved) > _TRUNK_SHARE * robot.scale.mass:
             continue
-        pairs = [pair for pair in neighbours if (pair[0].joint in moved) != (pair[1].joint in moved)]
+        pairs = [
+            (one, other, 0.0 if in_leg else min(gap, robot.settings.limb_clearance) / 2)
+            for one, other, gap in neighbours
+            if (one.joint in moved) != (other.joint in moved) and not (in_leg and gap < _SNUG * robot.scale.leg_length)
+        ]
         for side, sign in enumerate((-1, 1) if pairs else ()):
             q = stance.copy()
             for angle in stance[7 + joint] + sign * _SWEEP:
                 q[7 + joint] = angle
                 pin.forwardKinematics(model, data, q)
-                if any(
-                    _gap(one, other, data) < min(gap, robot.settings.limb_clearance) / 2 for one, other, gap in pairs
-                ):
+                if any(_gap(one, other, data) < least for one, other, least in pairs):
                     break
                 reached = angle
             else:
                 continue
-            ranges[side, joint] = reached
+            if not in_leg or abs(reached - stance[7 + joint]) > _LEAST_LEG_TRAVEL:
+                ranges[side, joint] = reached
     return ranges
 
 

@@ -6,12 +6,14 @@ from math import cos, pi, sin
 import numpy as np
 import pinocchio as pin
 import pytest
+from bodies import Body
 from pytest import approx
 from scipy.optimize import linprog, minimize
 from states import placed, stance
 
 from surefoot import Robot
 from surefoot.dynamics.contact import ContactMode
+from surefoot.model.capsules import body_capsules
 from surefoot.walking.plan import Activity, Plan
 from surefoot.wbc.formulation import Bounds
 from surefoot.wbc.limits.contact import ContactLimit
@@ -73,6 +75,16 @@ def test_the_soft_limits_of_a_safety_controller_hold(humanoid, tmp_path, soft, k
     hard = humanoid.lower_limits[elbow], humanoid.upper_limits[elbow]
     assert np.array(working_ranges(robot))[:, list(robot.active).index(elbow)] == approx(kept or hard, abs=0.021)
     assert (robot.lower_limits[elbow], robot.upper_limits[elbow]) == hard
+
+
+def test_a_hip_stops_where_its_thigh_would_meet_the_pelvis(humanoid, tmp_path):
+    hip = list(humanoid.active).index(humanoid.joint_names.index("l_hip_pitch"))
+    body = Body()
+    for link in ("base_link", "l_thigh"):
+        body.link(link)[:] = body.link(link).findall("inertial")
+    body.add_shape("base_link", "box", (0.1, 0.0, 0.06), size=(0.6, 0.3, 0.05))
+    robot = body.add_shape("l_thigh", "box", (0.0, 0.0, -0.25), size=(0.3, 0.1, 0.2)).load(tmp_path)
+    assert body_capsules(humanoid).ranges[0, hip] < -1.6 < -1.3 < body_capsules(robot).ranges[0, hip] < -0.9
 
 
 @pytest.mark.parametrize("seed", range(20))
