@@ -196,6 +196,17 @@ class Body:
             self.joint(f"{side}_ankle_pitch").find("parent").set("link", f"{side}_twist")
         return self
 
+    def with_double_knees(self):
+        """Each knee is two hinges, 6 cm apart."""
+        for side in SIDES:
+            knee = self.joint(f"{side}_knee")
+            place = numbers(knee.find("origin"), "xyz") + [0, 0, 0.06]
+            self.add(f"{side}_cap", knee.find("parent").get("link"), place, mass=0.5, axis=(0, 1, 0), effort=300)
+            self.with_limits(f"{side}_cap_joint", lower=-0.05, upper=1.3).with_limits(f"{side}_knee", upper=1.3)
+            knee.find("parent").set("link", f"{side}_cap")
+            knee.find("origin").set("xyz", "0 0 -0.06")
+        return self
+
     def with_t_pose(self):
         return self.with_zero_at("l_shoulder_roll", np.pi / 2).with_zero_at("r_shoulder_roll", -np.pi / 2)
 

@@ -79,6 +79,9 @@ class Settings:
     tilt_spin_weight: float = number("Weight of angular momentum in roll and pitch.", lambda s: 0.065)
     yaw_spin_weight: float = number("Weight of angular momentum in yaw.", lambda s: 0.15)
     posture_rate: float = number("Bandwidth of the posture, 1/s.", lambda s: 1.3 * s.omega)
+    posture_detent: float = number(
+        "Standing, a small error of the posture pulls as if this much larger, rad.", lambda s: 0.3, 0.0, 1.0
+    )
     posture_weight: float = number("Weight of the posture.", lambda s: 0.04, 1e-4)
     leg_posture_weight: float = number("The legs' share of the posture's weight.", lambda s: 0.025, 1e-4)
     root_rate: float = number("Bandwidth of the root link's attitude, 1/s.", lambda s: 1.5 * s.omega)

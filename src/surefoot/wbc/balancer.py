@@ -23,6 +23,7 @@ from surefoot.wbc.response import Response
 from surefoot.wbc.solvers.choice import make_solver
 from surefoot.wbc.state import State
 from surefoot.wbc.tasks.attitude import AttitudeTask
+from surefoot.wbc.tasks.double_knee import DoubleKneeTask
 from surefoot.wbc.tasks.edge import EdgeTask
 from surefoot.wbc.tasks.load import LoadTask
 from surefoot.wbc.tasks.momentum import MomentumTask
@@ -35,6 +36,7 @@ TASKS: tuple[Callable[[Robot, State], Task], ...] = (
     MomentumTask,
     AttitudeTask,
     PostureTask,
+    DoubleKneeTask,
     SwingTask,
     EdgeTask,
     LoadTask,

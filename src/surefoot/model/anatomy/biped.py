@@ -20,8 +20,9 @@ SOLE_GAP = 0.09
 MAX_TILT = 0.02
 EXTENSION, MOST_EXTENSION = 0.93, 0.98
 """Hip to ankle, as a part of the leg's reach: the usual, and the most for weak knees. Straighter legs cannot step."""
-EASED_KNEE_LOAD = 0.7
-"""A knee that cannot carry the body alone is straightened until that takes this share of its effort."""
+MOST_KNEE_LOAD, EASED_KNEE_LOAD = 0.8, 0.6
+"""Shares of a knee's effort that carrying the body alone may take. One that needs more than the first has nothing left
+for a payload or a weak motor, and is straightened until it needs the second."""
 SOLE_MISMATCH = 0.12
 """By how much the soles' lengths or widths may differ, as a part of the larger. Mirrored meshes differ by a few %."""
 
@@ -117,7 +118,7 @@ def _knee_bend(skeleton: Skeleton, leg: Leg, axes: Array, extension: float) -> f
 
 
 def _extension_for_weak_knees(skeleton: Skeleton, legs: list[Leg], axes: Array, fixed: set[int]) -> float | None:
-    """A straighter stance if a knee, in the skeleton's pose, cannot hold the body on one leg; else None."""
+    """A straighter stance if a knee, in the skeleton's pose, can hardly hold the body on one leg; else None."""
     loads = {}
     for leg in legs:
         ankle = leg.ankle.position(skeleton)
@@ -126,7 +127,7 @@ def _extension_for_weak_knees(skeleton: Skeleton, legs: list[Leg], axes: Array, 
             lever /= (skeleton.carried_centre() - ankle) @ axes[2]
             loads[knee] = abs(lever) * GRAVITY * skeleton.carried_mass() / skeleton.joints[knee].effort
     load, extension = max(loads.values(), default=0.0), legs[0].extension(skeleton)
-    if load <= 1.0 or extension >= MOST_EXTENSION:
+    if load <= MOST_KNEE_LOAD or extension >= MOST_EXTENSION:
         return None
     # A knee's lever is in proportion to the sine of half its bend.
     eased = min(float(np.sqrt(1 - (1 - extension**2) * (EASED_KNEE_LOAD / load) ** 2)), MOST_EXTENSION)
@@ -134,7 +135,7 @@ def _extension_for_weak_knees(skeleton: Skeleton, legs: list[Leg], axes: Array, 
         f"one bent leg would need {load:.0%} of its knee's effort to carry the body, so the stance is straighter "
         f"({eased:.3f} of the leg's reach) and the robot has less room to step"
     )
-    skeleton.description.warn(what, [skeleton.joints[knee].name for knee in loads if loads[knee] > 1.0])
+    skeleton.description.warn(what, [skeleton.joints[knee].name for knee in loads if loads[knee] > MOST_KNEE_LOAD])
     return eased
 
 

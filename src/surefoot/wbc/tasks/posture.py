@@ -22,6 +22,7 @@ from surefoot.wbc.state import State
 
 _LEAST_GYRATION = 0.04  # heights of the centre of mass; a lighter joint would be flung about for nothing
 _COUPLED_GYRATION = 3.0  # likewise, for a joint that must not move on its own
+_DETENT_STEEPNESS = 6.0
 
 
 class Spring(NamedTuple):
@@ -31,6 +32,8 @@ class Spring(NamedTuple):
     weight: float
     most_error: float
     """A larger one pulls no harder: righting a flung trunk all at once would take the pressure that a step needs."""
+    detent: float = 0.0
+    """A steep pull near the posture, which levels off at this much more error, rad."""
 
 
 class PostureTask:
@@ -44,7 +47,7 @@ class PostureTask:
         for foot in robot.feet:  # the soles and the root already decide where a leg is
             self._levers[foot.joints] = s.leg_posture_weight * scale.com_height
             self._levers[foot.stilled] = _COUPLED_GYRATION * scale.com_height
-        self._standing = Spring(s.posture_rate, s.posture_weight / GRAVITY, inf)
+        self._standing = Spring(s.posture_rate, s.posture_weight / GRAVITY, inf, s.posture_detent)
         self._stepping = Spring(s.stepping_posture_rate, s.stepping_posture_weight / GRAVITY, s.righting_error)
         self._firm = Spring(s.firm_posture_rate, s.firm_posture_weight / GRAVITY, s.righting_error)
 
@@ -63,7 +66,9 @@ def _compute(
         spring = usual
         if firmness[joint] > 0:
             rate, weight = firmness[joint] * (firm.rate - spring.rate), firmness[joint] * (firm.weight - spring.weight)
-            spring = Spring(spring.rate + rate, spring.weight + weight, firm.most_error)
-        stretch = clamp(posture[joint] - q[7 + joint], -spring.most_error, spring.most_error)
+            spring = Spring(spring.rate + rate, spring.weight + weight, firm.most_error, 0.0)
+        error = posture[joint] - q[7 + joint]
+        stretch = clamp(error, -spring.most_error, spring.most_error)
+        stretch += clamp(_DETENT_STEEPNESS * error, -spring.detent, spring.detent)
         rows.A[joint, 6 + joint], rows.weight[joint] = 1.0, spring.weight * levers[joint]
         rows.b[joint] = 2 * spring.rate * (speeds[joint] - v[6 + joint]) + spring.rate**2 * stretch
