@@ -83,7 +83,8 @@ class LegMonitor:
             return self._describe(kind, axis, other, factor)
         # Sound sensors on a robot that falls mimic these often, and the checks at rest find the real ones.
         is_mimicked = self._chain[motion_check.PITCHES, axis] if kind == CHAIN else other != axis and 2 in (axis, other)
-        if kind < 0 or is_mimicked:
+        # A reversed gyro shakes the body every way at once, so that the accelerometer's axes pass for each other.
+        if kind < 0 or is_mimicked or (kind == ACCEL and other != axis and self._opposed_axis()[0] == GYRO):
             kind, axis = self._opposed_axis()
             other, factor = axis, -1.0
         if self._suspect is None and kind >= 0:  # the first is from when the robot was calmest
