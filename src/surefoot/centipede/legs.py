@@ -126,13 +126,13 @@ def _solve_legs(
                 for i in range(3):
                     put(gram[i], 0, add(take(gram[i], 0), scaled(column[i], column)))
         gap = subtract(take(positions[foot], 0), ball)
-        move = _solve(gram, gap)
+        move, rate = _solve(gram, gap), _solve(gram, relative)
         for place, entry in enumerate(entries[foot]):  # the others must not count on a joint that can go no further
             column = take(jacobians[foot, place], 0)
             if entry >= 0 and _is_spent(q[entry + 1], dot(column, move), limits[0, entry - 6], limits[1, entry - 6]):
                 for i in range(3):
                     put(gram[i], 0, subtract(take(gram[i], 0), scaled(column[i], column)))
-        move, rate = _solve(gram, gap), _solve(gram, relative)
+                move = _solve(gram, gap)
         for place, entry in enumerate(entries[foot]):
             if entry >= 0:
                 column, joint = take(jacobians[foot, place], 0), entry - 6

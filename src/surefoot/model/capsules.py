@@ -75,7 +75,7 @@ def body_capsules(robot: Robot) -> Capsules:
 
 
 def _free_ranges(robot: Robot, neighbours: list[tuple[Hull, Hull, float]]) -> Array:
-    """Each joint is turned alone, from the stance, until a gap that it changes has all but closed: in a leg, quite."""
+    """Each joint is turned alone, from the stance, until a gap has all but closed, or in a leg has closed."""
     model, data, stance = robot.model, robot.model.createData(), robot.stance()
     ranges = np.array([robot.lower_limits, robot.upper_limits])[:, robot.active].clip(-np.pi, np.pi)
     in_legs = np.concatenate([foot.joints for foot in robot.feet])

@@ -3,7 +3,8 @@
     q̈ = 2 r (q̇* - q̇) + r² (q* - q)
 
 in rad/s². Each joint's error counts in units of gravity, at the radius of gyration of what it carries, so a radian
-costs about as much as the energy that it takes.
+costs about as much as the energy that it takes. While the robot stands, a small error counts several times over, up to
+`posture_detent` more: that holds the trunk under an unknown load, and costs a wide swing little.
 """
 
 from math import inf
@@ -22,7 +23,7 @@ from surefoot.wbc.state import State
 
 _LEAST_GYRATION = 0.04  # heights of the centre of mass; a lighter joint would be flung about for nothing
 _COUPLED_GYRATION = 3.0  # likewise, for a joint that must not move on its own
-_DETENT_STEEPNESS = 6.0
+_DETENT_STEEPNESS = 6.0  # times the spring's; a steeper one would need more damping
 
 
 class Spring(NamedTuple):
