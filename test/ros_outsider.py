@@ -13,6 +13,7 @@ import psutil
 import rclpy
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
+from ros_services import answer_of
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray, String
@@ -90,12 +91,8 @@ class Outsider:
     def wait(self, done, timeout=60.0):
         assert self.spin(done, timeout), self.log
 
-    def call(self, service):
-        client = self.node.create_client(Trigger, service)
-        self.wait(client.service_is_ready)
-        answer = client.call_async(Trigger.Request())
-        self.wait(answer.done)
-        return answer.result()
+    def call(self, service, kind=Trigger, **fields):
+        return answer_of(self.node, self.spin, kind, service, **fields)
 
     def _end(self):
         if self.process.poll() is None:

@@ -9,6 +9,7 @@ from geometry_msgs.msg import WrenchStamped
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data, qos_profile_system_default
 from rclpy.signals import SignalHandlerOptions
+from ros_services import answer_of
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray, String
@@ -87,11 +88,7 @@ class Driver(Node):
         return done()
 
     def call(self, service):
-        client = self.create_client(Trigger, service)
-        assert self.wait(client.service_is_ready)
-        answer = client.call_async(Trigger.Request())
-        assert self.wait(answer.done)
-        return answer.result()
+        return answer_of(self, self.wait, Trigger, service)
 
     def publish(self, stamp):
         sensors, order = self.sensors, self._order

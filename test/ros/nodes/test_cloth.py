@@ -46,11 +46,7 @@ def sheet_points(ros):
 
 
 def hold(ros, wanted):
-    client = ros.node.create_client(SetBool, "cloth/hold")
-    ros.wait(client.service_is_ready)
-    answer = client.call_async(SetBool.Request(data=wanted))
-    ros.wait(answer.done)
-    assert answer.result().success
+    assert ros.call("cloth/hold", SetBool, data=wanted).success
 
 
 def test_the_sheet_hangs_from_the_wrists_and_the_feet_carry_it(ros, humanoid):

@@ -23,14 +23,6 @@ SECOND_IMU = """<link name="xsens"/><joint name="mount" type="fixed"><parent lin
 <origin xyz="-0.05 0.02 0.2" rpy="3.1416 0 1.5708"/></joint></robot>"""
 
 
-def ask(ros, kind, service, **fields):
-    client = ros.node.create_client(kind, service)
-    ros.wait(client.service_is_ready, START_TIME)
-    answer = client.call_async(kind.Request(**fields))
-    ros.wait(answer.done)
-    return answer.result()
-
-
 @contextmanager
 def another_program(ros):
     """One DDS participant cannot have a topic in two types."""
@@ -51,7 +43,7 @@ def another_program(ros):
 
 def set_parameter(ros, node, name, value):
     change = Parameter(name, value=value).to_parameter_msg()
-    return ask(ros, SetParameters, f"{node}/set_parameters", parameters=[change]).results[0]
+    return ros.call(f"{node}/set_parameters", SetParameters, parameters=[change]).results[0]
 
 
 def test_parameters_and_diagnostics_in_a_namespace(tmp_path, humanoid):
@@ -63,7 +55,7 @@ def test_parameters_and_diagnostics_in_a_namespace(tmp_path, humanoid):
         assert ros.heard["/diagnostics"][0].status[0].name == "left/balance_controller"
 
         names = ["cmd_vel_timeout", "settings.top_speed"]
-        timeout, speed = ask(ros, DescribeParameters, "step_planner/describe_parameters", names=names).descriptors
+        timeout, speed = ros.call("step_planner/describe_parameters", DescribeParameters, names=names).descriptors
         assert timeout.description and timeout.floating_point_range[0].to_value == 60.0
         assert speed.floating_point_range[0].to_value == humanoid.settings.top_speed
         assert set_parameter(ros, "step_planner", "cmd_vel_timeout", 0.75).successful
@@ -78,7 +70,7 @@ def test_parameters_and_diagnostics_in_a_namespace(tmp_path, humanoid):
         ]:
             result = set_parameter(ros, node, name, value)
             assert not result.successful and reason in result.reason
-        assert ask(ros, GetParameters, "step_planner/get_parameters", names=names).values[0].double_value == 0.75
+        assert ros.call("step_planner/get_parameters", GetParameters, names=names).values[0].double_value == 0.75
 
 
 @pytest.mark.slow
