@@ -51,7 +51,6 @@ def test_it_follows_a_sway_with_whatever_is_measured(humanoid, kind):
     assert (abs(states[-1].base_position - run.truths[-1]) < 3 * np.sqrt(np.diag(covariance)[:3])).all()
 
 
-@pytest.mark.xfail(strict=True, reason="on this sway the filter is 4.9 mm off, and leg odometry 4.7 mm")
 def test_it_beats_leg_odometry_on_legs_that_flex_with_an_imu_that_is_late(humanoid):
     run, estimator = sway(humanoid), Estimator(humanoid)
     readings = []

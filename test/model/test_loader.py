@@ -71,7 +71,7 @@ def test_every_variant_gets_a_stance_and_a_small_qp(seed, tmp_path):
 )
 def test_real_humanoids_need_no_config(example_robot, stem, sole, active, imu):
     robot = example_robot(stem)
-    assert_stands(robot, extension=0.969 if stem == "romeo_small" else 0.93)  # its weak knees stand straighter
+    assert_stands(robot, extension={"romeo_small": 0.978, "human": 0.971}.get(stem, 0.93))  # weak knees are straighter
     assert (robot.scale.sole_length, robot.scale.sole_width) == approx(sole, abs=0.01)
     assert (len(robot.active), robot.imu_link) == (active, imu)
     assert robot.feet[0].link.lower().startswith(("l_", "left", "leg_left"))

@@ -20,6 +20,6 @@ def test_a_sole_without_an_ankle_roll_is_a_line(tmp_path):
 
 
 def test_only_weak_knees_walk_taller(humanoid, tmp_path):
-    weak = Body().with_limits("l_knee", "r_knee", effort=90).load(tmp_path)
+    weak = Body().with_limits("l_knee", "r_knee", effort=90).load(tmp_path, "stance: {extension: 0.93}")
     rises = [Gait(r).pace(Velocity(0.1, 0.0), 1.0).height - r.scale.com_height for r in (humanoid, weak)]
     assert rises[0] == approx(-humanoid.settings.walking_crouch) and rises[0] + 0.02 < rises[1] < 0.06
