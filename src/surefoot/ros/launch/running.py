@@ -11,7 +11,7 @@ from typing import IO
 from surefoot.errors import MissingDependencyError
 from surefoot.ros.launch.graph import Options, Process, describe, environment
 from surefoot.ros.launch.rivals import refuse_rivals
-from surefoot.ros.launch.stopping import PARENT_VARIABLE
+from surefoot.ros.launch.stopping import PARENT_VARIABLE, ctrl_c_held
 
 DAMPING_TIME = 3.0
 """How long the processes that carry damping outlive a node that died, s."""
@@ -51,9 +51,10 @@ class RunningGraph:
         try:
             for process in self._processes:
                 command = [*process.command(), "--log-level", self._log_level]
-                self.children[process.name] = subprocess.Popen(
-                    command, env=variables, stdin=subprocess.DEVNULL, stdout=self._output, stderr=self._output
-                )
+                with ctrl_c_held():
+                    self.children[process.name] = subprocess.Popen(
+                        command, env=variables, stdin=subprocess.DEVNULL, stdout=self._output, stderr=self._output
+                    )
         except BaseException:
             self.stop()
             raise

@@ -2,11 +2,26 @@
 
 import os
 import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 from surefoot.processes import STOP_SIGNALS
 
 PARENT_VARIABLE = "SUREFOOT_PARENT"
+
+
+@contextmanager
+def ctrl_c_held() -> Iterator[None]:
+    """Ctrl-C waits for the block's end. In a Python that the block starts, it waits for the end of one there.
+
+    An interpreter that is still starting has no handler of ours, and would die with a traceback.
+    """
+    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
 
 
 class StopRequest:
