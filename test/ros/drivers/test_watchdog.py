@@ -22,7 +22,10 @@ class Scripted(NativeDriver):
         self.gains = np.full((2, len(robot.joint_names)), 0.5)
         self._commands = self.create_publisher(topics.JOINT_COMMANDS.type, "joint_commands", 100)
         self.create_publisher(topics.JOINT_GAINS.type, "joint_gains", LATCHED).publish(gains_message(*self.gains))
-        self.create_service(Trigger, "emergency_stop", self._on_stop)
+        self.serve_stops()
+
+    def serve_stops(self):
+        self.stop_service = self.create_service(Trigger, "emergency_stop", self._on_stop)
 
     def answer(self, ticks, thinking=0.0):
         zeros = np.zeros(len(self.robot.joint_names))
@@ -67,7 +70,35 @@ def test_trips_on_robot_time_and_hands_back(humanoid):
         for _ in range(150):
             driver.tick(wait=0.05)
         driver.answer(1)
-        assert driver.wait(lambda: driver.stops == 1, 20.0)
+        assert driver.wait(lambda: driver.stops >= 1, 20.0)
+
+
+def test_the_stop_after_a_long_outage_reaches_a_controller_whose_service_is_up_late(humanoid):
+    options = Options("humanoid", sim="none", use_sim_time=True)
+    processes = [process for process in describe(options) if process.name == "watchdog"]
+    with (
+        private_domain() as domain,
+        RunningGraph(options, processes, domain_variables(domain)),
+        driver_in(domain, Scripted, humanoid) as driver,
+    ):
+        driver.destroy_service(driver.stop_service)
+
+        def misses_the_controller():
+            driver.answer(1)
+            for _ in range(10):
+                driver.tick(wait=0.01)
+            return "watchdog" in driver.senders
+
+        driver.idle_until(misses_the_controller)
+        for _ in range(150):
+            driver.tick(wait=0.05)
+        driver.answer(1)
+        driver.wait(lambda: False, 0.5)
+        driver.serve_stops()
+        assert driver.wait(lambda: driver.stops >= 1, 20.0)
+        driver.wait(lambda: False, 1.0)
+        answered = driver.stops
+        assert not driver.wait(lambda: driver.stops > answered, 0.6)
 
 
 @pytest.mark.parametrize("simulated", [True, False])

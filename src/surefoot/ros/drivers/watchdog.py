@@ -5,6 +5,7 @@ import os
 import time
 
 import numpy as np
+from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from surefoot.arrays import Array
@@ -27,6 +28,8 @@ LEAST_READINGS = 2
 """Unanswered readings before a trip, so that one gap in the stamps is not taken for a dead controller."""
 LONG_OUTAGE = 0.25
 """A controller that comes back after this long is stopped, because the robot is falling by then, s."""
+STOP_PERIOD = 0.2
+"""Between requests for that stop, until one is answered, s."""
 WALL_TIMEOUT = 0.5
 """For real robots, in case the readings stop as well, s."""
 
@@ -50,6 +53,8 @@ class WatchdogNode(RobotNode):
         self._unanswered = 0
         self._last_message = self._tripped_at = time.monotonic()
         self._stop = self.create_client(Trigger, "emergency_stop")
+        self._stop_requests: list[Future] = []
+        self.every(STOP_PERIOD, self._insist)
         self.subscribe(self._link.commands, self._on_command, raw=True)
         self.subscribe(self._link.states, self._on_reading, raw=True)
         if not self.simulated_time:
@@ -74,10 +79,19 @@ class WatchdogNode(RobotNode):
             self._link.hand_back()
             logger.warning("commands are back after %.0f ms", 1e3 * self._silent_for)
             if self._silent_for > LONG_OUTAGE:
-                self._stop.call_async(Trigger.Request())
+                self._stop_requests = [self._stop.call_async(Trigger.Request())]
         self._armed, self._tripped = True, False
         self._silent_for, self._unanswered = 0.0, 0
         self._last_message = time.monotonic()
+
+    def _insist(self) -> None:
+        """DDS can lose a request to a server that it has only just found, as one that has started again is."""
+        if any(request.done() for request in self._stop_requests):
+            for request in self._stop_requests:
+                self._stop.remove_pending_request(request)
+            self._stop_requests = []
+        elif self._stop_requests and self._stop.service_is_ready():
+            self._stop_requests.append(self._stop.call_async(Trigger.Request()))
 
     def _on_reading(self, message: bytes) -> None:
         if (reading := self._decoder.decode(message)) is None:
