@@ -46,7 +46,7 @@ class CrossChecks:
     @property
     def suspicion(self) -> str:
         """What is doubted without proof, or nothing."""
-        return self._rest.suspicion or (self._legs.suspicion if self._legs else "")
+        return "; ".join(filter(None, (self._legs.suspicion if self._legs else "", self._rest.suspicion)))
 
     def start(self, position: Array, accel: Array) -> None:
         """Check the first reading's pose, so that nothing is enabled on a joint that is plainly reversed."""

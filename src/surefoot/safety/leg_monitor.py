@@ -8,7 +8,7 @@ import pinocchio as pin
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import kernel
 from surefoot.dynamics.algebra import add, dot, put, rotate, rotate_back, scaled, subtract, take
-from surefoot.dynamics.spatial import origin
+from surefoot.dynamics.spatial import origin, velocity_at
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
 from surefoot.safety import motion_check
@@ -32,6 +32,8 @@ _GYRO_AXES, _ACCEL_AXES = ("roll", "pitch", "yaw"), ("forward", "leftward", "upw
 _LOAD_TIME = 0.04  # s over which a knee's torque is averaged
 _CLEARING, _SUSPICION_TIME = 0.4, 2.0  # a suspicion ends at this agreement, or after so many seconds without a repeat
 _OPPOSED = -0.2  # the agreement under which one begins
+_LEAST_LEVER = 0.02  # leg lengths; the torques of a straighter leg say little of its load
+_LASTING_FITS = 5  # windows in a row
 _SIGNED_AXES = (GYRO, 0), (GYRO, 1), (GYRO, 2), (ACCEL, 0), (ACCEL, 1)
 # Entries of the constants.
 _LEG, _FREE_ROLL, _KNEES, _KNEE_TORQUES = 0, 1, 2, 4
@@ -49,8 +51,11 @@ class LegMonitor:
         """Of the IMU and the soles, in the root link's frame."""
         self._place(robot.standing_pose)
         self._imu_to_level = robot.stance_rotation @ self._poses[0, :3, :3]
-        gravity, lifts = self._gravity_and_lifts(robot.stance_rotation[2])
-        torques = gravity - robot.scale.weight / 2 * lifts.sum(axis=0)
+        self._screws, self._level_axes, up = self._data.J.T, robot.stance_rotation[:2].copy(), robot.stance_rotation[2]
+        torques = self._hanging_torques(up)
+        for foot, sole in zip(robot.feet, self._poses[1:], strict=True):
+            lifts = self._screws[6 + foot.joints] @ np.r_[up, np.cross(sole[:3, 3], up)]
+            torques[foot.joints] -= robot.scale.weight / 2 * lifts
         knees = [foot.joints[np.abs(torques[foot.joints]).argmax()] for foot in robot.feet]
         free_roll = any(foot.half_grip[1] < 0.01 * robot.scale.leg_length for foot in robot.feet)
         self._constants = np.array([robot.scale.leg_length, free_roll, *robot.active[knees], *torques[knees]])
@@ -64,12 +69,12 @@ class LegMonitor:
         """Each knee's torque, smoothed, over that in the stance."""
         self._chain[motion_check.PITCHES] = np.abs(self._data.J.T[6 + self._legs, 3:] @ robot.stance_rotation[1]) > 0.6
         self._suspect: tuple[int, int] | None = None
-        self._suspected_for = 0.0
+        self._suspected_for, self._suspect_is_fit, self._gyro_fits = 0.0, False, 0
         self.suspicion = ""
         """What is doubted without proof, or nothing."""
-        self._screws = self._data.J.T
         standing = np.r_[robot.standing_pose, np.zeros(2 * len(robot.joint_names) + 6)]
-        self.update(standing, np.zeros(3), WINDOW, False)  # compiles
+        self.carried_weights(standing)  # compiles, as does the next
+        self.update(standing, np.zeros(3), WINDOW, False)
         self._feet[:, LOAD, 1] = -1.0  # the jump from that pose to the first reading must not pass for motion
 
     def update(self, mean: Array, late_gyro: Array, duration: float, judging: bool) -> str | None:
@@ -83,12 +88,15 @@ class LegMonitor:
             return self._describe(kind, axis, other, factor)
         # Sound sensors on a robot that falls mimic these often, and the checks at rest find the real ones.
         is_mimicked = self._chain[motion_check.PITCHES, axis] if kind == CHAIN else other != axis and 2 in (axis, other)
-        # A reversed gyro shakes the body every way at once, so that the accelerometer's axes pass for each other.
-        if kind < 0 or is_mimicked or (kind == ACCEL and other != axis and self._opposed_axis()[0] == GYRO):
-            kind, axis = self._opposed_axis()
-            other, factor = axis, -1.0
-        if self._suspect is None and kind >= 0:  # the first is from when the robot was calmest
-            self._suspect, self._suspected_for = (kind, axis), 0.0
+        # A wrong gyro shakes the body every way at once, so that the accelerometer's axes pass for each other.
+        opposed = self._opposed_axis()
+        is_fit = kind >= 0 and not is_mimicked and not (kind == ACCEL and other != axis and opposed[0] == GYRO)
+        if not is_fit:
+            (kind, axis), other, factor = opposed, opposed[1], -1.0
+        self._gyro_fits = self._gyro_fits + 1 if is_fit and kind == GYRO else 0
+        # The first is from when the robot was calmest, but a lasting fit outweighs a mere sign.
+        if kind >= 0 and (self._suspect is None or (self._gyro_fits >= _LASTING_FITS and not self._suspect_is_fit)):
+            self._suspect, self._suspected_for, self._suspect_is_fit = (kind, axis), 0.0, is_fit
             self.suspicion = f"a possible cause is a {self._describe(kind, axis, other, factor)}"
         elif self._suspect is not None:
             self._review(*self._suspect, duration, is_repeated=(kind, axis) == self._suspect)
@@ -107,15 +115,12 @@ class LegMonitor:
         """What a still robot's leg torques say that its feet carry, over its weight."""
         robot, count = self._robot, len(self._robot.joint_names)
         self._place(mean)
-        gravity, lifts = self._gravity_and_lifts(self._poses[0, :3, :3] @ mean[-3:] / GRAVITY)
-        load = 0.0
-        for foot, lift in zip(robot.feet, lifts, strict=True):
-            # Besides its lift, the floor gives a foot moments about the level axes, which take up the ankle's torque.
-            moments = self._screws[6 + foot.joints, 3:] @ robot.stance_rotation[:2].T
-            torques = gravity[foot.joints] - mean[2 * count + robot.active[foot.joints]]
-            lever = lift[foot.joints] - moments @ np.linalg.lstsq(moments, lift[foot.joints], rcond=1e-3)[0]
-            load += lever @ torques / (lever @ lever + (0.02 * robot.scale.leg_length) ** 2)
-        return float(load / robot.scale.weight)
+        up = self._poses[0, :3, :3].dot(mean[-3:]) / GRAVITY
+        torques = self._hanging_torques(up) - mean[2 * count + robot.active]
+        load, least_lever = 0.0, _LEAST_LEVER * robot.scale.leg_length
+        for foot, sole in zip(robot.feet, self._poses[1:], strict=True):
+            load += _borne_by(foot.joints, torques, self._screws, sole, up, self._level_axes, least_lever)
+        return load / robot.scale.weight
 
     def _place(self, position: Array) -> None:
         model, data = self._robot.model, self._data
@@ -124,14 +129,12 @@ class LegMonitor:
         for index, frame in enumerate(self._frames):
             self._poses[index] = pin.updateFramePlacement(model, data, frame).homogeneous
 
-    def _gravity_and_lifts(self, up: Array) -> tuple[Array, Array]:
-        """For the active joints: the torques that hold the hanging body, and for each foot those of 1 N upward."""
-        model, data = self._robot.model, self._data
-        lifts = np.zeros((2, model.nv - 6))
-        for lift, foot, sole in zip(lifts, self._robot.feet, self._poses[1:], strict=True):
-            lift[foot.joints] = data.J.T[6 + foot.joints] @ np.r_[up, np.cross(sole[:3, 3], up)]
-        upward = np.r_[GRAVITY * up + model.gravity.linear, np.zeros(model.nv - 3)]
-        return np.array(pin.rnea(model, data, self._q, np.zeros(model.nv), upward)[6:]), lifts
+    def _hanging_torques(self, up: Array) -> Array:
+        """Those of the active joints that hold the body while nothing bears its feet."""
+        model = self._robot.model
+        upward = np.zeros(model.nv)
+        upward[:3] = GRAVITY * up + model.gravity.linear
+        return np.array(pin.rnea(model, self._data, self._q, np.zeros(model.nv), upward)[6:])
 
     def _opposed_axis(self) -> tuple[int, int]:
         """The sensor, or -1, and its axis that has mostly had the legs' opposite sign."""
@@ -180,6 +183,31 @@ class LegMonitor:
             else ", such as degrees a second" * ("degrees" not in problem and factor > 10)
         )
         return f"wrong IMU: {which} {problem}{hint}"
+
+
+@kernel
+def _borne_by(
+    joints: Indices, torques: Array, screws: Array, sole: Array, up: Array, level_axes: Array, least_lever: float
+) -> float:
+    """The lift on a sole that best explains its leg's torques, N.
+
+    The floor also gives it moments about the level axes, so the part of each lever that those can take is left out.
+    """
+    levers = np.empty((3, len(joints)))
+    for index, joint in enumerate(joints):
+        for axis in range(2):
+            levers[axis, index] = dot(take(level_axes[axis], 0), take(screws[6 + joint], 3))
+        levers[2, index] = dot(take(up, 0), velocity_at(screws[6 + joint], origin(sole)))
+    for taken, row in ((0, 1), (0, 2), (1, 2)):
+        overlap, size = 0.0, 1e-6
+        for index in range(len(joints)):
+            overlap, size = overlap + levers[taken, index] * levers[row, index], size + levers[taken, index] ** 2
+        for index in range(len(joints)):
+            levers[row, index] -= overlap / size * levers[taken, index]
+    work, size = 0.0, least_lever**2
+    for index, joint in enumerate(joints):
+        work, size = work + levers[2, index] * torques[joint], size + levers[2, index] ** 2
+    return work / size
 
 
 @kernel
@@ -246,6 +274,9 @@ def _judge(statistics: Array, chain: Array, leg: float) -> tuple[int, int, int, 
     if axis >= 0:
         return ACCEL, axis, other, factor, True
 
+    axis, factor = motion_check.suspect_scale(statistics[GYRO])
+    if axis >= 0:
+        return GYRO, axis, axis, factor, False
     axis, other, factor = motion_check.suspect_axis(statistics[GYRO], 3, motion_check.LEAST_RATE)
     if axis >= 0:
         return GYRO, axis, other, factor, False

@@ -34,6 +34,8 @@ LEAST_WINDOWS = 4.0
 """Of the recent ones that must each disagree, so that no single glitch or impact is blamed."""
 LEAST_RATE, LEAST_SPEED = 0.06, 0.02
 """The root mean square of a difference that counts: rad/s, and the IMU's speed in leg lengths a second."""
+WILD_RATE = 8.0
+"""No trunk on a loaded leg keeps turning this fast, rad/s."""
 GOOD_FIT = 0.85
 """The share of the variance that one factor must explain."""
 UNEXPLAINED = 0.06
@@ -217,6 +219,16 @@ def judge_accelerometer(statistics: Array, leg: float) -> tuple[int, int, float]
             if rests and is_dead:
                 return axis, axis, 0.0
     return -1, 0, 0.0
+
+
+@kernel
+def suspect_scale(gyro: Array) -> tuple[int, float]:
+    """The axis, or -1, and the factor of a gyro that reads faster than any trunk turns. One window is enough."""
+    measured, expected = sum(take(gyro[MEASURED_SQUARES], 0)), sum(take(gyro[EXPECTED_SQUARES], 0))
+    factor = sqrt(measured / max(expected, 1e-6 * measured, 1e-12))
+    if measured > WILD_RATE**2 and factor > 20.0:
+        return int(gyro[MEASURED_SQUARES].argmax()), factor
+    return -1, 0.0
 
 
 @also_in_kernels
