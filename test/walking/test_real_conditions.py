@@ -36,10 +36,13 @@ def test_public_robots_pass_nine_of_the_ten_moderate_trials(example_robot, name)
     assert len(faults) <= 1, faults
 
 
-@pytest.mark.parametrize("heading", [0.0, np.pi])
-def test_a_hard_brace_keeps_the_limbs_apart(example_robot, heading):
-    robot = example_robot("g1_29dof_rev_1_0")
-    scenario = one_push(1.55 * robot.scale.ankle_limit, heading, stepping=False)
+@pytest.mark.parametrize(
+    ("name", "heading", "size"),
+    [("g1_29dof_rev_1_0", 0.0, 1.55), ("g1_29dof_rev_1_0", np.pi, 1.55), ("talos_reduced", 0.0, 1.54)],
+)
+def test_a_hard_brace_keeps_the_limbs_apart(example_robot, name, heading, size):
+    robot = example_robot(name)
+    scenario = one_push(size * robot.scale.ankle_limit, heading, stepping=False)
     recording = run_scenario(robot, replace(scenario, conditions=Conditions(self_collision=True)))
     assert scoring.planted(recording) and scoring.survived(recording)
     assert not recording.true("limbs_touch").any()

@@ -32,12 +32,22 @@ class Hull:
     convex: coal.ConvexBase
 
 
-@lru_cache(maxsize=4)
-def body_hulls(robot: Robot) -> list[Hull]:
+@lru_cache(maxsize=8)
+def body_hulls(robot: Robot, to_joints: bool = True) -> list[Hull]:
     """For each joint of `Robot.model`, a hull around its links and another around those on its held joints.
 
     A link counts by its collision shapes, else by its visual ones. A body with neither counts by its inertia.
+    Shapes often stop short of their joint, and `to_joints` closes that gap, which a hand could pass through.
     """
+    return [
+        _hull(joint, np.vstack([*cloud, np.zeros((1, 3))] if to_joints and not held else cloud))
+        for (joint, held), cloud in sorted(_clouds(robot).items())
+    ]
+
+
+@lru_cache(maxsize=4)
+def _clouds(robot: Robot) -> dict[tuple[int, bool], list[Array]]:
+    """Outlines, by joint and by whether a held joint lies between."""
     model, full_model = robot.model, robot.full_model
     clouds: dict[tuple[int, bool], list[Array]] = defaultdict(list)
     for name, link in read_urdf(parse_xml(robot.clean_urdf, "urdf"), Packages(Path("."))).links.items():
@@ -49,11 +59,7 @@ def body_hulls(robot: Robot) -> list[Hull]:
     for joint in set(range(1, model.njoints)) - {joint for joint, _ in clouds}:
         if model.inertias[joint].mass > _LEAST_MASS * robot.scale.mass:
             clouds[joint, False].append(_inertia_ellipsoid(model.inertias[joint]))
-    # Shapes often stop short of their joint. Reaching to it closes the gap that a hand could pass through.
-    return [
-        _hull(joint, np.vstack(cloud if held else [*cloud, np.zeros((1, 3))]))
-        for (joint, held), cloud in sorted(clouds.items())
-    ]
+    return clouds
 
 
 def limb_of(model: pin.Model, joint: int) -> int:
@@ -61,6 +67,14 @@ def limb_of(model: pin.Model, joint: int) -> int:
     while joint > 1 and len(model.children[model.parents[joint]]) == 1:
         joint = model.parents[joint]
     return joint
+
+
+def hull_gap(one: Hull, other: Hull, data: pin.Data) -> float:
+    """With the joints placed as in `data`, m. It is negative for hulls that overlap."""
+    poses = [coal.Transform3s(data.oMi[hull.joint].rotation, data.oMi[hull.joint].translation) for hull in (one, other)]
+    return float(
+        coal.distance(one.convex, poses[0], other.convex, poses[1], coal.DistanceRequest(), coal.DistanceResult())
+    )
 
 
 def outline(shape: Shape) -> Array:

@@ -13,7 +13,7 @@ from states import placed, stance
 
 from surefoot import Robot
 from surefoot.dynamics.contact import ContactMode
-from surefoot.model.capsules import body_capsules
+from surefoot.model.neighbours import free_ranges
 from surefoot.walking.plan import Activity, Plan
 from surefoot.wbc.formulation import Bounds
 from surefoot.wbc.limits.contact import ContactLimit
@@ -84,7 +84,13 @@ def test_a_hip_stops_where_its_thigh_would_meet_the_pelvis(humanoid, tmp_path):
         body.link(link)[:] = body.link(link).findall("inertial")
     body.add_shape("base_link", "box", (0.1, 0.0, 0.06), size=(0.6, 0.3, 0.05))
     robot = body.add_shape("l_thigh", "box", (0.0, 0.0, -0.25), size=(0.3, 0.1, 0.2)).load(tmp_path)
-    assert body_capsules(humanoid).ranges[0, hip] < -1.6 < -1.3 < body_capsules(robot).ranges[0, hip] < -0.9
+    assert free_ranges(humanoid).stepping[0, hip] < -1.6 < -1.3 < free_ranges(robot).stepping[0, hip] < -0.9
+
+
+def test_a_bow_stops_sooner_while_bracing_as_the_waist_may_be_twisted(humanoid):
+    joint = humanoid.joint_names.index("waist_pitch")
+    stepping, bracing = np.array(free_ranges(humanoid))[:, 1, list(humanoid.active).index(joint)]
+    assert 0.9 < bracing < humanoid.upper_limits[joint] - 0.1 < stepping
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -107,6 +113,14 @@ def test_a_leg_that_swings_toward_the_other_must_brake(humanoid):
     swinging = bounds_of(SelfCollisionLimit, humanoid, state_of(humanoid, plan, speeds={"l_hip_roll": -2.0}))
     assert still.lower.max() < 0 < swinging.lower.max()
     assert swinging.C[swinging.lower.argmax(), hip] > 0.3
+
+
+def test_a_fast_limb_must_brake_from_afar(humanoid):
+    plan, apart = Plan(humanoid), {"l_hip_roll": 0.5}
+    plan.support[0] = 0.0
+    rows = bounds_of(SelfCollisionLimit, humanoid, state_of(humanoid, plan, apart, {"l_hip_roll": -6.0}))
+    hip = 6 + list(humanoid.active).index(humanoid.joint_names.index("l_hip_roll"))
+    assert rows.C[rows.lower > 0, hip].max() > 0.6  # the lever of a foot, which is 0.4 m from the other
 
 
 def test_planted_legs_are_not_asked_to_part(humanoid):

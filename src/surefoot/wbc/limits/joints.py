@@ -10,7 +10,7 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import clamp
-from surefoot.model.capsules import body_capsules
+from surefoot.model.neighbours import free_ranges
 from surefoot.model.robot import Robot
 from surefoot.wbc.formulation import Bounds
 from surefoot.wbc.ranges import working_ranges
@@ -30,17 +30,17 @@ class JointLimit:
         self.size = len(active)
         lower, upper = working_ranges(robot)
         self._limits = np.array([lower, upper, robot.speed_limits[active]]).clip(-1e6, 1e6)
-        self._clear_limits = self._limits.copy()
-        clear_lower, clear_upper = body_capsules(robot).ranges
-        self._clear_limits[:2] = np.maximum(self._limits[0], clear_lower), np.minimum(self._limits[1], clear_upper)
+        self._stepping, self._bracing = (
+            np.array([np.maximum(self._limits[0], least), np.minimum(self._limits[1], most), self._limits[2]])
+            for least, most in free_ranges(robot)
+        )
         self._settings = robot.settings
 
     def compute(self, state: State, bounds: Bounds) -> None:
-        """Joints brake later and harder while stepping."""
-        rate = self._settings.stepping_braking_rate if state.stepping else self._settings.braking_rate
-        _compute(
-            state.kinematics.q, state.kinematics.v, self._limits if state.reaching else self._clear_limits, rate, bounds
-        )
+        """Joints brake later and harder while stepping. A poser keeps links apart by itself."""
+        s, k = self._settings, state.kinematics
+        rate, limits = (s.stepping_braking_rate, self._stepping) if state.stepping else (s.braking_rate, self._bracing)
+        _compute(k.q, k.v, self._limits if state.reaching else limits, rate, bounds)
 
 
 @tick_kernel

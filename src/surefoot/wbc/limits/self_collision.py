@@ -22,7 +22,7 @@ from surefoot.wbc.state import State
 
 _PARTING_SPEED = 0.2  # m/s, of limbs that are too near
 _HARDEST_BRAKING = 150.0  # rad/s². Near a hip or a shoulder, parting two links at once would take every motor's all
-_WATCHED = 0.18  # leg lengths
+_WATCHED = 0.15  # leg lengths, between limbs at rest
 
 
 class SelfCollisionLimit:
@@ -76,10 +76,15 @@ def _compute(
                 ends[index, end], 0, add(origin(poses[joint]), rotate(poses[joint], take(capsules.ends[index, end], 0)))
             )
 
-    rows, extents = len(bounds.lower), np.empty(len(ends))
-    for index in range(len(ends)):
+    # For each capsule: its half length, and how far it moves against the root link in the time that it takes to brake.
+    rows, extents, travels = len(bounds.lower), np.empty(len(ends)), np.zeros(len(ends))
+    for index, joint in enumerate(capsules.joints):
         run = subtract(take(ends[index, 1], 0), take(ends[index, 0], 0))
         extents[index] = sqrt(dot(run, run)) / 2
+        for end in range(2):
+            point = take(ends[index, end], 0)
+            velocity = subtract(velocity_at(twists[joint], point), velocity_at(twists[1], point))
+            travels[index] = max(travels[index], 2 / rate * sqrt(dot(velocity, velocity)))
     bounds.C.fill(0.0)
     bounds.lower.fill(-UNBOUNDED)
     chosen, places = np.full(rows, -1), np.empty((rows, 6))
@@ -87,7 +92,7 @@ def _compute(
         if not minded[capsules.of_legs[pair]]:
             continue
         first, second = capsules.pairs[pair, 0], capsules.pairs[pair, 1]
-        farthest, apart = capsules.distances[pair] + watched, 0.0
+        farthest, apart = capsules.distances[pair] + watched + travels[first] + travels[second], 0.0
         for axis in range(3):
             apart += (ends[first, 0, axis] + ends[first, 1, axis] - ends[second, 0, axis] - ends[second, 1, axis]) ** 2
         if apart / 4 > (farthest + extents[first] + extents[second]) ** 2:
