@@ -21,6 +21,7 @@ from surefoot.wbc.limits.self_collision import SelfCollisionLimit
 from surefoot.wbc.limits.torque import TorqueLimit
 from surefoot.wbc.response import Response
 from surefoot.wbc.solvers.choice import make_solver
+from surefoot.wbc.solvers.problem import SOFT_PRICE
 from surefoot.wbc.state import State
 from surefoot.wbc.tasks.attitude import AttitudeTask
 from surefoot.wbc.tasks.double_knee import DoubleKneeTask
@@ -48,6 +49,8 @@ LIMITS: tuple[Callable[[Robot, State], Limit], ...] = (
     SelfCollisionLimit,
     ClearanceLimit,
 )
+# At the usual price, the QP would drop the body to keep a hip whose torque is spent from the end of its range.
+_STEPPING_SOFT_PRICE = 30.0
 
 
 class WholeBodyBalancer:
@@ -103,6 +106,7 @@ class WholeBodyBalancer:
         self._response.update(self._state)
         self._torque_limit.compute(self._state, self._formulation.torque_bounds)
         problem = self._formulation.build(self._state, self._response.matrix)
+        problem.soft_price = _STEPPING_SOFT_PRICE if self._state.stepping else SOFT_PRICE
         answer = self._solver.solve(problem)
         if answer is None or not problem.acceptable(answer):
             self.failures += 1

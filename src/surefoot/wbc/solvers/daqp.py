@@ -6,7 +6,7 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import solve_by_cholesky
-from surefoot.wbc.solvers.problem import SOFT_PRICE, Problem, bounded_value
+from surefoot.wbc.solvers.problem import Problem, bounded_value
 
 _MOST_ITERATIONS = 400  # about a millisecond; a cold start with every joint at a limit takes 300
 _DAQP_SOFT = 8  # the flag of a soft row
@@ -36,7 +36,7 @@ class DaqpSolver:
             return self._x
         x, _, flag, info = daqp.solve(
             problem.hessian, problem.gradient, problem.rows, problem.upper, problem.lower, self._sense,
-            rho_soft=1 / SOFT_PRICE, iter_limit=_MOST_ITERATIONS, dual_start=self._duals,
+            rho_soft=1 / problem.soft_price, iter_limit=_MOST_ITERATIONS, dual_start=self._duals,
         )  # fmt: skip
         self.iterations, self._duals = info["iterations"], info["lam"]
         self._unconstrained = self.iterations <= 1 and not info["lam"].any()

@@ -5,13 +5,13 @@ import osqp
 from scipy import sparse
 
 from surefoot.arrays import Array
-from surefoot.wbc.solvers.problem import SOFT_PRICE, Problem
+from surefoot.wbc.solvers.problem import Problem
 
 
 class OsqpSolver:
     def __init__(self, problem: Problem) -> None:
         self._variables = count = len(problem.gradient)
-        slacks = np.eye(len(problem.soft))[:, np.flatnonzero(problem.soft)] / np.sqrt(SOFT_PRICE)
+        self._slacks = slacks = np.eye(len(problem.soft))[:, np.flatnonzero(problem.soft)]
         self._matrix = np.hstack([np.vstack([np.eye(count), np.ones_like(problem.rows)]), slacks])
         self._hessian = np.eye(self._matrix.shape[1])
         self._hessian[:count, :count] += 1.0
@@ -37,7 +37,7 @@ class OsqpSolver:
         if not (np.isfinite(problem.hessian).all() and (problem.lower <= problem.upper).all()):
             return None
         self._hessian[:count, :count], self._gradient[:count] = problem.hessian, problem.gradient
-        self._matrix[count:, :count] = problem.rows
+        self._matrix[count:, :count], self._matrix[:, count:] = problem.rows, self._slacks / problem.soft_price**0.5
         self._solver.update(
             q=self._gradient, l=problem.lower, u=problem.upper,
             Px=self._hessian[self._hessian_entries], Ax=self._matrix[self._matrix_entries],

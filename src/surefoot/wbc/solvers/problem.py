@@ -20,7 +20,7 @@ class Problem:
         self.hessian, self.gradient = np.eye(variables), np.zeros(variables)
         self.rows = np.zeros((len(soft) - variables, variables))
         self.lower, self.upper = np.full(len(soft), -UNBOUNDED), np.full(len(soft), UNBOUNDED)
-        self.soft = soft
+        self.soft, self.soft_price = soft, SOFT_PRICE
 
     def acceptable(self, x: Array) -> bool:
         return _meets_hard_limits(x, self.rows, self.lower, self.upper, self.soft)

@@ -20,7 +20,7 @@ from surefoot.wbc.formulation import Rows
 from surefoot.wbc.state import State
 from surefoot.wbc.tasks.posture import Spring
 
-_FIRM_WEIGHT = 2.5  # times that while stepping
+_FIRM_WEIGHT = 3.7  # times that while stepping
 
 
 class _Goals(NamedTuple):

@@ -26,10 +26,12 @@ class DoubleKneeTask:
         model, self._stance, rows = robot.model, robot.standing_pose[robot.active], []
         for foot in robot.feet:
             free = np.setdiff1d(foot.joints, foot.stilled)
+            if len(free) != 7:
+                continue
             jacobian = pin.computeFrameJacobian(model, model.createData(), robot.stance(), foot.frame)[:, 6 + free]
             idle = np.linalg.svd(jacobian)[2][-1]
             knees = (np.abs(idle) > _KNEE_SHARE) & (np.abs(jacobian[4]) > _PITCHING)
-            if len(free) == 7 and knees.sum() == 2:
+            if knees.sum() == 2:
                 rows.append(np.zeros(len(self._stance)))
                 rows[-1][free[knees]] = idle[knees]
         self.size, self._motions = len(rows), np.array(rows)
