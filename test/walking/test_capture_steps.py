@@ -49,6 +49,21 @@ def test_the_model_lands_where_the_equations_of_the_pendulum_do(humanoid):
     assert steps[0] == approx([*(end[:2] + end[3:5] / omega), 0.0, 0.25], abs=5e-4)
 
 
+def test_a_weak_knee_is_spared_by_pressing_toward_the_toe(humanoid):
+    def pressure(gait):
+        return CaptureSteps(gait).plan(question(gait, 0.03j, 1, com=0.05j)).pressure_centre.real
+
+    assert pressure(tuned(humanoid, knee_effort_share=0.3)) > pressure(Gait(humanoid)) + 0.01
+
+
+def test_a_foot_whose_heel_is_up_can_press_only_with_its_toe(humanoid):
+    gait = Gait(humanoid)
+    planner, stalling = CaptureSteps(gait), -0.05 + 0.04j
+    flat, on_toe, flat_again = (planner.plan(question(gait, stalling, 1, on_toe=up)) for up in (False, True, False))
+    assert flat.pressure_centre.real == approx(flat_again.pressure_centre.real)
+    assert flat.pressure_centre.real < 0 < 0.3 * humanoid.scale.sole_length < on_toe.pressure_centre.real
+
+
 def test_a_harder_push_gets_a_longer_and_sooner_step_that_catches_it(humanoid):
     gait, firsts = Gait(humanoid), []
     for offset in (0.1 + 0.04j, 0.2 + 0.04j, 0.3 + 0.04j):

@@ -33,6 +33,8 @@ class LegStrength(NamedTuple):
     """Of the foot, upward, with the knee at full speed, m/s."""
     knee_slowness: float
     """0 for a knee that is brisk for the robot's size, and 1 for one that is too slow to hop."""
+    hip_strain: float
+    """The share of its effort with which a hip keeps the pelvis level on one leg."""
 
 
 def leg_strength(robot: Robot) -> LegStrength:
@@ -63,4 +65,6 @@ def leg_strength(robot: Robot) -> LegStrength:
     lifting = upright_levers[knee] * speeds[knee]
     fields = acceleration, lever * speeds[hip], share, knee_load, roll, pitch, sideways, *rooms, room, lifting
     slowness = np.interp(lifting / (robot.scale.omega * robot.scale.leg_length), (_SLOW_LIFT, _BRISK_LIFT), (1.0, 0.0))
-    return LegStrength(*map(float, (*fields, slowness)))
+    overhang = abs(foot.hip_position[1] - robot.feet[1].hip_position[1]) / 2
+    strain = robot.scale.weight * (1 - share) * overhang / efforts[outward]
+    return LegStrength(*map(float, (*fields, slowness, strain)))

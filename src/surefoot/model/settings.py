@@ -127,7 +127,7 @@ class Settings:
     swing_weight: float = number("Weight of a swinging foot's path.", lambda s: 0.28)
     swing_lift_weight: float = number("Weight of a swinging foot's lift over its travel.", lambda s: 7.5)
     swing_tilt_share: float = number("Weight of a toe's lift over its sole's, with slow knees.", lambda s: 0.5)
-    stepping_height_weight: float = number("Weight of the height while stepping.", lambda s: 0.75)
+    stepping_height_weight: float = number("Weight of the height while stepping.", lambda s: 0.85)
     stepping_spin_damping: float = number("Decay of angular momentum while stepping, 1/s.", lambda s: 1.5 * s.omega)
     stepping_braking_rate: float = number(
         "The braking rate while stepping, 1/s.", lambda s: min(9 * s.omega, 40.0), 0.1
@@ -136,9 +136,9 @@ class Settings:
     stepping_yaw_weight: float = number("Weight of yaw momentum while stepping.", lambda s: 0.15)
     stepping_posture_weight: float = number("Weight of the posture while stepping.", lambda s: 0.26, 1e-4)
     stepping_posture_rate: float = number("Bandwidth of the posture while stepping, 1/s.", lambda s: 2.5 * s.omega)
-    stepping_root_weight: float = number("Weight of the root link's attitude while stepping.", lambda s: 0.19)
+    stepping_root_weight: float = number("Weight of the root link's attitude while stepping.", lambda s: 0.13)
     stepping_root_rate: float = number("Bandwidth of that attitude while stepping, 1/s.", lambda s: 3 * s.omega)
-    stepping_sole_share: float = number("Share of the sole that step plans count on.", lambda s: 0.95, 0.0, 1.0)
+    stepping_sole_share: float = number("Share of the sole that step plans count on.", lambda s: 0.7, 0.0, 1.0)
     step_pressure_weight: float = number(
         "Cost of leaving the sole's centre; a step's place costs 1.", lambda s: 3.0, 0.01
     )
@@ -147,7 +147,7 @@ class Settings:
     step_flight_weight: float = number("Cost of time in flight.", lambda s: 0.5, 1e-3)
     step_load_weight: float = number("Cost of pushing more or less than the weight.", lambda s: 0.3, 1e-3)
     step_height_weight: float = number("Cost of leaving the walking height.", lambda s: 14.0, 0.01)
-    step_limit_weight: float = number("Cost of a plan that exceeds a limit of the legs.", lambda s: 400.0, 1.0)
+    step_limit_weight: float = number("Cost of a plan that exceeds a limit of the legs.", lambda s: 220.0, 1.0)
     least_step_load: float = number("Least share of the weight on a stance foot.", lambda s: 0.2, 0.05, 1.0)
     longest_flight: float = number(
         "Longest time with both feet in the air, s; 0 forbids hops, as slow knees do.",

@@ -11,12 +11,13 @@ from surefoot.dynamics.algebra import clamp
 from surefoot.walking.gait import Footstep, Gait, StepAnswer, StepQuestion
 from surefoot.walking.plan import PLANNED_STEPS
 from surefoot.walking.planar import direction, wrapped
-from surefoot.walking.step_model import BLIND, FLIGHT_TIME, LOAD, STANCE_TIME, UNKNOWNS, Costs, Situation
+from surefoot.walking.step_model import BLIND, FLIGHT_TIME, LOAD, PRESSURE, STANCE_TIME, UNKNOWNS, Costs, Situation
 from surefoot.walking.step_solver import minimise
 
 _FRESH_ITERATIONS, _ITERATIONS = 12, 2
 _RHYTHM = 1.7  # is added to the weight of a step's time at the top speed
 _FINAL_DRIFT = 10.0  # what the steps beyond the last would have to make up for
+_TREAD_SOLE_SHARE = 0.95
 _SHORTEST_STANCE = 0.35  # of the quickest step: a foot must be felt to have landed before it can push
 
 
@@ -33,18 +34,12 @@ class CaptureSteps:
         )
         weights += s.step_flight_weight, s.step_load_weight, s.step_height_weight, s.step_limit_weight
         self._costs = Costs(*map(sqrt, weights))
-        sole = gait.support.on_one_foot.half_size * s.stepping_sole_share / gait.legs.length
         stance = omega * _SHORTEST_STANCE * gait.quickest_step_time, omega * gait.slowest_step_time
         loads = s.least_step_load, s.most_step_load
-        ranges = (
-            stance,
-            (0.0, omega * gait.longest_flight),
-            (-sole.real, sole.real),
-            (-sole.imag, sole.imag),
-            loads,
-            loads,
-        )
+        ranges = stance, (0.0, omega * gait.longest_flight), (0.0, 0.0), (0.0, 0.0), loads, loads
         self._bounds = np.tile(np.array([*ranges, (-9.0, 9.0), (-9.0, 9.0)]).T, PLANNED_STEPS).copy()
+        self._stance: tuple[bool, bool] | None = None
+        """What the pressure was last bounded for."""
         self._x = np.zeros(UNKNOWNS * PLANNED_STEPS)
         self._steps = np.zeros((PLANNED_STEPS, 4))
         self._elapsed = 0.0
@@ -59,6 +54,7 @@ class CaptureSteps:
             x[STANCE_TIME if q.on_foot else FLIGHT_TIME] -= omega * (q.elapsed - self._elapsed)
         self._elapsed = q.elapsed
         self._bound_times(q)
+        self._bound_pressure(q.footholds is not None, q.on_toe)
         # At speed, long slow steps look cheap to a pendulum, but they end on the toe with the hip's torque spent.
         haste = abs(q.velocity.linear) / max(gait.top_speeds[0], 1e-3)
         costs = self._costs._replace(timing=sqrt(self._costs.timing**2 + _RHYTHM * haste**2))
@@ -118,6 +114,18 @@ class CaptureSteps:
             bounds[:, FLIGHT_TIME] = 0.0, min(longest_flight, latest)
         else:
             bounds[:, STANCE_TIME], bounds[:, FLIGHT_TIME] = 0.0, (earliest, latest)
+
+    def _bound_pressure(self, on_treads: bool, on_toe: bool) -> None:
+        """A hurried swing needs the stance sole to resist spin, which its rim cannot. Only stairs count on the rim."""
+        if self._stance == (on_treads, on_toe):
+            return
+        self._stance, gait = (on_treads, on_toe), self._gait
+        share = max(gait.settings.stepping_sole_share, _TREAD_SOLE_SHARE * on_treads)
+        sole = gait.support.on_one_foot.half_size * share / gait.legs.length
+        for axis, half in enumerate((sole.real, sole.imag)):
+            self._bounds[:, PRESSURE + axis :: UNKNOWNS] = [[-half], [half]]
+        if on_toe:
+            self._bounds[0, PRESSURE] = sole.real
 
     def _within_reach(self, step: Footstep, q: StepQuestion, flight: float) -> Footstep:
         """The model's limits are soft. The step that is taken keeps them whatever the solver says."""

@@ -8,7 +8,7 @@ from surefoot.dynamics.algebra import clamp
 from surefoot.estimation.height_map import HeightMap
 from surefoot.estimation.terrain import SeenTerrain
 from surefoot.walking.arch import Arch, arch_over
-from surefoot.walking.gait import Footstep, Gait, StepQuestion
+from surefoot.walking.gait import STILL, Footstep, Gait, StepQuestion
 from surefoot.walking.plan import PLANNED_STEPS
 from surefoot.walking.planar import Footprint, along, direction, in_box, shortened
 from surefoot.walking.step_model import FOOTHOLD, FootholdArray
@@ -23,6 +23,8 @@ _FULL_RISE = 0.16  # a foot that must climb this much gets the whole `stair_step
 _UPSET = 0.15  # by which the capture point may overshoot a foothold before another is chosen
 _MOST_DRIFT = 0.07  # between the map's height and that of the foot that stands on it
 
+_SIDE_MARGIN = 0.065  # heights of the centre of mass, from the capture point to the sole's outer edge
+_WIDEST = 1.25  # of the stance's width
 _LANDING_ERROR = 0.01  # m
 _LEVEL = 0.08  # a gentler slope under a sole is the map's noise
 _PROGRESS = 0.4  # of the asked step: two shorter ones in a row mean that the next tread is due
@@ -49,6 +51,9 @@ class Footholds:
             scale.sole_length / 2, max(scale.sole_width / 2, s.terrain_cell), s.overhang_share * scale.sole_length,
             s.toe_room, s.heel_room, _LEEWAY * scale.leg_length,
         )  # fmt: skip
+        # A slow step starts with the capture point close to its foot. Past a narrow sole, only a crossover would help.
+        lacking = _SIDE_MARGIN * scale.com_height - gait.support.on_one_foot.half_size.imag
+        self._least_width = min(lacking * (exp(scale.omega * s.stair_step_time) + 1), _WIDEST * scale.stance_width)
         self._drift = 0.0
         """Of odom's height since the ground under the feet was seen."""
         self._second: Tread | None = None
@@ -73,9 +78,10 @@ class Footholds:
             drift = q.stance.height - fit(ground, q.stance.position, direction(q.stance.yaw), self._sole)[0]
             self._drift = drift if abs(drift) < _MOST_DRIFT * length else self._drift
         travel = shortened(q.velocity.linear * q.pace.step_time, _LONGEST_TRAVEL * length)
+        apart = q.pace.width if q.velocity == STILL else max(q.pace.width, self._least_width)
         treads = [Tread(foot.position, foot.height, 0j, heading, 0j, 0j) for foot in (start, q.stance)]
         for step in range(PLANNED_STEPS + 1):
-            width = 1j * q.side * (-1) ** step * q.pace.width
+            width = 1j * q.side * (-1) ** step * apart
             if step or first is None:
                 tread = self._next(ground, treads[-2], treads[-1], heading, travel, width)
                 tread = (

@@ -96,7 +96,7 @@ class Gait:
         self.quickest_step_time = min(max(s.quickest_step_time * heaviness**0.5, lifting), self.step_time)
         self.longest_flight = s.longest_flight * (1 - strength.knee_slowness)
         self.slowest_step_time = _SLOWEST * self.step_time
-        self.time_to_spare = max(self.step_time - self.quickest_step_time, 1e-3)
+        self._time_to_spare = max(self.step_time - self.quickest_step_time, 1e-3)
         most = self.foot_speed / _FOOT_PACE
         forward, backward, sideways = (min(top, most) for top in (s.top_speed, s.top_back_speed, s.top_side_speed))
         self.top_speeds = forward, backward, sideways, s.top_turn_rate
@@ -148,6 +148,10 @@ class Gait:
             min(self.scale.com_height - s.walking_crouch, reaching - s.walking_crouch), self.lowest_walk, legs.lowest
         )
         return Pace(step_time, max(width, room), height, grip)
+
+    def leisure(self, period: float) -> float:
+        """1 for a step of the usual period or longer, and 0 for the most hurried."""
+        return clamp((period - self.quickest_step_time) / self._time_to_spare, 0.0, 1.0)
 
     def reachable(self, place: complex, side: int, turn: float, carried: float = 0.0) -> complex:
         """The nearest step that the legs can make, if the body flies `carried` metres meanwhile."""
@@ -220,6 +224,8 @@ class StepQuestion:
     hip_rise: float = 0.0
     footholds: FootholdArray | None = None
     """A `FOOTHOLD` for each step, where the map shows edges."""
+    on_toe: bool = False
+    """Whether the stance foot has lifted its heel from a tread."""
 
 
 class Footstep(NamedTuple):

@@ -26,6 +26,7 @@ from surefoot.walking.walk_command import WalkCommand
 
 LEFT, RIGHT = 0, 1
 _SHIFT_GAIN = 2.0  # on the capture point while the weight moves onto one foot
+_SHIFT_SHARE = 0.95  # of the soles, likewise
 
 
 class Walker:
@@ -153,7 +154,7 @@ class ShiftingWeight(Phase):
         for either, sole in enumerate(motion.feet):
             walker.reach_for(motion, either, sole.position, sole.height)
         wanted = motion.capture_point + _SHIFT_GAIN * (error - 0.1 * span)
-        walker.press(gait.support.nearest(wanted, motion.feet, walker.settings.stepping_sole_share))
+        walker.press(gait.support.nearest(wanted, motion.feet, _SHIFT_SHARE))
         return self
 
 

@@ -8,10 +8,12 @@ from surefoot.estimation.state import BaseState, Contacts
 from surefoot.estimation.terrain import SeenTerrain
 from surefoot.model.robot import Robot
 from surefoot.signals import Sensors
+from surefoot.walking.drag import Drag
 from surefoot.walking.gait import STILL, Motion
 from surefoot.walking.phases import LEFT, Phase, Standing, Stepping, Walker
 from surefoot.walking.plan import Activity, Plan
 from surefoot.walking.planar import Footprint, direction, midway
+from surefoot.walking.waddle import Waddle
 
 _LONGEST_TICK = 0.05  # s
 _QUICK_TICK = 0.0015  # s; in a loop this fast, a plan that comes a tick later is still as fresh as at 500 Hz
@@ -23,6 +25,7 @@ class BipedPlanner:
     def __init__(self, robot: Robot, stepping: bool, terrain: SeenTerrain | None = None) -> None:
         self._robot, self._settings, self._walker = robot, robot.settings, Walker(robot, stepping, terrain)
         self._command, self._height, self._push = self._walker.command, self._walker.height, self._walker.push
+        self._waddle = Waddle(self._walker.gait)
         self.reset()
         feet = [Footprint(complex(*foot.stance_position[:2]), 0.0, 0.0) for foot in robot.feet]
         standing = Motion(0j, 0j, robot.scale.omega, 0j, feet, 0j, robot.scale.com_height, 0.0)
@@ -42,6 +45,7 @@ class BipedPlanner:
         """By which a posture lifts the centre of mass, m. The legs must not crouch to make up for it."""
         self._command.reset()
         self._push.reset()
+        self._drag = Drag(self._robot.scale)
         self._walker.ground.reset()
 
     def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
@@ -77,7 +81,7 @@ class BipedPlanner:
         plan, walker, heading = self._plan, self._walker, direction(self._plan.heading[0])
         walker.contacts = contacts
         self._push.update(contacts.external_wrench, heading, dt)
-        motion = self._measure(kinematics, base, heading)
+        motion = self._measure(kinematics, base, heading, dt)
         if not self._started:
             self._start(motion)
         if not isinstance(self._phase, Standing):  # while the feet move, the planner itself is the height's feedback
@@ -97,6 +101,7 @@ class BipedPlanner:
                 plan.footsteps[index] = (stride.foot + index) % 2, position.real, position.imag, yaw, time
             if stride.swing is not None:
                 yaws[stride.foot], yaw_rate = stride.swing.yaw, stride.swing.yaw_rate / 2
+        self._waddle.write(phase.stride if isinstance(phase, Stepping) else None, heading, plan)
         plan.heading[:] = midway(*yaws), yaw_rate
         left, right = walker.ground.foot_slopes
         plan.foot_slopes[:], plan.friction[0] = (
@@ -104,12 +109,15 @@ class BipedPlanner:
             walker.ground.friction,
         )
 
-    def _measure(self, kinematics: Kinematics, base: BaseState, heading: complex) -> Motion:
+    def _measure(self, kinematics: Kinematics, base: BaseState, heading: complex, dt: float) -> Motion:
         (x, y, z), (vx, vy, vz) = kinematics.com_position.tolist(), kinematics.com_velocity.tolist()
         z -= self.raised
         roll, pitch, _ = kinematics.angular_momentum.tolist()
-        scale, com, velocity = self._robot.scale, complex(x, y) + self._push.lean, complex(vx, vy)
+        scale, velocity = self._robot.scale, complex(vx, vy)
         spin = complex(pitch, -roll) / (scale.mass * scale.com_height)
+        asked = self._command.ramped.linear * heading
+        self._drag.update(complex(x, y), z, velocity + spin, self._push.lean, self._plan, asked, dt)
+        com = complex(x, y) + self._push.lean + self._drag.offset
         capture_point = com + (velocity + spin) / scale.omega + self._push.coming
         feet = [Footprint.of(sole) for sole in kinematics.soles_to_odom.tolist()]
         (up_x, hip_x), (up_y, hip_y), (_, hip_z) = base.rotation.dot(self._in_root).tolist()

@@ -211,6 +211,8 @@ def roll_out(x: Array, now: Situation, legs: Legs, costs: Costs, errors: Array, 
             upright = height + hip_rise + legs.hip_height - ground
             leg = sqrt(_along(hip, hip) + upright**2)
             bend = sqrt(max(1 - (leg / legs.longest_leg) ** 2, _LEAST_BEND**2))
+            # Pressure toward the toe, and hips that stay back, bring the ground's force nearer to the knee.
+            bend -= _along(pressure - stance - hip_shift, heading) / legs.longest_leg
             errors[row + 3] = (
                 _KNEE_SHARE * limit * share * _excess(load * leg / max(upright, 1e-3) * bend / legs.knee_strength - 1)
             )

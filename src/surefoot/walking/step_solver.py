@@ -3,7 +3,7 @@
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.compiled import kernel
+from surefoot.compiled import kernel, tick_kernel
 from surefoot.dynamics.algebra import clamp, product, solve_by_cholesky, transposed
 from surefoot.walking.step_model import ERRORS, Costs, Legs, Situation, roll_out
 
@@ -12,7 +12,7 @@ _LEAST_DAMPING, _DAMPING_GROWTH, _TRIES = 0.02, 8.0, 6
 _SETTLED = 1e-3  # of the cost
 
 
-@kernel
+@tick_kernel
 def minimise(x: Array, bounds: Array, now: Situation, legs: Legs, costs: Costs, iterations: int, steps: Array) -> float:
     """Improve `x` in place, fill in its `steps`, and give its cost. `bounds` has the lower ones above the upper."""
     size = len(x)

@@ -5,7 +5,7 @@ from surefoot.walking.felt_ground import FeltGround
 from surefoot.walking.footholds import Footholds, onto
 from surefoot.walking.gait import Gait, Motion, StepAnswer, StepPlanner, StepQuestion, Velocity
 from surefoot.walking.plan import Plan
-from surefoot.walking.planar import Footprint, along
+from surefoot.walking.planar import Footprint, along, direction
 from surefoot.walking.step_model import BLIND, FootholdArray
 from surefoot.walking.swing import Swing
 from surefoot.walking.treads import Tread
@@ -21,7 +21,7 @@ _MOST_STUMBLES = 2
 _STAIR = 0.1  # leg lengths
 _LINGERING = 1.6  # of the least time of a step that climbs
 _DESCENT = 1.25  # likewise for one down a stair: on its toe a foot cannot drive the body on, so waiting gains nothing
-_MOST_DROOP = 0.6  # the slope of a sole in the air
+_HEEL_UP = 0.1  # the slope of a sole that stands on its toe
 
 
 class Stride:
@@ -45,7 +45,7 @@ class Stride:
         self.trailing: Swing | None = None
         self._load = 1.0 if swing is None else 0.0
         """What is left of the leaving foot's share."""
-        self._elapsed = self._not_before = self.time_left = 0.0
+        self.elapsed = self._not_before = self.time_left = 0.0
         self._unloading_time = gait.settings.unloading_time
         self._planned, self._stumbles, self._foot_velocity, self._seen_at = False, 0, 0j, 0.0
         self._leaving = Footprint(0j, 0.0, 0.0)
@@ -61,13 +61,18 @@ class Stride:
         early = clamp((swing.height - self.expected_height) / (_NEAR_GROUND * self._gait.scale.leg_length), 0.0, 1.0)
         return load > s.landing_load + early * s.early_landing_load
 
+    @property
+    def period(self) -> float:
+        """From the start until the planned touchdown, or until now if that has passed, s."""
+        return self.elapsed + max(self.time_left, 0.0)
+
     def replan(self, motion: Motion, velocity: Velocity, delay: float) -> None:
         """Ask the step planner again."""
         gait, s, swing, trailing = self._gait, self._gait.settings, self.swing, self.trailing
         leaving = motion.feet[self.foot]
-        if self._planned and self._elapsed > self._seen_at:
-            self._foot_velocity = (leaving.position - self._leaving.position) / (self._elapsed - self._seen_at)
-        self._leaving, self._seen_at = leaving, self._elapsed
+        if self._planned and self.elapsed > self._seen_at:
+            self._foot_velocity = (leaving.position - self._leaving.position) / (self.elapsed - self._seen_at)
+        self._leaving, self._seen_at = leaving, self.elapsed
         if not self._planned:
             self._start = leaving
         if trailing is None:
@@ -87,7 +92,7 @@ class Stride:
             stance, 1 - 2 * self.foot, velocity, gait.pace(velocity, self._ground.friction), self._landing_yaw,
             (swing.position, swing.velocity) if swing else (leaving.position, 0j),
             (trailing.position, trailing.velocity) if trailing else (stance.position, 0j),
-            earliest, latest, self._elapsed, unloading, handover, trailing is None,
+            earliest, latest, self.elapsed, unloading, handover, trailing is None,
             slope=self._ground.slope, hip_shift=motion.hip_shift, hip_rise=motion.hip_rise,
         )  # fmt: skip
         if self._planned:
@@ -108,8 +113,7 @@ class Stride:
             self.expected_height = self.answer.steps[0].height
         self.time_left, self._stance_time = self.answer.steps[0].time, self.answer.stance_time
         if swing is None:  # a hurried step spends less time on two feet
-            leisure = (self._elapsed + self.time_left - gait.quickest_step_time) / gait.time_to_spare
-            self._unloading_time = s.unloading_time * clamp(leisure, 0.2, 1.0)
+            self._unloading_time = s.unloading_time * max(gait.leisure(self.period), 0.2)
 
     def _consult_map(self, question: StepQuestion, late: bool) -> None:
         """A foot that finds no ground where the map has it goes on as if blind."""
@@ -125,32 +129,32 @@ class Stride:
             return
         self.tread, self._rows = chosen
         question.footholds, self._least_time = self._rows, float(self._rows["least_time"][0])
+        question.on_toe = along(question.slope - question.stance.slope, direction(question.stance.yaw)) > _HEEL_UP
         if not self._planned:
             question.earliest = min(max(question.earliest, self._least_time * (self.swing is None)), question.latest)
 
     def _shape_swing(self) -> None:
-        """A foot that is far from under its hip cannot stay level, so the path rises by as much as its toe droops."""
+        """Over what the map shows in the way, until the foot has begun to come down."""
         swing, step = self.swing, self.answer.steps[0]
         if swing is None or (swing.arch is not None and swing.phase > swing.arch.falling):
             return
         if self.tread is not None and (
             arch := self._footholds.arch(self._start, Footprint(step.position, step.height, step.yaw))
         ):
-            droop = min(abs(self._leaving.slope), _MOST_DROOP) * self._gait.scale.sole_length / 2
-            swing.arch = arch._replace(apex=arch.apex + droop)
+            swing.arch = arch
 
     def _window(self, late: bool) -> tuple[float, float]:
         """The earliest and the latest touchdown that the swing can still make."""
         gait, s, swing, left = self._gait, self._gait.settings, self.swing, max(self.time_left, 0.0)
-        earliest = max(self._least_time - self._elapsed, self._not_before - self._elapsed, 0.0)
-        latest = max(gait.slowest_step_time, _LINGERING * self._least_time) - self._elapsed
+        earliest = max(self._least_time - self.elapsed, self._not_before - self.elapsed, 0.0)
+        latest = max(gait.slowest_step_time, _LINGERING * self._least_time) - self.elapsed
         if self.tread is not None and self.stance.height - self.tread.height > _STAIR * gait.scale.leg_length:
-            latest = _DESCENT * self._least_time - self._elapsed
+            latest = _DESCENT * self._least_time - self.elapsed
         if swing is not None and swing.overdue:
             earliest = latest = _LATE_HORIZON * late
         elif swing is not None and not self._planned:  # it left the ground in the stride before
             earliest = max(gait.quickest_step_time * (1 - swing.phase), s.commit_time)
-        elif swing is not None and left < s.commit_time and self._not_before < self._elapsed:
+        elif swing is not None and left < s.commit_time and self._not_before < self.elapsed:
             earliest = latest = left
         elif swing is not None:
             earliest = max(
@@ -172,7 +176,7 @@ class Stride:
             self._stumbles += 1
             self._ground.roughness = max(self._ground.roughness, self._leaving.height - self.stance.height)
             swing.lift_over(self._leaving, gait.settings.swing_height)
-            self._not_before = self._elapsed + gait.quickest_step_time
+            self._not_before = self.elapsed + gait.quickest_step_time
 
     def advance(self, dt: float, plan: Plan) -> None:
         """Write the feet's references and the centre of pressure for the coming tick."""
@@ -194,7 +198,7 @@ class Stride:
             self.swing.advance(steps[0], self.time_left, dt, plan)
         if self.trailing is not None:
             self.trailing.advance(steps[1], self.time_left + steps[1].time - steps[0].time, dt, plan)
-        self._elapsed += dt
+        self.elapsed += dt
         self.time_left -= dt
         self._stance_time -= dt
         share, s = self._load, self._gait.settings

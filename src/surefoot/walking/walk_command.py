@@ -23,7 +23,8 @@ class WalkCommand:
         self.reset()
 
     def reset(self) -> None:
-        self.goal = self._ramped = self.current = STILL
+        self.goal = self.ramped = self.current = STILL
+        """As asked; on the way there; and trimmed to what the steps should aim for."""
         self._trim = self._expected = 0j
         self._limited = False
 
@@ -49,14 +50,14 @@ class WalkCommand:
 
     def advance(self, dt: float, measured: complex) -> None:
         """`measured` is the body's velocity in the heading's frame."""
-        if self._ramped == self.goal == STILL:
+        if self.ramped == self.goal == STILL:
             self.current, self._trim, self._expected = STILL, 0j, 0j
             return
-        linear, turning = self._ramped
+        linear, turning = self.ramped
         share = dt / self._ramp_time * (_BRAKING if self.goal == STILL else 1.0)
         gap, most = self.goal.linear - linear, share * self._forward
         turn_gap, most_turn = self.goal.turning - turning, 2 * share * self._turning
-        linear, turning = self._ramped = Velocity(
+        linear, turning = self.ramped = Velocity(
             self.goal.linear if abs(gap) <= most else linear + shortened(gap, most),
             self.goal.turning if abs(turn_gap) <= most_turn else turning + clamp(turn_gap, -most_turn, most_turn),
         )
