@@ -147,7 +147,7 @@ class Settings:
     step_flight_weight: float = number("Cost of time in flight.", lambda s: 0.5, 1e-3)
     step_load_weight: float = number("Cost of pushing more or less than the weight.", lambda s: 0.3, 1e-3)
     step_height_weight: float = number("Cost of leaving the walking height.", lambda s: 14.0, 0.01)
-    step_limit_weight: float = number("Cost of a plan that exceeds a limit of the legs.", lambda s: 220.0, 1.0)
+    step_limit_weight: float = number("Cost of a plan that exceeds a limit of the legs.", lambda s: 300.0, 1.0)
     least_step_load: float = number("Least share of the weight on a stance foot.", lambda s: 0.2, 0.05, 1.0)
     longest_flight: float = number(
         "Longest time with both feet in the air, s; 0 forbids hops, as slow knees do.",

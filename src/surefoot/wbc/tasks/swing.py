@@ -7,9 +7,10 @@
 
 While the foot rises, the height is that of the sole's lowest edge. Otherwise the QP would raise the sole's middle by
 pointing its toe into the floor. On the way down it is the middle's again, as a loose ankle bears nothing on an edge.
+So it is in a brisk walk, whose foot leaves with its toe down and must not be snatched up for that.
 """
 
-from math import sqrt
+from math import hypot, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -22,10 +23,12 @@ from surefoot.dynamics.spatial import rotation_of
 from surefoot.model.leg_strength import leg_strength
 from surefoot.model.robot import Robot
 from surefoot.model.settings import GRAVITY
+from surefoot.walking.plan import Activity
 from surefoot.wbc.formulation import Rows
 from surefoot.wbc.state import Soles, State
 
 _TURNING_LEVER = 0.15  # leg lengths: a radian of the sole's turn weighs as much as this much of its travel
+_SLOW, _BRISK = 0.15, 0.22  # speeds of a walk, over ω times the leg
 _LEVEL = 0.05  # rad of tilt over which the lowest edge changes sides
 
 
@@ -62,16 +65,23 @@ class SwingTask:
         turns = np.all([foot.turns for foot in robot.feet], axis=0)
         weights = s.swing_weight / GRAVITY * np.r_[1, 1, s.swing_lift_weight, turning * turns]
         edges = np.array([robot.scale.sole_width, robot.scale.sole_length]) / 2 * turns[:2]
+        self._speed_unit = robot.scale.omega * robot.scale.leg_length
         self._tuning = _Tuning(s.swing_rate, weights, edges, max(s.landing_speed, 1e-3))
 
     def compute(self, state: State, rows: Rows) -> None:
         """Nothing while the robot stands."""
-        if state.stepping:
-            _compute(state.soles, state.contacts, self._paths, self._tuning, rows)
+        if not state.stepping:
+            return
+        care = 1.0
+        if state.plan.activity.item() == Activity.WALKING:
+            speed = hypot(*state.centroid.velocity.tolist()[:2]) / self._speed_unit
+            care = clamp((_BRISK - speed) / (_BRISK - _SLOW), 0.0, 1.0)
+        _compute(state.soles, state.contacts, self._paths, self._tuning, care, rows)
 
 
 @tick_kernel
-def _compute(soles: Soles, contacts: ContactArray, paths: _Paths, tuning: _Tuning, rows: Rows) -> None:
+def _compute(soles: Soles, contacts: ContactArray, paths: _Paths, tuning: _Tuning, care: float, rows: Rows) -> None:
+    """`care` is how far a rising foot is minded by its lowest edge, from 0 to 1."""
     rate = tuning.rate
     for foot in range(len(contacts)):
         if contacts[foot].mode != ContactMode.FREE:
@@ -90,7 +100,7 @@ def _compute(soles: Soles, contacts: ContactArray, paths: _Paths, tuning: _Tunin
                 rows.A[row, entry] = soles.jacobians[foot, axis, entry]
             rows.b[row] = acceleration + 2 * rate * (velocity - moving) + rate**2 * error - drift
             rows.weight[row] = tuning.weights[axis]
-        rising = clamp(1 + paths.velocities[foot, 2] / tuning.landing_speed, 0.0, 1.0)
+        rising = care * clamp(1 + paths.velocities[foot, 2] / tuning.landing_speed, 0.0, 1.0)
         for about in range(2):
             direction = sole[0, about], sole[1, about], sole[2, about]
             _lift_edge(rising * tuning.edges[about], direction, -dot(turn, direction), rate, rows, 6 * foot + 2)
