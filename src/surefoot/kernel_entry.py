@@ -17,6 +17,7 @@ _WORD = ctypes.sizeof(ctypes.c_void_p)
 # The fields of NumPy's array after an object's head. They are part of its binary interface, in versions 1 and 2.
 _DATA, _NDIM, _SHAPE, _STRIDES, _, _DTYPE, _FLAGS = (object.__basicsize__ + field * _WORD for field in range(7))
 _LAYOUT_FLAGS, _ALIGNED, _WRITEABLE = {"A": 0, "C": 0x1, "F": 0x2}, 0x100, 0x400
+_LENGTH, _ITEMS = object.__basicsize__, tuple.__basicsize__  # of a tuple, as in `PyTuple_GET_ITEM`
 _EQUAL = 2  # Py_EQ
 
 
@@ -102,8 +103,8 @@ class _Reader:
         if kind != types.float64:  # any number will do for a float
             self._require(self._field(value, object.__basicsize__ - _WORD, python.pyobj), self._next_known())
         if isinstance(kind, types.BaseTuple):
-            self._require(python.tuple_size(value), len(kind))
-            parts = [self.read(part, python.tuple_getitem(value, index)) for index, part in enumerate(kind)]
+            self._require(self._field(value, _LENGTH, cgutils.intp_t), len(kind))
+            parts = [self.read(part, self._item(value, index)) for index, part in enumerate(kind)]
             return self._context.make_tuple(self._builder, kind, parts)
         if isinstance(kind, types.Array):
             return self._read_array(kind, value)
@@ -123,7 +124,8 @@ class _Reader:
         comparison = ir.FunctionType(integer, [python.pyobj, python.pyobj, integer])
         compare = cgutils.get_or_insert_function(builder.module, comparison, "PyObject_RichCompareBool")
         dtypes = [self._field(value, _DTYPE, python.pyobj), self._next_known()]
-        self._require(builder.call(compare, [*dtypes, integer(_EQUAL)]), 1)
+        with builder.if_then(builder.icmp_unsigned("!=", *dtypes), likely=False):
+            self._require(builder.call(compare, [*dtypes, integer(_EQUAL)]), 1)
         self._require(self._field(value, _NDIM, integer), kind.ndim)
         flags = _LAYOUT_FLAGS[kind.layout] | _ALIGNED * kind.aligned | _WRITEABLE * kind.mutable
         self._require(builder.and_(self._field(value, _FLAGS, integer), integer(flags)), flags)
@@ -141,7 +143,10 @@ class _Reader:
 
     def _next_known(self) -> Any:
         self._taken += 1
-        return self._python.tuple_getitem(self._known, self._taken - 1)
+        return self._item(self._known, self._taken - 1)
+
+    def _item(self, items: Any, index: int) -> Any:
+        return self._field(items, _ITEMS + index * _WORD, self._python.pyobj)
 
     def _field(self, value: Any, offset: int, kind: Any) -> Any:
         return self._builder.load(cgutils.pointer_add(self._builder, value, offset, kind.as_pointer()))
@@ -150,5 +155,5 @@ class _Reader:
         builder = self._builder
         wanted = found.type(wanted) if isinstance(wanted, int) else wanted
         passed = builder.append_basic_block("passed")
-        builder.cbranch(builder.icmp_unsigned("==", found, wanted), passed, self._refusal)
+        builder.cbranch(builder.icmp_unsigned("==", found, wanted), passed, self._refusal).set_weights([99, 1])
         builder.position_at_end(passed)

@@ -123,7 +123,7 @@ class BaseEstimation(Stage):
 
     def __init__(self, morphology: Morphology) -> None:
         self.estimator = morphology.base_estimator()
-        self._weight = morphology.robot.scale.weight
+        self._touch_load = LOADED * morphology.robot.scale.weight
         self._hanging_since: float | None = None
 
     def compute(self, tick: Tick) -> None:
@@ -131,12 +131,9 @@ class BaseEstimation(Stage):
             self._hanging_since = None
         elif self._hanging_since is None:
             self._hanging_since = tick.sensors.time
-        elif tick.sensors.time - self._hanging_since > LONG_HANG and self._touches_down(tick):
+        elif tick.sensors.time - self._hanging_since > LONG_HANG and tick.contacts.load > self._touch_load:
             self.estimator.reset()  # on a rope the estimate drifts, and balance must not start from it
         tick.base = self.estimator.update(tick.sensors, tick.kinematics, tick.contacts)
-
-    def _touches_down(self, tick: Tick) -> bool:
-        return bool(tick.contacts.wrenches[:, 2].sum() > LOADED * self._weight)
 
 
 class ContactEstimation(Stage):

@@ -85,7 +85,7 @@ class BaseEstimator:
         if starting:
             self._start(sensors, kinematics)
         base = self._base
-        if sum(contacts.wrenches[:, 2].tolist()) > self._least_support:
+        if contacts.load > self._least_support:
             self._last_touch = sensors.time
         if sensors.time - self._last_touch < _LONGEST_FLIGHT:
             touching = contacts.touching

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from surefoot.arrays import Array, Packed
+from surefoot.compiled import tick_kernel
 from surefoot.dynamics.base_state import BaseState
 
 __all__ = ["BaseState", "Contacts", "State"]
@@ -33,6 +34,19 @@ class Contacts(Packed):
             actuators=(5, joints),
             shear_guessed=(1,),
         )
+
+    @property
+    def load(self) -> float:
+        """The floor's vertical force on all the feet, N."""
+        return _load(self.wrenches)
+
+
+@tick_kernel
+def _load(wrenches: Array) -> float:
+    total = 0.0
+    for foot in range(len(wrenches)):
+        total += wrenches[foot, 2]
+    return total
 
 
 @dataclass(frozen=True, slots=True)

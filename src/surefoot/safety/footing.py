@@ -72,7 +72,7 @@ class Footing:
         return period
 
     def _load(self, contacts: Contacts) -> float:
-        return float(sum(contacts.wrenches[:, 2].tolist())) / self._weight
+        return contacts.load / self._weight
 
     def _knees_bent(self, position: Array) -> bool:
         """A straight leg bears any load without torque, and a knee's stop passes for one."""

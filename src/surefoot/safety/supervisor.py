@@ -52,7 +52,6 @@ class Supervisor:
         self._hanging_efforts = hanging_efforts(robot)
         self._limits = np.array(robot.effort_limits, dtype=float)
         self._wanted = np.zeros((5, len(robot.joint_names)))
-        self._wanted_flat = self._wanted.reshape(-1)
         self.sent = self._wanted.copy()
         """The last command: rows of position, velocity, effort, stiffness and damping."""
         self.sent[POSITION] = robot.standing_pose
@@ -190,9 +189,8 @@ class Supervisor:
 
     def _follow(self, sensors: Sensors, wanted: Command, failures: int) -> None:
         rows = self._wanted
-        np.concatenate(
-            (wanted.position, wanted.velocity, wanted.effort, wanted.stiffness, wanted.damping), out=self._wanted_flat
-        )
+        rows[POSITION], rows[VELOCITY], rows[EFFORT] = wanted.position, wanted.velocity, wanted.effort
+        rows[STIFFNESS], rows[DAMPING] = wanted.stiffness, wanted.damping
         if self._ramp:  # the joints that the balancer only holds must not jump to the stance either
             held = np.ones(rows.shape[1], dtype=bool)
             held[self._robot.active] = False

@@ -47,4 +47,4 @@ class HeightPlanner:
             acceleration = min(max(acceleration, _RISES[0]), _RISES[1])
         self._climb += acceleration * dt
         self._height += self._climb * dt
-        plan.height[:] = self._height, self._climb, acceleration
+        plan.height[0], plan.height[1], plan.height[2] = self._height, self._climb, acceleration

@@ -36,7 +36,7 @@ class PushForecast:
 
     def has_jumped(self, wrench: Array) -> bool:
         """Whether the estimate has changed too much since `update` to wait for the next."""
-        return abs(complex(wrench[0], wrench[1]) - self._force) > _JUMP * self._scale.weight
+        return abs(complex(wrench.item(0), wrench.item(1)) - self._force) > _JUMP * self._scale.weight
 
     def update(self, wrench: Array, heading: complex, dt: float) -> None:
         """`heading` is the body's, as a unit vector. Lasting offsets turn with it."""

@@ -2,7 +2,9 @@
 
 import argparse
 import logging
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from math import inf, pi
 from pathlib import Path
@@ -90,11 +92,23 @@ def _our_ticks(robot: Robot, readings: list[Sensors]) -> list[float]:
     return seconds
 
 
+@contextmanager
+def _on_one_core() -> Iterator[None]:
+    """TSID's process inherits it. Two virtual cores can differ in speed by half."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
 def _require_standing(recording: Recording, controller: str) -> None:
     if fell(recording):
         raise SurefootError(f"the robot fell under {controller}, so its tick says nothing; try --only push")
 
 
+@_on_one_core()
 def _tick_table(robot: Robot, python: Path | None, rounds: int) -> str:
     scenario = replace(brace(robot), duration=2.5)
     cases = {
