@@ -86,6 +86,13 @@ class ActuatorEstimator:
         _learn(links, efforts, v, acceleration, contacts.touching, dt, self._joints, self._filter, contacts.actuators)
 
 
+@kernel
+def friction_torque(actuators: Array, joint: int, speed: float) -> float:
+    """What an active joint is believed to lose at this speed, N m."""
+    dry = actuators[FRICTION, joint] * clamp(speed / FRICTION_SPEED, -1.0, 1.0)
+    return float(dry + actuators[DAMPING, joint] * speed)
+
+
 @tick_kernel
 def _learn(
     links: Array, efforts: Array, v: Array, acceleration: Array, touching: Array, dt: float, joints: _Joints,

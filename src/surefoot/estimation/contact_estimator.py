@@ -10,7 +10,7 @@ from surefoot.compiled import tick_kernel
 from surefoot.dynamics.algebra import clamp, put, rotate_back, take
 from surefoot.dynamics.kinematics import Kinematics
 from surefoot.dynamics.spatial import padded
-from surefoot.estimation.actuators import DAMPING, FRICTION, FRICTION_SPEED, ROTOR, ActuatorEstimator
+from surefoot.estimation.actuators import ROTOR, ActuatorEstimator, friction_torque
 from surefoot.estimation.state import BaseState, Contacts
 from surefoot.estimation.wrench_fit import fit_wrenches
 from surefoot.signals import Sensors
@@ -135,8 +135,7 @@ def _select(values: Array, chosen: Indices, selected: Array) -> None:
 @tick_kernel
 def _subtract_drives(unexplained: Array, efforts: Array, v: Array, acceleration: Array, actuators: Array) -> None:
     for joint in range(len(efforts)):
-        speed = v[6 + joint]
-        loss = actuators[DAMPING, joint] * speed + actuators[FRICTION, joint] * clamp(speed / FRICTION_SPEED, -1.0, 1.0)
+        loss = friction_torque(actuators, joint, v[6 + joint])
         unexplained[6 + joint] -= efforts[joint] - loss - actuators[ROTOR, joint] * acceleration[6 + joint]
 
 

@@ -8,6 +8,7 @@ import pinocchio as pin
 from surefoot.model.robot import Robot
 
 _SLOW_LIFT, _BRISK_LIFT = 0.22, 0.36  # the speed at which a knee can raise its foot, over ω times the leg
+_LEAST_LOSS, _MOST_LOSS = 0.1, 0.7  # of a joint's effort, to friction at its working speed
 
 
 class LegStrength(NamedTuple):
@@ -62,9 +63,16 @@ def leg_strength(robot: Robot) -> LegStrength:
         joint = robot.active[foot.joints[pitching[-1]]]
         end = actuators.soft_lower if jacobian[4, pitching[-1]] > 0 else actuators.soft_upper
         room = abs(end[joint] - robot.standing_pose[joint])
-    lifting = upright_levers[knee] * speeds[knee]
+    lifting = upright_levers[knee] * _working_speed(robot, robot.active[foot.joints[knee]])
     fields = acceleration, lever * speeds[hip], share, knee_load, roll, pitch, sideways, *rooms, room, lifting
     slowness = np.interp(lifting / (robot.scale.omega * robot.scale.leg_length), (_SLOW_LIFT, _BRISK_LIFT), (1.0, 0.0))
     overhang = abs(foot.hip_position[1] - robot.feet[1].hip_position[1]) / 2
     strain = robot.scale.weight * (1 - share) * overhang / efforts[outward]
     return LegStrength(*map(float, (*fields, slowness, strain)))
+
+
+def _working_speed(robot: Robot, joint: int) -> float:
+    """A joint's speed limit, or less if the friction that its URDF or config gives would take most of its torque."""
+    effort, actuators = robot.effort_limits[joint], robot.actuators
+    viscous = max(_MOST_LOSS * effort - actuators.friction[joint], _LEAST_LOSS * effort)
+    return float(min(robot.speed_limits[joint], viscous / max(actuators.damping[joint], 1e-9)))
