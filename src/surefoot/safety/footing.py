@@ -29,6 +29,7 @@ class Footing:
         self._robot = robot
         self._weight = robot.scale.weight
         self.reset(0.0)
+        self._load(Contacts(len(robot.feet)))  # compiles the kernel
         self._legs: list[tuple[int, Array, int, Array, float]] = []
         if not knees_can_lock:
             return

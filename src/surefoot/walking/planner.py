@@ -13,6 +13,7 @@ from surefoot.walking.gait import STILL, Motion
 from surefoot.walking.phases import LEFT, Phase, Standing, Stepping, Walker
 from surefoot.walking.plan import Activity, Plan
 from surefoot.walking.planar import Footprint, direction, midway
+from surefoot.walking.stoop import Stoop
 from surefoot.walking.waddle import Waddle
 
 _LONGEST_TICK = 0.05  # s
@@ -45,7 +46,7 @@ class BipedPlanner:
         """By which a posture lifts the centre of mass, m. The legs must not crouch to make up for it."""
         self._command.reset()
         self._push.reset()
-        self._drag = Drag(self._robot.scale)
+        self._drag, self._stoop = Drag(self._robot.scale), Stoop(self._walker.gait)
         self._walker.ground.reset()
 
     def walk(self, vx: float, vy: float, yaw_rate: float) -> None:
@@ -92,16 +93,19 @@ class BipedPlanner:
         yaws, yaw_rate = [foot.yaw for foot in motion.feet], 0.0
         if isinstance(phase, Standing):
             plan.activity[0] = Activity.STANDING
+            self._stoop.prepare(0.0)
         else:
             plan.activity[0] = Activity.STEPPING if self._command.goal == STILL else Activity.WALKING
             plan.capture_point[:] = motion.capture_point.real, motion.capture_point.imag
         if isinstance(phase, Stepping):
             stride = phase.stride
+            self._stoop.prepare(stride.rise)
             for index, (position, yaw, time, _) in enumerate(stride.answer.steps):
                 plan.footsteps[index] = (stride.foot + index) % 2, position.real, position.imag, yaw, time
             if stride.swing is not None:
                 yaws[stride.foot], yaw_rate = stride.swing.yaw, stride.swing.yaw_rate / 2
         self._waddle.write(phase.stride if isinstance(phase, Stepping) else None, heading, plan)
+        self._stoop.write(heading, dt, plan)
         plan.heading[:] = midway(*yaws), yaw_rate
         left, right = walker.ground.foot_slopes
         plan.foot_slopes[:], plan.friction[0] = (

@@ -66,6 +66,14 @@ class Stride:
         """From the start until the planned touchdown, or until now if that has passed, s."""
         return self.elapsed + max(self.time_left, 0.0)
 
+    @property
+    def rise(self) -> float:
+        """The most that a foot climbs in this step or the next, by the map, m."""
+        if self.tread is None:
+            return 0.0
+        first, second = self._rows["height"][:2].tolist()
+        return max(first - self._start.height, second - self.stance.height, 0.0)
+
     def replan(self, motion: Motion, velocity: Velocity, delay: float) -> None:
         """Ask the step planner again."""
         gait, s, swing, trailing = self._gait, self._gait.settings, self.swing, self.trailing

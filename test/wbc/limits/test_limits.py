@@ -13,6 +13,7 @@ from states import placed, stance
 
 from surefoot import Robot
 from surefoot.dynamics.contact import ContactMode
+from surefoot.estimation.actuators import DAMPING, FRICTION
 from surefoot.model.neighbours import free_ranges
 from surefoot.walking.plan import Activity, Plan
 from surefoot.wbc.formulation import Bounds
@@ -65,6 +66,14 @@ def test_a_fast_motor_may_brake_in_full_but_drive_only_in_part(humanoid):
     )
     TorqueLimit(humanoid).compute(state, bounds)
     assert bounds[:, list(humanoid.active).index(knee)] / humanoid.effort_limits[knee] == approx([-1, 0.3])
+
+
+def test_friction_takes_from_a_driving_motor_but_is_not_counted_on_to_brake(humanoid):
+    knee, bounds = humanoid.joint_names.index("l_knee"), np.zeros((2, len(humanoid.active)))
+    state, effort = state_of(humanoid, speeds={"l_knee": -2.0}), humanoid.effort_limits[knee]
+    state.actuators[FRICTION], state.actuators[DAMPING] = 5.0, 1.5
+    TorqueLimit(humanoid).compute(state, bounds)
+    assert bounds[:, list(humanoid.active).index(knee)] == approx([-effort + 5.0 + 3.0, effort])
 
 
 @pytest.mark.parametrize(("soft", "kept"), [((-1.5, -0.1), (-1.5, -0.1)), ((0, 0), None)])
