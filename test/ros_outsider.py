@@ -39,16 +39,21 @@ class Outsider:
     def __init__(self, cleanup, folder, namespace):
         self._cleanup, self._log = cleanup, folder / "up.log"
         self._domain = cleanup.enter_context(private_domain())
-        context = rclpy.Context()
-        rclpy.init(args=[], context=context, domain_id=self._domain, signal_handler_options=SignalHandlerOptions.NO)
-        cleanup.callback(context.try_shutdown)
-        self.node = rclpy.create_node("outsider", context=context, namespace=namespace)
-        cleanup.callback(self.node.destroy_node)
-        self._executor = make_executor(context)
+        self.node = self.join(namespace)
+        self._executor = make_executor(self.node.context)
         cleanup.callback(self._executor.shutdown)
         self._executor.add_node(self.node)
         self.heard = defaultdict(list)
         self.listen("mode", String, LATCHED)
+
+    def join(self, namespace=""):
+        """A node that discovers the graph by itself."""
+        context = rclpy.Context()
+        rclpy.init(args=[], context=context, domain_id=self._domain, signal_handler_options=SignalHandlerOptions.NO)
+        self._cleanup.callback(context.try_shutdown)
+        node = rclpy.create_node("outsider", context=context, namespace=namespace)
+        self._cleanup.callback(node.destroy_node)
+        return node
 
     def up(self, *arguments):
         self.start(sys.executable, "-m", "surefoot", "up", *arguments)

@@ -120,8 +120,11 @@ def test_topics_and_services_of_a_running_graph(line, tmp_path):
     with outsider(tmp_path) as ros:
         ros.up(*line.split())
         ros.wait(lambda: ros.process.poll() is not None or "passive: " in ros.log or "active: " in ros.log, START_TIME)
-        for _ in range(120):
-            if not (missing := wanted - surface.endpoints(ros.node)) or ros.process.poll() is not None:
+        node = ros.node
+        for look in range(1, 121):
+            if not (missing := wanted - surface.endpoints(node)) or ros.process.poll() is not None:
                 break
+            if look % 30 == 0:  # a node can miss an endpoint for good while the graph starts
+                node = ros.join()
             ros.spin(lambda: False, 0.5)
         assert not missing, ros.log

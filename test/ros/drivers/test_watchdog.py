@@ -1,5 +1,7 @@
 """The watchdog's process alone, between a driver and a scripted controller."""
 
+from contextlib import contextmanager
+
 import numpy as np
 import pytest
 
@@ -39,12 +41,8 @@ class Scripted(NativeDriver):
         return response
 
 
-def test_is_in_every_graph_with_a_process_of_its_own():
-    for options in (Options("humanoid", layout="single"), Options("humanoid", sim="none", driver="ros2_control")):
-        assert [process.stops_last for process in describe(options) if process.nodes == ("watchdog",)] == [True]
-
-
-def test_trips_on_robot_time_and_hands_back(humanoid):
+@contextmanager
+def beside_a_watchdog(humanoid):
     options = Options("humanoid", sim="none", use_sim_time=True)
     processes = [process for process in describe(options) if process.name == "watchdog"]
     with (
@@ -52,6 +50,16 @@ def test_trips_on_robot_time_and_hands_back(humanoid):
         RunningGraph(options, processes, domain_variables(domain)),
         driver_in(domain, Scripted, humanoid) as driver,
     ):
+        yield driver
+
+
+def test_is_in_every_graph_with_a_process_of_its_own():
+    for options in (Options("humanoid", layout="single"), Options("humanoid", sim="none", driver="ros2_control")):
+        assert [process.stops_last for process in describe(options) if process.nodes == ("watchdog",)] == [True]
+
+
+def test_trips_on_robot_time_and_hands_back(humanoid):
+    with beside_a_watchdog(humanoid) as driver:
         driver.idle_until(lambda: driver.count_subscribers("joint_states"))
         for _ in range(20):
             assert not driver.tick(wait=0.05)  # there has been no controller yet
@@ -74,13 +82,7 @@ def test_trips_on_robot_time_and_hands_back(humanoid):
 
 
 def test_the_stop_after_a_long_outage_reaches_a_controller_whose_service_is_up_late(humanoid):
-    options = Options("humanoid", sim="none", use_sim_time=True)
-    processes = [process for process in describe(options) if process.name == "watchdog"]
-    with (
-        private_domain() as domain,
-        RunningGraph(options, processes, domain_variables(domain)),
-        driver_in(domain, Scripted, humanoid) as driver,
-    ):
+    with beside_a_watchdog(humanoid) as driver:
         driver.destroy_service(driver.stop_service)
 
         def misses_the_controller():
