@@ -97,3 +97,10 @@ def test_nonsense_gives_the_steady_gait_and_the_next_plan_recovers(humanoid):
     answer = planner.plan(replace(asked, capture_point=complex(nan)))
     assert answer.cost == np.inf and all(isfinite(step.position) for step in answer.steps)
     assert planner.plan(asked).steps[0].position == approx(sound.steps[0].position, abs=0.02)
+
+
+def test_near_the_top_speed_steps_quicken_rather_than_lengthen(humanoid):
+    gait = Gait(humanoid)
+    top = gait.top_speeds[0]
+    fast, fastest = (speed * gait.pace(Velocity(speed + 0j, 0.0), 1.0).step_time for speed in (0.8 * top, top))
+    assert fast < fastest < 1.1 * fast

@@ -45,6 +45,7 @@ _SWAY = 0.1  # leg lengths of room that a hip needs inward, as the body sways ov
 _LEAST_LIFT = 0.04  # leg lengths
 _FOOT_PACE = 2.5  # times the body's speed: a swinging foot's, relative to the body, must be able to reach this
 _WEAKEST_KNEE = 0.3  # a weaker one is planned for as this: a limit that no step can meet would only hurry them all
+_SPRINT, _SPRINT_GAIN = 0.42, 1.3  # past this speed over ω times the leg, a longer stride would end on the toe
 _SLOWEST = 1.5  # step times
 _KNEE_OVERLOAD = 1.65  # of the planned torque: a knee has more, and momentum carries the body through the deepest bend
 _LEAST_STEP = 0.11  # heights of the centre of mass that any robot is let try, as it would if blind
@@ -135,8 +136,9 @@ class Gait:
         """Steps quicken with the speed, and on a slippery floor they are quicker still, and narrow."""
         s, grip = self.settings, _PLANNED_FRICTION * friction
         caution = clamp(2 * (1 - friction / s.friction) * 0.8, 0.0, 1.0)
-        haste = max(abs(velocity.linear) / (self.scale.omega * self.scale.leg_length), caution)
-        step_time = max(self.step_time * (1 - s.cadence_gain * min(haste, 1.0)), self.quickest_step_time)
+        speed = abs(velocity.linear) / (self.scale.omega * self.scale.leg_length)
+        haste = min(max(speed, caution), 1.0) + _SPRINT_GAIN * max(speed - _SPRINT, 0.0)
+        step_time = max(self.step_time * (1 - s.cadence_gain * haste), self.quickest_step_time)
         room = self.least_width(velocity.turning * step_time) + abs(velocity.linear.imag) * step_time
         if velocity == STILL:
             return Pace(step_time, max(self.scale.stance_width, room), self.scale.com_height, grip)
