@@ -30,7 +30,7 @@ CHAIN, LEG_OR_GYRO = 2, 3
 """After `GYRO` and `ACCEL`, the kinds of finding: a joint against the other foot, and one against the gyro alone."""
 _GYRO_AXES, _ACCEL_AXES = ("roll", "pitch", "yaw"), ("forward", "leftward", "upward")
 _LOAD_TIME = 0.04  # s over which a knee's torque is averaged
-_CLEARING, _SUSPICION_TIME = 0.4, 2.0  # a suspicion ends at this agreement, or after so many seconds without a repeat
+_SUSPICION_TIME = 2.0  # s without a repeat, after which a suspicion ends
 _OPPOSED = -0.2  # the agreement under which one begins
 _LEAST_LEVER = 0.02  # leg lengths; the torques of a straighter leg say little of its load
 _LASTING_FITS = 5  # windows in a row
@@ -145,7 +145,7 @@ class LegMonitor:
 
     def _review(self, kind: int, axis: int, duration: float, is_repeated: bool) -> None:
         self._suspected_for = 0.0 if is_repeated else self._suspected_for + duration
-        is_cleared = kind != CHAIN and motion_check.agreement(self._statistics[kind], axis) > _CLEARING
+        is_cleared = kind != CHAIN and motion_check.agreement(self._statistics[kind], axis) > motion_check.CLEARING
         if is_cleared or self._suspected_for > _SUSPICION_TIME:
             self._suspect, self.suspicion = None, ""
 
@@ -233,9 +233,9 @@ def _follow(
     keep = exp(-duration / MEAN_TIME)
     for value in np.ndindex(statistics.shape):
         statistics[value] *= keep if value[1] < motion_check.VOTES else 1.0 - duration / motion_check.VOTE_TIME
-    for row in range(PRODUCT, len(chain)):
-        for joint in range(len(legs)):
-            chain[row, joint] *= keep
+    for row, joint in np.ndindex(4, len(legs)):
+        chain[PRODUCT + row, joint] *= keep
+        chain[LEG_PRODUCT + row, joint] *= keep
     firmer = 0 if feet[0, LOAD, 0] > feet[1, LOAD, 0] else 1
     level_to_sole = np.zeros((3, 4))
     imu, excess = poses[0], (0.0, 0.0, 0.0)

@@ -15,7 +15,7 @@ import numpy as np
 
 from surefoot.arrays import Array, Indices
 from surefoot.compiled import also_in_kernels, kernel
-from surefoot.dynamics.algebra import Vector, add, cross, dot, put, rotate, rotate_back, scaled, subtract, take
+from surefoot.dynamics.algebra import Vector, add, clamp, cross, dot, put, rotate, rotate_back, scaled, subtract, take
 from surefoot.model.settings import GRAVITY
 
 WINDOW = 0.02
@@ -40,6 +40,10 @@ GOOD_FIT = 0.85
 """The share of the variance that one factor must explain."""
 UNEXPLAINED = 0.06
 """The most of a chain's residual that a reversed joint may leave."""
+MOST_CREDIT = 100.0
+"""Windows in which a joint's sign was borne out. As many must then go against it, as a spinning foot can for a while."""
+CLEARING = 0.4
+"""A sensor's axis with this much `agreement` has the right sign."""
 DEAD = 1e-6
 """An axis that reads under this share of the expected variance lacks even the noise of a live one."""
 WITNESS_SHARE = 0.15
@@ -56,8 +60,9 @@ VOTES, AGREEMENT = 7, 8  # these two have a longer memory, and count a violent w
 STATISTICS_ROWS = 9
 # Rows of the closed chain's statistics, with a column for each of the legs' joints.
 # From each product on: the joint's share times the residual, the squares of both, and the windows that disagree.
-LAST_POSITION, RATE, SIDE, PITCHES, PRODUCT, LEG_PRODUCT = 0, 1, 2, 3, 4, 8
-CHAIN_ROWS = 12
+# Only those four fade. The row before them is the joint's credit.
+LAST_POSITION, RATE, SIDE, PITCHES, PRODUCT, LEG_PRODUCT = 0, 1, 2, 3, 5, 10
+CHAIN_ROWS = 14
 
 
 @kernel
@@ -184,9 +189,8 @@ def judge_gyro(statistics: Array, leg: float) -> tuple[int, int, float]:
         if other < 0 or (other == axis and 0.55 < factor < 1.8):
             continue
         if axis == 2:  # a foot that spins does not accelerate the IMU, so only plain mistakes are blamed
-            if gyro[MISSES, axis] > 2.0 * LEAST_WINDOWS and (
-                factor == 0.0 or abs(factor) > 20.0 or (other == 2 and -1.33 < factor < -0.75)
-            ):
+            is_reversed = other == 2 and -1.33 < factor < -0.75 and agreement(gyro, axis) < CLEARING
+            if gyro[MISSES, axis] > 2.0 * LEAST_WINDOWS and (factor == 0.0 or abs(factor) > 20.0 or is_reversed):
                 return axis, other, factor
             continue
         # Pitch moves the IMU along x, and roll along y. A turned IMU has its accelerometer turned too.
@@ -298,6 +302,9 @@ def _add_joint(chain: Array, row: int, joint: int, share: float, product: float,
     chain[row + 1, joint] += share * square
     chain[row + 2, joint] += share * size
     chain[row + 3, joint] += min(size, 4.0 * square) > LEAST_RATE**2
+    if square > LEAST_RATE**2:
+        is_borne_out, is_opposed = size < 0.25 * square, product > square
+        chain[row - 1, joint] = clamp(chain[row - 1, joint] + is_borne_out - is_opposed, 0.0, MOST_CREDIT)
 
 
 @kernel
@@ -305,7 +312,7 @@ def judge_chain(chain: Array, row: int, windows: float, unexplained: float) -> i
     """The joint whose reversed sign explains why a chain does not close, or -1."""
     for joint in range(chain.shape[1]):
         product, square, residual = chain[row, joint], chain[row + 1, joint], chain[row + 2, joint]
-        is_clear = chain[row + 3, joint] > windows and residual > LEAST_RATE**2
+        is_clear = chain[row + 3, joint] > windows and residual > LEAST_RATE**2 and chain[row - 1, joint] == 0.0
         # A joint that truly turns the other way leaves twice its own share.
         if is_clear and residual - 4.0 * product + 4.0 * square < unexplained * residual:
             return joint
