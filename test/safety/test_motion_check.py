@@ -24,7 +24,20 @@ def test_a_joint_that_was_never_right_is_blamed_at_once():
     assert windows_until_blamed(0, 200) < 10
 
 
-@pytest.mark.parametrize("sound", [100, 5000])
-def test_a_foot_that_spins_for_a_moment_does_not_discredit_a_proven_joint(sound):
-    assert windows_until_blamed(sound, 75) is None
-    assert windows_until_blamed(sound, 200) <= check.MOST_CREDIT
+def test_a_little_credit_is_used_up():
+    assert 20 <= windows_until_blamed(30, 200) < 60
+
+
+def test_a_spinning_foot_does_not_discredit_a_proven_joint():
+    assert windows_until_blamed(60, 500) is None
+
+
+@pytest.mark.parametrize(("credit", "blamed"), [(0.0, 2), (check.PROOF, -1)])
+def test_nor_the_gyro_that_proved_it(credit, blamed):
+    statistics, chain = np.zeros((2, check.STATISTICS_ROWS, 3)), np.zeros((check.CHAIN_ROWS, 1))
+    chain[check.YAWS], chain[check.LEG_PRODUCT - 1] = 1.0, credit
+    gyro = statistics[check.GYRO]
+    gyro[:3] = np.diag([0.1, 0.1, -0.1])
+    gyro[check.MEASURED_SQUARES] = gyro[check.EXPECTED_SQUARES] = 0.1
+    gyro[check.MISSES, 2] = 15.0
+    assert check.judge_gyro(statistics, chain, 0.8)[0] == blamed

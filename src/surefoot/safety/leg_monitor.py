@@ -30,7 +30,7 @@ CHAIN, LEG_OR_GYRO = 2, 3
 """After `GYRO` and `ACCEL`, the kinds of finding: a joint against the other foot, and one against the gyro alone."""
 _GYRO_AXES, _ACCEL_AXES = ("roll", "pitch", "yaw"), ("forward", "leftward", "upward")
 _LOAD_TIME = 0.04  # s over which a knee's torque is averaged
-_SUSPICION_TIME = 2.0  # s without a repeat, after which a suspicion ends
+_CLEARING, _SUSPICION_TIME = 0.4, 2.0  # a suspicion ends at this agreement, or after so many seconds without a repeat
 _OPPOSED = -0.2  # the agreement under which one begins
 _LEAST_LEVER = 0.02  # leg lengths; the torques of a straighter leg say little of its load
 _LASTING_FITS = 5  # windows in a row
@@ -67,7 +67,8 @@ class LegMonitor:
         """The last window's late gyro, the accelerometer in the last two, and the last duration."""
         self.knee_loads = self._feet[:, LOAD, 0]
         """Each knee's torque, smoothed, over that in the stance."""
-        self._chain[motion_check.PITCHES] = np.abs(self._data.J.T[6 + self._legs, 3:] @ robot.stance_rotation[1]) > 0.6
+        turns = np.abs(robot.stance_rotation[1:] @ self._screws[6 + self._legs, 3:].T)
+        self._chain[[motion_check.PITCHES, motion_check.YAWS]] = turns > 0.6
         self._suspect: tuple[int, int] | None = None
         self._suspected_for, self._suspect_is_fit, self._gyro_fits = 0.0, False, 0
         self.suspicion = ""
@@ -145,7 +146,7 @@ class LegMonitor:
 
     def _review(self, kind: int, axis: int, duration: float, is_repeated: bool) -> None:
         self._suspected_for = 0.0 if is_repeated else self._suspected_for + duration
-        is_cleared = kind != CHAIN and motion_check.agreement(self._statistics[kind], axis) > motion_check.CLEARING
+        is_cleared = kind != CHAIN and motion_check.agreement(self._statistics[kind], axis) > _CLEARING
         if is_cleared or self._suspected_for > _SUSPICION_TIME:
             self._suspect, self.suspicion = None, ""
 
@@ -264,7 +265,7 @@ def _judge(statistics: Array, chain: Array, leg: float) -> tuple[int, int, int, 
     joint = motion_check.judge_chain(chain, PRODUCT, windows, unexplained)
     if joint >= 0:
         return CHAIN, joint, 0, -1.0, True
-    axis, other, factor = motion_check.judge_gyro(statistics, leg)
+    axis, other, factor = motion_check.judge_gyro(statistics, chain, leg)
     joint = motion_check.judge_chain(chain, LEG_PRODUCT, windows, unexplained)
     if joint >= 0 and (axis < 0 or (other == axis and factor > -0.75)):
         return LEG_OR_GYRO, joint, 0, -1.0, True

@@ -40,10 +40,8 @@ GOOD_FIT = 0.85
 """The share of the variance that one factor must explain."""
 UNEXPLAINED = 0.06
 """The most of a chain's residual that a reversed joint may leave."""
-MOST_CREDIT = 100.0
-"""Windows in which a joint's sign was borne out. As many must then go against it, as a spinning foot can for a while."""
-CLEARING = 0.4
-"""A sensor's axis with this much `agreement` has the right sign."""
+PROOF = 50.0
+"""The credit that proves a joint's sign for good: windows that bore it out, less those that went against it."""
 DEAD = 1e-6
 """An axis that reads under this share of the expected variance lacks even the noise of a live one."""
 WITNESS_SHARE = 0.15
@@ -61,8 +59,8 @@ STATISTICS_ROWS = 9
 # Rows of the closed chain's statistics, with a column for each of the legs' joints.
 # From each product on: the joint's share times the residual, the squares of both, and the windows that disagree.
 # Only those four fade. The row before them is the joint's credit.
-LAST_POSITION, RATE, SIDE, PITCHES, PRODUCT, LEG_PRODUCT = 0, 1, 2, 3, 5, 10
-CHAIN_ROWS = 14
+LAST_POSITION, RATE, SIDE, PITCHES, YAWS, PRODUCT, LEG_PRODUCT = 0, 1, 2, 3, 4, 6, 11
+CHAIN_ROWS = 15
 
 
 @kernel
@@ -170,9 +168,11 @@ def _best_fit(statistics: Array, axis: int) -> tuple[int, float]:
 
 
 @kernel
-def judge_gyro(statistics: Array, leg: float) -> tuple[int, int, float]:
+def judge_gyro(statistics: Array, chain: Array, leg: float) -> tuple[int, int, float]:
     """The true axis that is misread, or -1; the gyro's axis that follows it; and the factor."""
-    gyro, accel = statistics[GYRO], statistics[ACCEL]
+    gyro, accel, is_yaw_proven = statistics[GYRO], statistics[ACCEL], False
+    for joint in range(chain.shape[1]):
+        is_yaw_proven |= chain[YAWS, joint] * chain[LEG_PRODUCT - 1, joint] == PROOF
     turning = sum(take(gyro[MEASURED_SQUARES], 0)) / sum(take(gyro[EXPECTED_SQUARES], 0))
     is_shaken = sum(take(accel[MEASURED_SQUARES], 0)) > (3.0 * LEAST_SPEED * leg) ** 2
     if turning < 1e-3 and is_shaken and _disagrees(gyro, 1, 3.0 * LEAST_RATE):  # no shaken trunk is this steady
@@ -189,7 +189,7 @@ def judge_gyro(statistics: Array, leg: float) -> tuple[int, int, float]:
         if other < 0 or (other == axis and 0.55 < factor < 1.8):
             continue
         if axis == 2:  # a foot that spins does not accelerate the IMU, so only plain mistakes are blamed
-            is_reversed = other == 2 and -1.33 < factor < -0.75 and agreement(gyro, axis) < CLEARING
+            is_reversed = other == 2 and -1.33 < factor < -0.75 and not is_yaw_proven
             if gyro[MISSES, axis] > 2.0 * LEAST_WINDOWS and (factor == 0.0 or abs(factor) > 20.0 or is_reversed):
                 return axis, other, factor
             continue
@@ -302,9 +302,9 @@ def _add_joint(chain: Array, row: int, joint: int, share: float, product: float,
     chain[row + 1, joint] += share * square
     chain[row + 2, joint] += share * size
     chain[row + 3, joint] += min(size, 4.0 * square) > LEAST_RATE**2
-    if square > LEAST_RATE**2:
+    if square > LEAST_RATE**2 and chain[row - 1, joint] < PROOF:
         is_borne_out, is_opposed = size < 0.25 * square, product > square
-        chain[row - 1, joint] = clamp(chain[row - 1, joint] + is_borne_out - is_opposed, 0.0, MOST_CREDIT)
+        chain[row - 1, joint] = clamp(chain[row - 1, joint] + is_borne_out - is_opposed, 0.0, PROOF)
 
 
 @kernel
@@ -312,7 +312,8 @@ def judge_chain(chain: Array, row: int, windows: float, unexplained: float) -> i
     """The joint whose reversed sign explains why a chain does not close, or -1."""
     for joint in range(chain.shape[1]):
         product, square, residual = chain[row, joint], chain[row + 1, joint], chain[row + 2, joint]
-        is_clear = chain[row + 3, joint] > windows and residual > LEAST_RATE**2 and chain[row - 1, joint] == 0.0
+        is_trusted = chain[row - 1, joint] > 0.0 or chain[LEG_PRODUCT - 1, joint] == PROOF
+        is_clear = chain[row + 3, joint] > windows and residual > LEAST_RATE**2 and not is_trusted
         # A joint that truly turns the other way leaves twice its own share.
         if is_clear and residual - 4.0 * product + 4.0 * square < unexplained * residual:
             return joint
