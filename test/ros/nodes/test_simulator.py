@@ -140,6 +140,7 @@ def test_takes_a_push_and_refuses_bad_ones(ros):
 def test_bad_cmd_vel_is_refused_or_limited_and_the_steps_are_published(ros):
     cmd_vel, message = publisher(ros, "cmd_vel", TwistStamped), TwistStamped()
     ros.listen("plan", Float64MultiArray)
+    ros.wait(lambda: ros.heard["plan"], 300)  # on a busy machine, discovery can take longer than the walk
 
     def ask(speed, done):
         message.twist.linear.x = speed
